@@ -1,0 +1,218 @@
+#include "base/comm.h"
+
+#include "base/error.h"
+
+#include <string.h>
+#include <time.h>
+
+#if ATHENA_MPI
+#include <mpi.h>
+
+/* MPI counts are ints, so longer messages go in parts. */
+static const size_t part_size = (size_t)1 << 30;
+
+static int part_length(size_t size, size_t start) {
+  return (int)(size - start < part_size ? size - start : part_size);
+}
+
+Comm comm_world(void) {
+  Comm world = comm_self();
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started) {
+    MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &world.size);
+  }
+  return world;
+}
+
+static void start_library(int *argc, char ***argv) {
+  int provided = 0;
+  MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided);
+}
+
+void comm_stop(void) {
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started) {
+    MPI_Finalize();
+  }
+}
+
+void comm_abort(void) {
+  fflush(NULL);
+  if (comm_world().size > 1) {
+    /* Let the launcher pass on the message before it kills the ranks. */
+    nanosleep(&(struct timespec){.tv_nsec = 100000000}, NULL);
+    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+  }
+  _Exit(EXIT_FAILURE);
+}
+
+static void reduce(Comm comm, void *values, int count, MPI_Datatype type, MPI_Op operation) {
+  if (comm.size > 1) {
+    MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD);
+  }
+}
+
+void comm_max(Comm comm, double *values, int count) {
+  reduce(comm, values, count, MPI_DOUBLE, MPI_MAX);
+}
+
+void comm_sum(Comm comm, int64_t *values, int count) {
+  reduce(comm, values, count, MPI_UINT64_T, MPI_SUM);
+}
+
+int64_t comm_least(Comm comm, int64_t value) {
+  reduce(comm, &value, 1, MPI_INT64_T, MPI_MIN);
+  return value;
+}
+
+int64_t comm_sum_below(Comm comm, int64_t value) {
+  int64_t sum = 0;
+  if (comm.size > 1) {
+    MPI_Exscan(&value, &sum, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+  }
+  return comm.rank == 0 ? 0 : sum;
+}
+
+int64_t comm_sum_on_node(Comm comm, int64_t value) {
+  if (comm.size > 1) {
+    MPI_Comm node = MPI_COMM_NULL;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT64_T, MPI_SUM, node);
+    MPI_Comm_free(&node);
+  }
+  return value;
+}
+
+void comm_broadcast(Comm comm, int root, void *bytes, size_t size) {
+  for (size_t start = 0; comm.size > 1 && start < size; start += part_size) {
+    MPI_Bcast((char *)bytes + start, part_length(size, start), MPI_BYTE, root, MPI_COMM_WORLD);
+  }
+}
+
+void comm_exchange(const Message *sends, int send_count, const Message *receives,
+                   int receive_count) {
+  enum { TAG = 32767 }; /* The highest that MPI promises, clear of a problem's own messages. */
+  Buffer requests = {0};
+  for (int n = 0; n < receive_count + send_count; n++) {
+    const Message message = n < receive_count ? receives[n] : sends[n - receive_count];
+    for (size_t start = 0; start < message.size; start += part_size) {
+      char *bytes = (char *)message.bytes + start;
+      const int length = part_length(message.size, start);
+      MPI_Request *request = buffer_extend(&requests, sizeof(MPI_Request));
+      if (n < receive_count) {
+        MPI_Irecv(bytes, length, MPI_BYTE, message.rank, TAG, MPI_COMM_WORLD, request);
+      } else {
+        MPI_Isend(bytes, length, MPI_BYTE, message.rank, TAG, MPI_COMM_WORLD, request);
+      }
+    }
+  }
+  for (size_t at = 0; at < requests.size; at += sizeof(MPI_Request)) {
+    MPI_Wait((MPI_Request *)(requests.bytes + at), MPI_STATUS_IGNORE);
+  }
+  free(requests.bytes);
+}
+
+#else /* One rank: each value is already its own reduction, and there is no one to write to. */
+
+Comm comm_world(void) {
+  return comm_self();
+}
+
+static void start_library(int *argc, char ***argv) {}
+
+void comm_stop(void) {}
+
+void comm_abort(void) {
+  fflush(NULL);
+  _Exit(EXIT_FAILURE);
+}
+
+void comm_max(Comm comm, double *values, int count) {}
+
+void comm_sum(Comm comm, int64_t *values, int count) {}
+
+int64_t comm_least(Comm comm, int64_t value) {
+  return value;
+}
+
+int64_t comm_sum_below(Comm comm, int64_t value) {
+  return 0;
+}
+
+int64_t comm_sum_on_node(Comm comm, int64_t value) {
+  return value;
+}
+
+void comm_broadcast(Comm comm, int root, void *bytes, size_t size) {}
+
+void comm_exchange(const Message *sends, int send_count, const Message *receives,
+                   int receive_count) {}
+
+#endif
+
+static long environment_number(const char *name) {
+  const char *text = getenv(name);
+  return text ? strtol(text, NULL, 10) : 0;
+}
+
+void comm_start(int *argc, char ***argv) {
+  /* What the launchers of Open MPI, MPICH and Slurm tell their processes. */
+  static const char *const launchers[][2] = {{"OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"},
+                                             {"PMI_SIZE", "PMI_RANK"},
+                                             {"SLURM_STEP_NUM_TASKS", "SLURM_PROCID"}};
+  start_library(argc, argv);
+  for (int n = 0; n < COUNT_OF(launchers) && comm_world().size == 1; n++) {
+    const long launched = environment_number(launchers[n][0]);
+    if (launched > 1 && environment_number(launchers[n][1]) > 0) {
+      /* Rank 0 explains; give it time before the launcher sees a failure. */
+      nanosleep(&(struct timespec){.tv_sec = 1}, NULL);
+      _Exit(EXIT_FAILURE);
+    }
+    if (launched > 1) {
+      error_all("%ld processes were launched (%s), but each believes that it is the only rank, "
+                "and they would overwrite each other's files. %s If they are meant to be separate "
+                "runs, unset that variable.",
+                launched, launchers[n][0],
+                ATHENA_MPI
+                    ? "Use the launcher of the MPI that athena was built with: " ATHENA_MPIEXEC "."
+                    : "This athena was built without MPI: configure with --enable-mpi.");
+    }
+    if (launched == 1) {
+      return; /* The innermost launcher has the say. */
+    }
+  }
+}
+
+bool comm_any(Comm comm, bool flag) {
+  return comm_least(comm, !flag) == 0;
+}
+
+void comm_broadcast_buffer(Comm comm, int root, Buffer *buffer) {
+  size_t size = buffer->size;
+  comm_broadcast(comm, root, &size, sizeof size);
+  buffer->size = comm.rank == root ? size : 0;
+  buffer_extend(buffer, size - buffer->size);
+  comm_broadcast(comm, root, buffer->bytes, size);
+}
+
+char *comm_first_text(Comm comm, const char *text) {
+  const int first = (int)comm_least(comm, text ? comm.rank : comm.size);
+  if (first == comm.size) {
+    return NULL;
+  }
+  Buffer copy = {0};
+  if (text) {
+    buffer_append(&copy, text, strlen(text));
+  }
+  comm_broadcast_buffer(comm, first, &copy);
+  return copy.bytes;
+}
+
+double comm_wall_time(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}

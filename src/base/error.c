@@ -1,0 +1,55 @@
+#include "base/error.h"
+
+#include "base/comm.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+static void report(const char *heading, const char *format, va_list arguments) {
+  char message[4096];
+  vsnprintf(message, sizeof message, format, arguments);
+  fflush(stdout);
+  fprintf(stderr, "### %s: %s\n", heading, message);
+  fflush(stderr);
+}
+
+void error_all(const char *format, ...) {
+  if (comm_world().rank == 0) {
+    va_list arguments;
+    va_start(arguments, format);
+    report("Fatal error", format, arguments);
+    va_end(arguments);
+  }
+  comm_stop();
+  fflush(NULL);
+  _Exit(EXIT_FAILURE);
+}
+
+void error_here(const char *format, ...) {
+  const Comm world = comm_world();
+  char heading[64] = "Fatal error";
+  if (world.size > 1) {
+    snprintf(heading, sizeof heading, "Fatal error on rank %d", world.rank);
+  }
+  va_list arguments;
+  va_start(arguments, format);
+  report(heading, format, arguments);
+  va_end(arguments);
+  comm_abort();
+}
+
+void error_if_any(const char *message) {
+  const char *first = comm_first_text(comm_world(), message);
+  if (first) {
+    error_all("%s", first);
+  }
+}
+
+void error_warn(const char *format, ...) {
+  if (comm_world().rank == 0) {
+    va_list arguments;
+    va_start(arguments, format);
+    report("Warning", format, arguments);
+    va_end(arguments);
+  }
+}

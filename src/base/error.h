@@ -1,0 +1,20 @@
+/* Errors and warnings. Every error ends the run with status 1. */
+#ifndef ATHENA_BASE_ERROR_H
+#define ATHENA_BASE_ERROR_H
+
+#include "base/build.h"
+
+/* For a fault that every rank finds, such as bad input. All ranks call it and one prints. */
+_Noreturn void error_all(const char *format, ...) PRINTF_LIKE(1);
+
+/* For a fault that only this rank knows of. It prints the rank and takes the others down. */
+_Noreturn void error_here(const char *format, ...) PRINTF_LIKE(1);
+
+/* For a fault that some ranks may have found. All ranks call it, with NULL where all is well.
+ * It returns if there is no message; otherwise the run ends with that of the lowest rank. */
+void error_if_any(const char *message);
+
+/* Prints a warning, on rank 0 only. */
+void error_warn(const char *format, ...) PRINTF_LIKE(1);
+
+#endif

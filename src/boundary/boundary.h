@@ -1,0 +1,48 @@
+/* Ghost cells: the physical boundaries, and the order in which all sides are filled. */
+#ifndef ATHENA_BOUNDARY_BOUNDARY_H
+#define ATHENA_BOUNDARY_BOUNDARY_H
+
+#include "mesh/exchange.h"
+#include "mesh/mesh.h"
+#include "mesh/solution.h"
+
+/* The values of bc_ix1 ... bc_ox3. */
+typedef enum {
+  BOUNDARY_REFLECTING = 1, /* A wall that no field crosses. */
+  BOUNDARY_OUTFLOW = 2,
+  BOUNDARY_PERIODIC = 4,
+  BOUNDARY_CONDUCTING = 5, /* A wall with the normal field even and the tangential field odd. */
+} BoundaryKind;
+
+/* A problem's own boundary. It is called for each block on that side of the domain, at
+ * grid->time, and fills boundary_cells() and boundary_faces(). What it leaves alone keeps its
+ * value from step to step. */
+typedef void (*BoundaryFunction)(const void *data, GridS *grid, Side side);
+
+typedef struct {
+  int kind[SIDE_COUNT];
+  BoundaryFunction function[SIDE_COUNT]; /* Where there is one, it overrides the kind. */
+  const void *data;
+} Boundaries;
+
+/* The ghost cells of one side. Sides are filled in the order x1, x2, x3, so the box takes in the
+ * ghost cells of the directions before its own, and only the active cells of those after. */
+Box boundary_cells(const GridS *grid, Side side);
+
+/* The ghost faces along `dir` of one side. The faces on the boundary itself are not among them. */
+Box boundary_faces(const GridS *grid, Side side, int dir);
+
+/* Fills one side as a reflecting, outflow or conducting boundary. */
+void boundary_apply(GridS *grid, Side side, BoundaryKind kind);
+
+/* Fills one side with a solution at grid->time. */
+void boundary_prescribe(GridS *grid, Side side, const Solution *solution, const void *data);
+
+/* After the grids and their spares have been swapped, carries over the ghost values that a
+ * problem's function may leave alone. */
+void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh);
+
+/* Collective: fills every ghost cell and face of every block. */
+void boundary_fill_all(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh);
+
+#endif

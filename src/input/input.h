@@ -1,0 +1,81 @@
+/* The parameters of a run: <block> headings and key = value lines, as text.
+ * keys.h turns them into checked values. Every rank holds the same Input. */
+#ifndef ATHENA_INPUT_INPUT_H
+#define ATHENA_INPUT_INPUT_H
+
+#include "base/memory.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Past these limits an input is refused. */
+enum { INPUT_MAX_BYTES = 1 << 20, INPUT_MAX_LINE = 4096, INPUT_MAX_ENTRIES = 4096 };
+
+typedef enum {
+  ENTRY_GIVEN,   /* By the user, for this run. */
+  ENTRY_STORED,  /* By the user for an earlier run, and read from its checkpoint. */
+  ENTRY_DEFAULT, /* By no one: recorded to show what the run used. */
+} EntryKind;
+
+typedef struct {
+  char *block; /* In lower case. */
+  char *name;
+  char *value;
+  char *origin;  /* "file:line" or "command line". */
+  char *read_as; /* The spelling under which the code read it; NULL while unread. */
+  EntryKind kind;
+} Entry;
+
+typedef struct Input {
+  char *source;    /* The file to name when a key is missing. */
+  Entry **entries; /* In the order in which they were last set. */
+  int count;
+  Buffer known; /* "block/name\n" for each key asked for, to suggest in place of a stray one. */
+} Input;
+
+Input *input_create(void);
+void input_free(Input *input);
+
+/* Adds the entries of a file. Collective: rank 0 reads it. */
+void input_read_file(Input *input, const char *path);
+
+/* Adds the entries in `bytes`. Later entries replace earlier ones. */
+void input_parse(Input *input, const char *source, const char *bytes, size_t size, EntryKind kind);
+
+/* Adds "block/key=value" from the command line. */
+void input_override(Input *input, const char *argument);
+
+Entry *input_set(Input *input, const char *block, const char *name, const char *value,
+                 const char *origin, EntryKind kind);
+
+/* The entry of that name, or else the only one that differs just in letter case, or NULL.
+ * It then counts as read. */
+Entry *input_find(Input *input, const char *block, const char *name);
+
+/* Gives entry number `n` this spelling. Of two that then share it, the later stays. */
+void input_respell(Input *input, int n, const char *name);
+
+/* Did the user set this key? */
+bool input_has(const Input *input, const char *block, const char *name);
+bool input_has_block(const Input *input, const char *block);
+
+/* N if `block` is `stem` followed by the number N, as in "output3"; otherwise 0. */
+int input_block_number(const char *block, const char *stem);
+
+/* Counts a whole block as read. */
+void input_skip_block(Input *input, const char *block);
+
+/* Ends the run with a message that begins with the key's file, line, name and value.
+ * All ranks call it. */
+_Noreturn void input_fail(const Input *input, const char *block, const char *name,
+                          const char *format, ...) PRINTF_LIKE(4);
+void input_warn(const Input *input, const char *block, const char *name, const char *format, ...)
+    PRINTF_LIKE(4);
+
+/* Warns of each key that the user gave and nothing read. */
+void input_warn_unread(const Input *input);
+
+/* Appends the entries in input syntax, leaving out those for which `skip` (if any) is true. */
+void input_format(const Input *input, bool (*skip)(const Entry *), Buffer *text);
+
+#endif

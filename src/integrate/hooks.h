@@ -1,0 +1,15 @@
+/* What a problem may add to the equations. `data` is the problem's own struct. */
+#ifndef ATHENA_INTEGRATE_HOOKS_H
+#define ATHENA_INTEGRATE_HOOKS_H
+
+#include "physics/state.h"
+
+/* A static gravitational potential. It is also evaluated in the ghost cells. */
+typedef double (*PotentialFunction)(const void *data, Vector x);
+
+/* The rate of change of density, momentum, total energy and scalars, per unit volume and time.
+ * The field has no source, so `b` of the result is ignored. It is called more than once a step
+ * for each cell, ghost cells included, and must depend on its arguments alone. */
+typedef Conserved (*SourceFunction)(const void *data, Vector x, double time, Primitive w);
+
+#endif

@@ -1,0 +1,95 @@
+/* One block of the mesh, with the member names of Athena 4.2. */
+#ifndef ATHENA_MESH_GRID_H
+#define ATHENA_MESH_GRID_H
+
+#include "base/box.h"
+#include "mesh/domain.h"
+#include "physics/state.h"
+
+/* Ghost layers on each side of an active direction. */
+enum { NGHOST = 4 };
+
+/* Arrays are indexed [k][j][i] by local indices, are contiguous, and all have the shape of `all`.
+ * B1i[k][j][i] is the field through the lower x1 face of the cell, so the active faces run to
+ * ie + 1. In an unused direction the face field equals the cell's. Without MHD they are NULL.
+ * Each step swaps the arrays for others: keep a pointer to the GridS, not to its arrays. */
+typedef struct GridS {
+  ConsS ***U;
+  union {
+    struct {
+      Real ***B1i, ***B2i, ***B3i;
+    };
+    Real ***face[3];
+  };
+  Box cells;                  /* The active cells. */
+  Box all;                    /* With the ghost cells. It starts at 0. */
+  int is, ie, js, je, ks, ke; /* The active cells again, as inclusive ranges. */
+  int Nx[3];                  /* How many there are. */
+  int Disp[3];                /* The global index of the first. */
+  Real dx1, dx2, dx3;
+  Real MinX[3], MaxX[3];
+  Real time, dt;
+  const Domain *domain;
+  const Gas *gas;
+} GridS;
+
+/* Describes the block that holds the global cells `box`, without allocating it. */
+GridS grid_describe(const Domain *domain, const Gas *gas, Box box);
+
+/* Allocates zeroed arrays. */
+void grid_allocate(GridS *grid);
+void grid_free(GridS *grid);
+
+/* Swaps the arrays of two grids of the same shape. */
+void grid_swap(GridS *a, GridS *b);
+
+/* A zeroed, contiguous array with `width` Reals for each cell of `all`. Like the grid's own
+ * arrays it has slack at its end, since vector loads run past the last cell. */
+Real *grid_allocate_values(const GridS *grid, int width);
+
+static inline ConsS *grid_cell(const GridS *grid, Index c) {
+  return &grid->U[c.k][c.j][c.i];
+}
+
+/* The field through the lower face of `c` along `dir`. */
+static inline Real *grid_face(const GridS *grid, int dir, Index c) {
+  return &grid->face[dir][c.k][c.j][c.i];
+}
+
+/* The next cell up along `dir`; in an unused direction, `c` itself. */
+static inline Index grid_above(const GridS *grid, int dir, Index c) {
+  return index_step(c, dir, dir < grid->domain->ndim);
+}
+
+/* The faces along `dir` that bound `cells`, as far as the arrays hold them. */
+static inline Box grid_faces_of(const GridS *grid, int dir, Box cells) {
+  return box_intersect(box_extend(cells, dir, 0, 1), grid->all);
+}
+
+static inline Index grid_global_index(const GridS *grid, Index c) {
+  return index_add(index_subtract(c, grid->cells.lo),
+                   index_make(grid->Disp[0], grid->Disp[1], grid->Disp[2]));
+}
+
+/* The local indices of a box of global cells. */
+static inline Box grid_local_box(const GridS *grid, Box global) {
+  const Index origin = index_make(0, 0, 0);
+  return box_shift(global, index_subtract(origin, grid_global_index(grid, origin)));
+}
+
+static inline Primitive grid_primitive(const GridS *grid, Index c) {
+  return state_primitive(grid->gas, state_read(grid_cell(grid, c)));
+}
+
+/* The point `offset` cell widths from the centre of `c`. Unused directions stay at the centre. */
+Vector grid_position(const GridS *grid, Index c, Vector offset);
+Vector grid_centre(const GridS *grid, Index c);
+Vector grid_face_centre(const GridS *grid, int dir, Index c);
+
+/* The mean of the cell's two faces in each direction: Stone et al. (2008) section 3.2. */
+Vector grid_centred_field(const GridS *grid, Index c);
+
+/* The divergence of the face fields. */
+double grid_divergence(const GridS *grid, Index c);
+
+#endif

@@ -1,0 +1,87 @@
+/* The one header that a problem file includes. The file defines
+ *
+ *   const Problem THIS_PROBLEM = {...};
+ *
+ * and takes its name from the file's. Every member may be left out except `initial`.
+ * A problem keeps its keys and constants in a struct of its own, which the core allocates, fills
+ * from <problem>, and hands to each hook as `data`. */
+#ifndef ATHENA_PROB_PROBLEM_H
+#define ATHENA_PROB_PROBLEM_H
+
+#include "base/error.h"
+#include "base/exact_sum.h"
+#include "base/random.h"
+#include "boundary/boundary.h"
+#include "input/keys.h"
+#include "integrate/hooks.h"
+#include "mesh/mesh.h"
+#include "mesh/solution.h"
+#include "output/hooks.h"
+
+#include <math.h>
+#include <stdio.h>
+
+typedef struct Problem Problem;
+
+/* What `setup` may look at. The domain and the gas last for the whole run. */
+typedef struct {
+  const Domain *domain;
+  const Gas *gas;
+  double tlim;
+  Input *input;     /* To refuse a key: input_fail(setup->input, "problem", "amp", "why"). */
+  Problem *problem; /* This run's copy of the descriptor, whose hooks `setup` may change. */
+} Setup;
+
+struct Problem {
+  const char *summary;    /* One line for the manual. */
+  unsigned needs;         /* NEEDS_MHD, NEEDS_ADIABATIC, ... */
+  int min_ndim, max_ndim; /* 0 for no limit. */
+  const Key *keys;
+  size_t data_size; /* The size of the struct that `keys` describes. */
+
+  /* Runs on every rank once the keys are read and before any grid exists, also on a restart. */
+  void (*setup)(void *data, const Setup *setup);
+
+  /* Applied at time 0 to every block, ghost cells included. */
+  Solution initial;
+
+  /* With an exact solution, the run ends by appending its L1 errors to `error_file`. It warns
+   * if their RMS exceeds `error_estimate`, unless that is 0. */
+  Solution exact;
+  const char *error_file;
+  double error_estimate;
+
+  BoundaryFunction boundary[SIDE_COUNT];
+  PotentialFunction potential;
+  SourceFunction source;
+
+  const Variable *history; /* Columns of the history file: each is averaged over the domain. */
+  const Variable *variables;
+  const Writer *writers;
+
+  /* All ranks call these. `before_loop` sees the initial state with its ghost cells; on a
+   * restart it runs before the checkpoint is loaded. `in_loop` follows each update and may
+   * change the active cells; the time has not advanced yet and the ghost cells are stale.
+   * `after_loop` comes before the last outputs. */
+  void (*before_loop)(void *data, Mesh *mesh);
+  void (*in_loop)(void *data, Mesh *mesh);
+  void (*after_loop)(void *data, Mesh *mesh);
+
+  /* State of the problem's own that a restart needs. All ranks call them. */
+  void (*save)(void *data, Mesh *mesh, FILE *stream);
+  void (*load)(void *data, Mesh *mesh, FILE *stream);
+
+  /* Releases what the hooks allocated. */
+  void (*release)(void *data);
+};
+
+/* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */
+static inline double problem_noise(const Domain *domain, Vector x, uint64_t seed, int draw) {
+  const Index cell = domain_cell_at(domain, x);
+  for (int dir = 0; dir < 3; dir++) {
+    seed = random_bits(seed, (uint64_t)cell.n[dir]);
+  }
+  return random_uniform(seed, (uint64_t)draw) - 0.5;
+}
+
+#endif
