@@ -1,0 +1,151 @@
+"""What the readers return."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+MOMENTUM = ("M1", "M2", "M3")
+VELOCITY = ("V1", "V2", "V3")
+FIELD = ("B1c", "B2c", "B3c")
+
+
+class FormatError(ValueError):
+    """A file is truncated, or is not what its name says."""
+
+
+@dataclass(eq=False)
+class Dump:
+    """The state of a grid at one time. Every array is indexed [k, j, i], also in 1D and 2D.
+
+    Variables are named as for `out` in an input file: d, M1, M2, M3, E, V1, V2, V3, P, B1c, B2c,
+    B3c, ME, cs2 and S, with s0, s1, ... for the scalars' densities and r0, r1, ... for their
+    concentrations. Those that the file does not hold are derived from those that it does. The
+    step between E and P needs `gamma`: set it if the format does not record it.
+    """
+
+    time: float  # NaN if the format does not record it.
+    centres: tuple[Array, ...]
+    faces: tuple[Array, ...]  # Where the format omits an unused direction's width, it is 0.
+    variables: dict[str, Array]  # Those that the file holds.
+    gamma: float | None = None
+    axis_names: tuple[str, ...] = ("x1", "x2", "x3")
+
+    @property
+    def x1(self) -> Array:
+        return self.centres[0]
+
+    @property
+    def x2(self) -> Array:
+        return self.centres[1]
+
+    @property
+    def x3(self) -> Array:
+        return self.centres[2]
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.x3), len(self.x2), len(self.x1)
+
+    @property
+    def ndim(self) -> int:
+        return sum(n > 1 for n in self.shape)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.variables)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.variables or name in self._recipes()
+
+    def __getitem__(self, name: str) -> Array:
+        if name in self.variables:
+            return self.variables[name]
+        recipes = self._recipes()
+        if name in recipes:
+            return recipes[name]()
+        needs_gamma = self.gamma is None and name in ("E", "P", "cs2", "S")
+        if needs_gamma and ("E" in self.variables or "P" in self.variables):
+            raise KeyError(f"{name} needs gamma, which this file does not record")
+        raise KeyError(f"no variable {name}; there are {', '.join([*self.variables, *recipes])}")
+
+    def _half_square(self, names: tuple[str, ...]) -> Array:
+        return 0.5 * (self[names[0]] ** 2 + self[names[1]] ** 2 + self[names[2]] ** 2)
+
+    def _nonthermal_energy(self) -> Array:
+        kinetic = self["d"] * self._half_square(VELOCITY)
+        return kinetic + self["ME"] if "ME" in self else kinetic
+
+    def _recipes(self) -> dict[str, Callable[[], Array]]:
+        """How to compute each variable that follows from the stored ones."""
+        stored, gamma = self.variables, self.gamma
+        recipes: dict[str, Callable[[], Array]] = {}
+        if all(name in stored for name in FIELD):
+            recipes["ME"] = lambda: self._half_square(FIELD)
+        if "d" not in stored:
+            return recipes
+
+        def add_pair(per_volume: str, per_mass: str) -> None:
+            if per_volume in stored:
+                recipes[per_mass] = lambda: stored[per_volume] / stored["d"]
+            elif per_mass in stored:
+                recipes[per_volume] = lambda: stored[per_mass] * stored["d"]
+
+        for momentum, velocity in zip(MOMENTUM, VELOCITY):
+            add_pair(momentum, velocity)
+        for n in range(len(stored)):
+            add_pair(f"s{n}", f"r{n}")
+
+        if gamma is not None and ("E" in stored or "P" in stored):
+            index = gamma
+            if "E" in stored:
+                recipes["P"] = lambda: (index - 1) * (stored["E"] - self._nonthermal_energy())
+            else:
+                recipes["E"] = lambda: stored["P"] / (index - 1) + self._nonthermal_energy()
+            recipes["cs2"] = lambda: index * self["P"] / stored["d"]
+            recipes["S"] = lambda: self["P"] / stored["d"] ** index
+        return recipes
+
+
+@dataclass(eq=False)
+class History:
+    """A table, indexed by the labels of its columns. The first column is the independent one."""
+
+    columns: dict[str, Array]
+    volume: float = math.nan  # Of the domain that the columns are averaged over.
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __contains__(self, label: str) -> bool:
+        return label in self.columns
+
+    def __getitem__(self, label: str) -> Array:
+        if label not in self.columns:
+            raise KeyError(f"no column {label}; there are {', '.join(self.columns)}")
+        return self.columns[label]
+
+
+@dataclass(eq=False)
+class Distribution(History):
+    """The histogram in a .prb file. Its columns are "value" and "probability density"."""
+
+    time: float = math.nan
+    variable: str = ""
+    statistics: dict[str, float] = field(default_factory=dict)  # "mean", "variance", ...
+
+
+def faces_around(centres: Array) -> Array:
+    """The faces of evenly spaced cells."""
+    count = len(centres)
+    width = (centres[-1] - centres[0]) / max(count - 1, 1)
+    return centres[0] + width * (np.arange(count + 1) - 0.5)
+
+
+def centres_between(faces: Array) -> Array:
+    return 0.5 * (faces[:-1] + faces[1:])

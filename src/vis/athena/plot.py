@@ -1,0 +1,188 @@
+"""Labelled pictures of tables, profiles and planes."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Mapping, Sequence
+
+import numpy as np
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+
+from .data import FIELD, VELOCITY, Array, Distribution, Dump, History
+from .section import Section, flux_function
+
+LABELS = {
+    "d": "density", "E": "total energy", "P": "pressure", "ME": "magnetic energy",
+    "cs2": "sound speed squared", "S": "entropy", "Phi": "gravitational potential",
+    **{f"M{n}": f"x{n} momentum" for n in (1, 2, 3)},
+    **{f"V{n}": f"x{n} velocity" for n in (1, 2, 3)},
+    **{f"B{n}c": f"x{n} field" for n in (1, 2, 3)},
+}
+FIELD_LINES = 20
+MARKED_CELLS = 256  # A profile with more cells than this is drawn without a dot for each.
+
+Limits = tuple[float, float]
+
+
+@dataclass
+class Style:
+    variables: Sequence[str] = ()  # Empty for a sensible choice.
+    log: bool = False
+    low: float | None = None
+    high: float | None = None
+    palette: str | None = None
+    field_lines: bool = True
+    ranges: dict[str, Limits] = field(default_factory=dict)  # Of each variable over a series.
+
+
+def _text(text: str) -> str:
+    """Keeps matplotlib from reading a user's name as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _label(name: str) -> str:
+    return f"{LABELS[name]} ({name})" if name in LABELS else _text(name)
+
+
+def value_range(values: Array, log: bool) -> Limits:
+    """The extremes of the values that can be drawn; (inf, -inf) if there are none."""
+    shown = values[np.isfinite(values) & ((values > 0) | (not log))]
+    return (float(shown.min()), float(shown.max())) if shown.size else (math.inf, -math.inf)
+
+
+def _limits(name: str, values: Array, style: Style) -> Limits:
+    low, high = style.ranges.get(name) or value_range(values, style.log)
+    if low > high:
+        raise ValueError(f"{name} has no {'positive' if style.log else 'finite'} values to draw")
+    low, high = low if style.low is None else style.low, high if style.high is None else style.high
+    if low > high:
+        raise ValueError(f"all of {name} lies outside the limits")
+    margin = 0.0 if low < high else 0.05 * abs(low) or 1.0
+    return low - margin, high + margin
+
+
+def choose_variables(section: Section, style: Style) -> list[str]:
+    """A plane shows its first variable, and a profile each primitive variable that varies."""
+    dump: Dump = section.dump
+    if style.variables:
+        return list(style.variables)
+    if len(section.axes) == 2 or "d" not in dump:
+        return [next(iter(dump))]
+    names = ["d", "P" if "P" in dump else "E", *VELOCITY, *FIELD]
+    names += [f"r{n}" for n in range(len(dump.variables))]
+    return [name for name in names if name in dump and _worth_drawing(section[name], style)]
+
+
+def _worth_drawing(values: Array, style: Style) -> bool:
+    return bool(np.any(values > 0 if style.log else values != 0))
+
+
+def _panels(count: int, width: float, height: float, title: str) -> tuple[Figure, list[Any]]:
+    columns = count if count < 4 else math.ceil(math.sqrt(count))
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(width * columns, height * rows + 0.4), layout="constrained")
+    figure.suptitle(_text(title))
+    return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
+
+
+def _draw_curves(curves: Mapping[str, Mapping[str, tuple[Array, Array]]], x_label: str,
+                 style: Style, title: str, **line: Any) -> Figure:
+    """`curves` gives x and y for each variable, and within that for each file."""
+    if not curves:
+        raise ValueError("no variable has anything to draw")
+    width, height = (6.4, 4.2) if len(curves) == 1 else (3.9, 2.7)
+    figure, panels = _panels(len(curves), width, height, title)
+    for panel, (name, files) in zip(panels, curves.items()):
+        _limits(name, np.concatenate([y for _, y in files.values()]), style)
+        for file, (x, y) in files.items():
+            marker = "." if len(x) <= MARKED_CELLS else ""
+            panel.plot(x, y, label=_text(file), marker=marker, markersize=3, linewidth=1, **line)
+        panel.set(xlabel=_text(x_label), ylabel=_label(name))
+        panel.set_yscale("log" if style.log else "linear")
+        if name in style.ranges:
+            panel.update_datalim([(x[0], y) for y in style.ranges[name]])
+        panel.autoscale_view()
+        panel.set_ylim(style.low, style.high)
+        panel.grid(alpha=0.25)
+    if len(next(iter(curves.values()))) > 1:
+        panels[0].legend(fontsize="small")
+    return figure
+
+
+def draw_tables(tables: Mapping[str, History], style: Style, title: str) -> Figure:
+    """A panel for each column, and in it a curve for each of the named tables."""
+    first = next(iter(tables.values()))
+    x_label, *labels = first
+    labels = list(style.variables) or [
+        label for label in labels
+        if all(label in table for table in tables.values())
+        and any(_worth_drawing(table[label], style) for table in tables.values())]
+    curves = {label: {file: (table[x_label], table[label]) for file, table in tables.items()}
+              for label in labels}
+    if isinstance(first, Distribution):
+        title = f"{title}: t = {first.time:.5g}" if len(tables) == 1 else title
+        return _draw_curves(curves, LABELS.get(first.variable, first.variable), style, title,
+                            drawstyle="steps-mid")
+    return _draw_curves(curves, x_label, style, title)
+
+
+def draw_profiles(sections: Mapping[str, Section], style: Style, title: str) -> Figure:
+    """A panel for each variable, and in it a curve for each of the named lines."""
+    last = list(sections.values())[-1]
+    curves = {name: {file: (section.dump.centres[section.axes[0]], section[name])
+                     for file, section in sections.items()}
+              for name in choose_variables(last, style)}
+    return _draw_curves(curves, last.dump.axis_names[last.axes[0]], style, title)
+
+
+def _draw_field_lines(panel: Any, section: Section, color: str) -> None:
+    components = section.field()
+    if components is None:
+        return
+    x, y = (np.linspace(centres[0], centres[-1], len(centres))
+            for centres in (section.dump.centres[axis] for axis in section.axes))
+    if section.dump.ndim == 2:
+        flux = flux_function(*components, x[1] - x[0], y[1] - y[0])
+        low, high = value_range(flux, log=False)
+        if low < high:
+            panel.contour(x, y, flux, np.linspace(low, high, FIELD_LINES + 2)[1:-1], colors=color,
+                          linewidths=0.5, linestyles="solid", alpha=0.6)
+    else:  # A cut through a 3D field has a divergence, and so no flux function.
+        panel.streamplot(x, y, *components, color=color, linewidth=0.5, density=0.7, arrowsize=0.6)
+
+
+def draw_plane(section: Section, style: Style, title: str) -> Figure:
+    """A colour map of each variable, under the field lines."""
+    dump, (across, up) = section.dump, section.axes
+    extent = [dump.faces[axis][end] for axis in (across, up) for end in (0, -1)]
+    true_shape = (extent[3] - extent[2]) / (extent[1] - extent[0])
+    shape = min(max(true_shape, 0.2), 4.0)
+    names = choose_variables(section, style)
+    side = 5.0 if len(names) == 1 else 3.6
+    width = side / math.sqrt(shape)
+    figure, panels = _panels(len(names), width + 1.9, width * shape + 0.6, title)
+    for panel, name in zip(panels, names):
+        low, high = _limits(name, section[name], style)
+        signed = low < 0 < high and 0.1 < -low / high < 10 and not style.palette
+        if signed and style.low is None and style.high is None:
+            low, high = min(low, -high), max(high, -low)
+        image = panel.imshow(section[name], origin="lower", extent=extent,
+                             aspect=shape / true_shape,
+                             norm=(LogNorm if style.log else Normalize)(low, high),
+                             cmap=style.palette or ("RdBu_r" if signed else "viridis"))
+        if style.field_lines:
+            _draw_field_lines(panel, section, "black" if signed else "white")
+        panel.set(xlabel=dump.axis_names[across], ylabel=dump.axis_names[up], xlim=extent[:2],
+                  ylim=extent[2:])
+        bar = panel.inset_axes([1 + 0.12 / width, 0, 0.18 / width, 1])
+        figure.colorbar(image, cax=bar, label=_label(name))
+    return figure
+
+
+def draw_section(section: Section, style: Style, name: str) -> Figure:
+    title = ": ".join(filter(None, [name, section.describe()]))
+    if len(section.axes) == 1:
+        return draw_profiles({name: section}, style, title)
+    return draw_plane(section, style, title)

@@ -1,0 +1,60 @@
+"""Chooses a reader by the file's extension."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Callable
+
+from .athdf import read_athdf
+from .binary import read_bin
+from .data import Dump, FormatError, History
+from .text import read_hst, read_prb, read_tab
+from .vtk import read_vtk
+
+
+def read(path: str | os.PathLike[str], *, primitive: bool = False, gamma: float | None = None,
+         level: int | None = None) -> Dump | History:
+    """Reads any output file, or raises FormatError or OSError.
+
+    primitive: a bin file was written with `out = prim`, which it does not record.
+    gamma: the adiabatic index, for a format that does not record it.
+    level: the refinement level to which an athdf file is resampled; the finest by default.
+    """
+    file = Path(path)
+    readers: dict[str, Callable[[], Dump | History]] = {
+        ".hst": lambda: read_hst(file),
+        ".tab": lambda: read_tab(file),
+        ".prb": lambda: read_prb(file),
+        ".bin": lambda: read_bin(file, primitive),
+        ".vtk": lambda: read_vtk(file),
+        ".athdf": lambda: read_athdf(file, level),
+    }
+    if file.suffix not in readers:
+        raise FormatError(f"{file}: the name must end in one of {', '.join(readers)}")
+    if file.stat().st_size == 0:
+        raise FormatError(f"{file}: the file is empty")
+    try:
+        data = readers[file.suffix]()
+    except FormatError as error:
+        raise FormatError(f"{file}: {error}") from None
+    if isinstance(data, Dump) and gamma is not None:
+        data.gamma = gamma
+    return data
+
+
+def read_dump(path: str | os.PathLike[str], *, primitive: bool = False,
+              gamma: float | None = None, level: int | None = None) -> Dump:
+    """As `read`, for a file that must hold a grid."""
+    data = read(path, primitive=primitive, gamma=gamma, level=level)
+    if not isinstance(data, Dump):
+        raise FormatError(f"{path}: the file holds a table, not a grid")
+    return data
+
+
+def read_history(path: str | os.PathLike[str]) -> History:
+    """As `read`, for a file that must hold a table."""
+    data = read(path)
+    if not isinstance(data, History):
+        raise FormatError(f"{path}: the file holds a grid, not a table")
+    return data

@@ -1,0 +1,82 @@
+"""Legacy VTK files of structured points, with big-endian cell data."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from .data import FIELD, MOMENTUM, VELOCITY, Array, Dump, FormatError, centres_between
+
+SCALARS = {"density": "d", "total_energy": "E", "pressure": "P", "gravitational_potential": "Phi"}
+VECTORS = {"momentum": MOMENTUM, "velocity": VELOCITY, "cell_centered_B": FIELD}
+TYPES = {"float": "f4", "double": "f8"}
+LONGEST_LINE = 1024
+
+
+def _line(stream: BinaryIO) -> str:
+    """The next line that is not blank; empty at the end of the file."""
+    while raw := stream.readline(LONGEST_LINE):
+        if raw.strip():
+            return raw.decode("utf-8", errors="replace").strip()
+    return ""
+
+
+def _expect(stream: BinaryIO, keyword: str, count: int = 0) -> list[float]:
+    """The `count` numbers on a line that must begin with `keyword`."""
+    line = _line(stream)
+    try:
+        numbers = [float(word) for word in line[len(keyword):].split()[:count]]
+    except ValueError:
+        numbers = []
+    if not line.startswith(keyword) or len(numbers) < count or not np.isfinite(numbers).all():
+        raise FormatError(f"truncated, or not from Athena: expected {keyword}, found {line[:40]!r}")
+    return numbers
+
+
+def _scalar_name(name: str) -> str:
+    if match := re.fullmatch(r"(specific_)?scalar\[(\d+)\]", name):
+        return ("r" if match[1] else "s") + match[2]
+    return SCALARS.get(name, name)
+
+
+def _read_field(stream: BinaryIO, heading: str, shape: list[int]) -> dict[str, Array]:
+    match = re.fullmatch(r"(SCALARS|VECTORS) +(.+?) +(float|double)( +1)?", heading)
+    if not match:
+        raise FormatError(f"truncated or altered: expected a field, found {heading[:40]!r}")
+    name, real = match[2], TYPES[match[3]]
+    if match[1] == "SCALARS":
+        _expect(stream, "LOOKUP_TABLE")
+        names: tuple[str, ...] = (_scalar_name(name),)
+    else:
+        names = VECTORS.get(name, (f"{name}1", f"{name}2", f"{name}3"))
+    size = math.prod(shape) * len(names) * np.dtype(real).itemsize
+    if size > os.fstat(stream.fileno()).st_size - stream.tell():
+        raise FormatError(f"truncated: it ends within {name}")
+    values = np.frombuffer(stream.read(size), ">" + real).reshape(*shape, len(names))
+    return {component: values[..., n].astype(real) for n, component in enumerate(names)}
+
+
+def read_vtk(path: Path) -> Dump:
+    with path.open("rb") as stream:
+        _expect(stream, "# vtk DataFile")
+        time = re.search(r"time= *([-+]?\d+\.?\d*(e[-+]?\d+)?)", _line(stream))
+        _expect(stream, "BINARY")
+        _expect(stream, "DATASET STRUCTURED_POINTS")
+        nx = [max(int(points) - 1, 1) for points in _expect(stream, "DIMENSIONS", 3)]
+        origin = _expect(stream, "ORIGIN", 3)
+        spacing = _expect(stream, "SPACING", 3)
+        if _expect(stream, "CELL_DATA", 1) != [math.prod(nx)]:
+            raise FormatError("CELL_DATA does not agree with DIMENSIONS")
+        variables: dict[str, Array] = {}
+        while heading := _line(stream):
+            variables.update(_read_field(stream, heading, nx[::-1]))
+    if not variables:
+        raise FormatError("truncated: it ends after the header")
+    faces = tuple(x + dx * np.arange(n + 1) for x, dx, n in zip(origin, spacing, nx))
+    return Dump(float(time[1]) if time else math.nan, tuple(map(centres_between, faces)), faces,
+                variables)
