@@ -1,0 +1,20 @@
+"""Builds and runs Athena for the tests, the figures and the benchmark.
+
+    binary = harness.build("mhd")
+    run = harness.run(binary, folder, harness.shipped("2D-mhd/athinput.orszag-tang"),
+                      {"domain1/Nx1": 64, "time/tlim": 0.1}, ranks=2)
+    run.history()["mass"], run.dump()["d"]
+
+Importing it also makes the reader in src/vis importable as `athena`.
+"""
+
+from .paths import BUILDS, ROOT, TESTS
+from .builds import CONFIGURATIONS, REGIMES, BuildError, build, configure, make, regime
+from .inputs import Blocks, Overrides, domain, merge, shipped, write_input
+from .runs import Run, RunError, command_line, read_errors, run
+
+__all__ = [
+    "BUILDS", "CONFIGURATIONS", "REGIMES", "ROOT", "TESTS", "Blocks", "BuildError", "Overrides",
+    "Run", "RunError", "build", "command_line", "configure", "domain", "make", "merge",
+    "read_errors", "regime", "run", "shipped", "write_input",
+]

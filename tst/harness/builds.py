@@ -1,0 +1,119 @@
+"""Builds a configuration on demand, in build/test/NAME or $ATHENA_TEST_BUILDS/NAME."""
+
+from __future__ import annotations
+
+import fcntl
+import os
+import shlex
+import subprocess
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Iterator, Sequence
+
+from .paths import BUILDS, ROOT
+
+# A build takes longer than most tests, so the suite shares these five.
+CONFIGURATIONS = {
+    "mhd": [],
+    "hydro": ["--with-gas=hydro", "--with-nscalars=2"],
+    "isomhd": ["--with-eos=isothermal", "--with-nscalars=1"],
+    "isohydro": ["--with-gas=hydro", "--with-eos=isothermal", "--disable-mpi", "CC=clang"],
+    "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers"],
+}
+REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
+
+SOURCES = ("configure.ac", "Makefile.am", "LICENSE", "README.md", "bootstrap", "doc", "src", "tst")
+PRODUCTS = ("*.o", "*.a", "*.log", "*.trs", "*.pyc", ".deps/*", ".dirstamp", "stamp-h1",
+            "config.h", "config.h.in*", "Makefile.in")
+
+
+class BuildError(RuntimeError):
+    """autoreconf, configure or make failed."""
+
+
+def regime(mhd: bool, isothermal: bool) -> str:
+    """The name of the shared build with that physics."""
+    return ("iso" if isothermal else "") + ("mhd" if mhd else "hydro")
+
+
+@contextmanager
+def _lock() -> Iterator[None]:
+    """One lock serves all builds, since any make may regenerate the configure that they share."""
+    BUILDS.mkdir(parents=True, exist_ok=True)
+    with (BUILDS / "lock").open("w") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+def _call(command: Sequence[str], folder: Path) -> subprocess.CompletedProcess[str]:
+    # Under `make test` these would hand the outer make's jobs and variables to the inner one.
+    environment = {name: value for name, value in os.environ.items()
+                   if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
+    return subprocess.run(command, cwd=folder, env=environment, text=True, errors="replace",
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT)
+
+
+def _check(result: subprocess.CompletedProcess[str], folder: Path) -> str:
+    if result.returncode != 0:
+        tail = "\n".join(result.stdout.splitlines()[-60:])
+        raise BuildError(f"{shlex.join(result.args)} failed in {folder}:\n{tail}")
+    return result.stdout
+
+
+def _is_source(path: Path) -> bool:
+    unit_program = path.parent.name == "unit" and not path.suffix
+    return path.is_file() and not unit_program and not any(map(path.match, PRODUCTS))
+
+
+@cache
+def _source_tree() -> Path:
+    """A tree of links to the sources, with its own configure. The checkout itself cannot serve:
+    once it has been configured in place, automake refuses to build from it anywhere else."""
+    tree = BUILDS / ".source"
+    for link in list(tree.rglob("*")):
+        if link.is_symlink() and not link.exists():
+            link.unlink()
+    for name in SOURCES:
+        for source in filter(_is_source, [ROOT / name, *(ROOT / name).rglob("*")]):
+            link = tree / source.relative_to(ROOT)
+            if not link.is_symlink():
+                link.parent.mkdir(parents=True, exist_ok=True)
+                link.symlink_to(os.path.relpath(source, link.parent))
+    _check(_call(["autoreconf", "-i"], tree), tree)
+    return tree
+
+
+def configure(folder: Path, flags: Sequence[str]) -> subprocess.CompletedProcess[str]:
+    """Runs configure in `folder`, and returns its status and all that it printed."""
+    with _lock():
+        return _call([str(_source_tree() / "configure"), *flags], folder)
+
+
+def make(name: str, *targets: str) -> str:
+    """Makes further targets in a build, and returns what make printed."""
+    with _lock():
+        return _check(_call(["make", "-j2", *targets], BUILDS / name), BUILDS / name)
+
+
+def build(name: str, flags: Sequence[str] | None = None) -> Path:
+    """The up-to-date binary of a shared configuration, or of `flags` under a name of their own."""
+    if (flags is None) != (name in CONFIGURATIONS):
+        raise ValueError(f"give flags for a build, unless it is one of {', '.join(CONFIGURATIONS)}")
+    return _build(name, ("--enable-werror", *(CONFIGURATIONS[name] if flags is None else flags)))
+
+
+@cache
+def _build(name: str, flags: tuple[str, ...]) -> Path:
+    folder = BUILDS / name
+    stamp = folder / "harness-flags"
+    with _lock():
+        command = [str(_source_tree() / "configure"), *flags]
+        if not stamp.exists() or stamp.read_text() != shlex.join(command):
+            folder.mkdir(exist_ok=True)
+            stamp.unlink(missing_ok=True)
+            _check(_call(command, folder), folder)
+            stamp.write_text(shlex.join(command))
+    make(name)
+    return folder / "bin" / "athena"
