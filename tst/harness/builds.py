@@ -14,7 +14,7 @@ from typing import Iterator, Sequence
 from .paths import BUILDS, ROOT
 
 # A build takes longer than most tests, so the suite shares these five.
-CONFIGURATIONS = {
+CONFIGURATIONS: dict[str, list[str]] = {
     "mhd": [],
     "hydro": ["--with-gas=hydro", "--with-nscalars=2"],
     "isomhd": ["--with-eos=isothermal", "--with-nscalars=1"],

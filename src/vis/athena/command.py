@@ -96,7 +96,7 @@ def _steady_style(options: argparse.Namespace, style: Style) -> Style:
 def _animate(options: argparse.Namespace, style: Style, output: Path) -> None:
     style = _steady_style(options, style)
     frames = []
-    layout = []
+    layout: list[object] = []
     for path, section in zip(options.files, _sections(options)):
         figure = draw_section(section, style, _series_name(path))
         if layout:  # The first frame's, so that the panels do not jitter.

@@ -1,0 +1,235 @@
+"""How to run this code and its peers on a case. A peer is only a binary, built for its
+linear_wave problem."""
+
+from __future__ import annotations
+
+import os
+import re
+import resource
+import shlex
+import subprocess
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import harness
+
+from .rows import ATHENA_42, ATHENA_PP, Case
+
+BOX = ((0.0, 3.0), (0.0, 1.5), (0.0, 1.5))
+PERIOD = 0.5  # Of the fast wave in that box.
+FOREVER = 1e6
+BLAST_TIME = 0.2  # By then the shocks fill most of their box.
+
+Blocks = dict[str, dict[str, object]]
+
+
+class BenchError(RuntimeError):
+    """A measurement cannot be made."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    rate: float  # Cell updates a second.
+    updates: int
+    bytes_a_cell: float | None  # None if the run is too small to measure.
+
+    @property
+    def seconds(self) -> float:
+        return self.updates / self.rate
+
+
+def _execute(command: list[str], folder: Path, threads: int) -> tuple[str, int | None]:
+    """What the command printed, and the peak resident bytes of its largest process."""
+    with subprocess.Popen(command, cwd=folder, env={**os.environ, "OMP_NUM_THREADS": str(threads)},
+                          stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                          stderr=subprocess.STDOUT, text=True, errors="replace") as process:
+        assert process.stdout
+        log = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0 or "zone-cycles/cpu" not in log:
+        raise BenchError(f"{shlex.join(command)} failed:\n{log[-1000:]}")
+    # A child's peak starts from its parent's, so one that is no higher says nothing.
+    measurable = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return log, 1024 * usage.ru_maxrss if measurable else None
+
+
+class Code:
+    name = ""
+    error_column = 3
+
+    def __init__(self, binary: Path, settings: dict[str, str]) -> None:
+        self.binary = binary
+        self.settings = settings  # What it prints for -c, in lower case.
+
+    def suits(self, case: Case) -> bool:
+        """Was it built for this physics and method?"""
+        raise NotImplementedError
+
+    def blocks(self, case: Case) -> Blocks:
+        raise NotImplementedError
+
+    def variants(self, case: Case) -> list[Case]:
+        """Ways to run a case that differ only in speed."""
+        return [case]
+
+    def methods(self, case: Case) -> list[Case]:
+        """The methods that might reach a given error soonest."""
+        return [case]
+
+    def arguments(self, case: Case, folder: Path) -> list[str]:
+        return ["-i", harness.write_input(folder / "athinput", self.blocks(case)).name]
+
+    def measure(self, case: Case, folder: Path, wall_clock: bool = False) -> Sample:
+        """CPU time leaves out other work on the machine and the wait for the disk. Only the wall
+        clock can compare runs on different numbers of cores."""
+        folder.mkdir(exist_ok=True)
+        command = harness.command_line(self.binary, self.arguments(case, folder), case.ranks)
+        log, peak = _execute(command, folder, case.threads)
+        for dump in folder.glob("Bench.*"):
+            dump.unlink()
+        clock = "wall" if wall_clock else "cpu"
+        rate = float(re.findall(rf"zone-cycles/{clock}[-_]second = (\S+)", log)[-1])
+        steps = case.steps or int(re.findall(r"cycle= *(\d+)", log)[-1])
+        return Sample(rate, steps * case.cells, peak and peak * case.ranks / case.cells)
+
+    def last_error(self, folder: Path) -> float:
+        """The RMS error of the last wave that ran in `folder`."""
+        rows = next(folder.glob("*-errors*.dat")).read_text().splitlines()
+        return float(rows[-1].split()[self.error_column])
+
+
+class Athena42(Code):
+    name = ATHENA_42
+
+    def suits(self, case: Case) -> bool:
+        wanted = {"gas properties": case.gas, "equation of state": case.eos, "flux": case.flux,
+                  "unsplit integrator": case.integrator, "passive scalars": "0",
+                  "problem": "linear_wave", "precision": "double_prec"}
+        order = self.settings.get("order of accuracy", "")
+        return (wanted.items() <= self.settings.items() and order.startswith(case.order[0])
+                and ("prim" in order) == case.order.endswith("p"))
+
+    def blocks(self, case: Case) -> Blocks:
+        return {
+            "job": {"problem_id": "Bench", "num_domains": 1, "maxout": 0},
+            "time": {"cour_no": case.courant, "tlim": FOREVER if case.steps else PERIOD,
+                     "nlim": case.steps or -1},
+            "domain1": harness.domain(case.nx, BOX),
+            "problem": {"gamma": 5 / 3, "iso_csound": 1, "wave_flag": 0, "amp": 1e-6,
+                        **({"ang_2": 0} if len(case.nx) < 3 else {})},
+        }
+
+
+class Athena(Athena42):
+    """This code, which reads the same input."""
+
+    name = "athena"
+
+    def suits(self, case: Case) -> bool:
+        wanted = {"gas": case.gas, "eq_state": case.eos, "precision": case.precision}
+        return (wanted.items() <= self.settings.items() and case.threads == 1
+                and (case.ranks == 1 or self.settings["mpi"] == "yes"))
+
+    def methods(self, case: Case) -> list[Case]:
+        return [replace(case, integrator=integrator, order=order, limiter=limiter, courant=courant)
+                for integrator in ("ctu", "vl") for courant in (0.3, 0.5)
+                for order, limiter in (("2", "cw"), ("3", "cw"), ("3", "cs"), ("3p", "cs"))]
+
+    def blocks(self, case: Case) -> Blocks:
+        blocks = harness.merge(super().blocks(case), {
+            "job": {"problem": case.problem, "maxout": 1},
+            "method": {"integrator": case.integrator, "order": case.order, "flux": case.flux,
+                       "limiter": case.limiter, "h_correction": 0},
+        })
+        if case.precision == "single":
+            blocks["problem"]["amp"] = 1e-3  # Well above round-off, as in double precision.
+        if case.dump:
+            blocks["output1"] = {"out_fmt": case.dump, "dcycle": 1}
+        if case.problem == "blast":
+            blocks["domain1"] = harness.domain(case.nx, [(-1, 1)])
+            blocks["problem"] = {"gamma": 5 / 3, "radius": 0.125, "pamb": 0.1, "prat": 100,
+                                 "b0": 1, "angle": 45}
+        return blocks
+
+    def arguments(self, case: Case, folder: Path) -> list[str]:
+        """A blast continues from a checkpoint, so that only its developed flow is timed."""
+        if case.problem != "blast":
+            return super().arguments(case, folder)
+        early = folder / "early"
+        if not early.exists():
+            run = harness.run(self.binary, early, self.blocks(case), {
+                "time/tlim": BLAST_TIME, "time/nlim": -1, "output1/out_fmt": "rst",
+                "output1/dt": FOREVER}, timeout=None)
+            (early / "cycles").write_text(re.findall(r"cycle= *(\d+)", run.stdout)[-1])
+        last_cycle = int((early / "cycles").read_text()) + (case.steps or 0)
+        return ["-r", str(max(early.glob("*.rst"))), f"time/tlim={FOREVER}",
+                f"time/nlim={last_cycle}", "job/maxout=0"]
+
+
+class AthenaPP(Code):
+    name = ATHENA_PP
+    error_column = 4
+
+    def suits(self, case: Case) -> bool:
+        wanted = {"magnetic fields": "on" if case.gas == "mhd" else "off",
+                  "equation of state": case.eos, "riemann solver": case.flux,
+                  "problem generator": "linear_wave", "floating-point precision": "double"}
+        return wanted.items() <= self.settings.items()
+
+    def variants(self, case: Case) -> list[Case]:
+        choices = [(1, 1, 1), (1, 2, 2), (1, 4, 4), (1, 8, 8), (2, 1, 1), (2, 2, 2), (2, 4, 4),
+                   (4, 2, 2)]
+        return [replace(case, cuts=cuts) for cuts in choices
+                if all(cut == 1 or (n % cut == 0 and n >= 8 * cut)
+                       for n, cut in zip(case.nx, cuts))]
+
+    def methods(self, case: Case) -> list[Case]:
+        parabolic = int(self.settings["number of ghost cells"]) > 2
+        return [replace(case, integrator=integrator, order=order, courant=1 / 3)
+                for integrator in ("vl", "rk2", "rk3")
+                for order in ("2p", "2", "3p", "3")[:4 if parabolic else 2]]
+
+    def blocks(self, case: Case) -> Blocks:
+        mesh: dict[str, object] = {}
+        for n, (cells, (low, high)) in enumerate(zip(case.nx, BOX), start=1):
+            mesh |= {f"nx{n}": cells, f"x{n}min": low, f"x{n}max": high,
+                     f"ix{n}_bc": "periodic", f"ox{n}_bc": "periodic"}
+        return {
+            "job": {"problem_id": "Bench"},
+            "time": {"cfl_number": case.courant, "tlim": FOREVER if case.steps else PERIOD,
+                     "nlim": case.steps or -1,
+                     "integrator": "vl2" if case.integrator == "vl" else case.integrator,
+                     "xorder": case.order[0] + ("" if case.order.endswith("p") else "c")},
+            "mesh": mesh,
+            "meshblock": {f"nx{n}": cells // cut
+                          for n, (cells, cut) in enumerate(zip(case.nx, case.cuts), start=1)},
+            "hydro": {"gamma": 5 / 3, "iso_sound_speed": 1},
+            "problem": {"compute_error": "false" if case.steps else "true", "wave_flag": 0,
+                        "amp": 1e-6, "vflow": 0},
+        }
+
+
+def identify(binary: Path) -> Code:
+    """Tells the three codes apart by what they print for -c."""
+    result = subprocess.run([binary.resolve(), "-c"], stdin=subprocess.DEVNULL, capture_output=True,
+                            text=True, errors="replace")
+    text = (result.stdout + result.stderr).lower()
+    settings = dict(re.findall(r"^ *([^:=\n]+?) *[:=] *(.*?) *$", text, re.MULTILINE))
+    for kind, sign in ((Athena, "<configure>"), (AthenaPP, "this athena++ executable"),
+                       (Athena42, "configuration details:")):
+        if sign in text:
+            return kind(binary.resolve(), settings)
+    raise BenchError(f"{binary} is not this code, {ATHENA_42} or {ATHENA_PP}")
+
+
+def build_for(case: Case) -> Code:
+    """Builds this code for a case, without the scalars that the shared test builds carry."""
+    options = {"hydro": (case.gas == "hydro", "--with-gas=hydro"),
+               "isothermal": (case.eos == "isothermal", "--with-eos=isothermal"),
+               "single": (case.precision == "single", "--enable-single"),
+               "openmp": (case.threads > 1, "--enable-openmp")}
+    chosen = {word: flag for word, (wanted, flag) in options.items() if wanted}
+    if not chosen:
+        return identify(harness.build("mhd"))
+    return identify(harness.build("-".join(["bench", *chosen]), list(chosen.values())))
