@@ -49,6 +49,29 @@ void comm_abort(void) {
   _Exit(EXIT_FAILURE);
 }
 
+bool comm_all_arrive(double seconds) {
+  enum { TAG = 32766 };
+  const Comm world = comm_world();
+  const double deadline = comm_wall_time() + seconds;
+  /* A barrier of messages in rounds, each reaching twice as far. It cannot be one of MPI's
+   * collectives, since the ranks that do not come are inside other ones. */
+  for (int reach = 1; reach < world.size; reach *= 2) {
+    MPI_Request requests[2];
+    MPI_Status statuses[2];
+    MPI_Isend(NULL, 0, MPI_BYTE, (world.rank + reach) % world.size, TAG, MPI_COMM_WORLD,
+              &requests[0]);
+    MPI_Irecv(NULL, 0, MPI_BYTE, (world.rank + world.size - reach) % world.size, TAG,
+              MPI_COMM_WORLD, &requests[1]);
+    for (int done = 0; !done; MPI_Testall(2, requests, &done, statuses)) {
+      if (comm_wall_time() > deadline) {
+        return false;
+      }
+      nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
+    }
+  }
+  return true;
+}
+
 static void reduce(Comm comm, void *values, int count, MPI_Datatype type, MPI_Op operation) {
   if (comm.size > 1) {
     MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD);
@@ -92,8 +115,7 @@ void comm_broadcast(Comm comm, int root, void *bytes, size_t size) {
   }
 }
 
-void comm_exchange(const Message *sends, int send_count, const Message *receives,
-                   int receive_count) {
+Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count) {
   enum { TAG = 32767 }; /* The highest that MPI promises, clear of a problem's own messages. */
   Buffer requests = {0};
   for (int n = 0; n < receive_count + send_count; n++) {
@@ -109,6 +131,11 @@ void comm_exchange(const Message *sends, int send_count, const Message *receives
       }
     }
   }
+  return (Flight){requests};
+}
+
+void comm_wait(Flight *flight) {
+  const Buffer requests = flight->requests;
   for (size_t at = 0; at < requests.size; at += sizeof(MPI_Request)) {
     MPI_Wait((MPI_Request *)(requests.bytes + at), MPI_STATUS_IGNORE);
   }
@@ -130,6 +157,10 @@ void comm_abort(void) {
   _Exit(EXIT_FAILURE);
 }
 
+bool comm_all_arrive(double seconds) {
+  return true;
+}
+
 void comm_max(Comm comm, double *values, int count) {}
 
 void comm_sum(Comm comm, int64_t *values, int count) {}
@@ -148,8 +179,11 @@ int64_t comm_sum_on_node(Comm comm, int64_t value) {
 
 void comm_broadcast(Comm comm, int root, void *bytes, size_t size) {}
 
-void comm_exchange(const Message *sends, int send_count, const Message *receives,
-                   int receive_count) {}
+Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count) {
+  return (Flight){{0}};
+}
+
+void comm_wait(Flight *flight) {}
 
 #endif
 

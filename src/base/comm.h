@@ -26,6 +26,9 @@ void comm_start(int *argc, char ***argv);
 void comm_stop(void);
 _Noreturn void comm_abort(void);
 
+/* Waits for every rank to call this, for at most `seconds`. It works amid other collectives. */
+bool comm_all_arrive(double seconds);
+
 Comm comm_world(void);
 
 static inline Comm comm_self(void) {
@@ -51,10 +54,15 @@ void comm_broadcast_buffer(Comm comm, int root, Buffer *buffer);
 /* A new copy of the text of the lowest rank that has one, or NULL if none has. */
 char *comm_first_text(Comm comm, const char *text);
 
-/* Sends and receives at once, and waits for all. Only the ranks named take part. Two ranks
- * must list the messages between them in the same order. */
-void comm_exchange(const Message *sends, int send_count, const Message *receives,
-                   int receive_count);
+/* Messages on their way. */
+typedef struct {
+  Buffer requests;
+} Flight;
+
+/* Starts to send and receive. Only the ranks named take part. Two ranks must list the messages
+ * between them in the same order. The bytes must be left alone until comm_wait(). */
+Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count);
+void comm_wait(Flight *flight);
 
 /* Seconds from some fixed time, on this rank's clock. */
 double comm_wall_time(void);

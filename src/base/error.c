@@ -5,20 +5,31 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
-static void report(const char *heading, const char *format, va_list arguments) {
-  char message[4096];
-  vsnprintf(message, sizeof message, format, arguments);
+enum { PATIENCE = 10 }; /* Seconds */
+
+static void print(const char *heading, const char *message) {
   fflush(stdout);
   fprintf(stderr, "### %s: %s\n", heading, message);
   fflush(stderr);
 }
 
+static void report(const char *heading, const char *format, va_list arguments) {
+  char message[4096];
+  vsnprintf(message, sizeof message, format, arguments);
+  print(heading, message);
+}
+
 void error_all(const char *format, ...) {
+  char message[4096];
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(message, sizeof message, format, arguments);
+  va_end(arguments);
+  if (!comm_all_arrive(PATIENCE)) {
+    error_here("%s", message);
+  }
   if (comm_world().rank == 0) {
-    va_list arguments;
-    va_start(arguments, format);
-    report("Fatal error", format, arguments);
-    va_end(arguments);
+    print("Fatal error", message);
   }
   comm_stop();
   fflush(NULL);

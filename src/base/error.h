@@ -4,7 +4,8 @@
 
 #include "base/build.h"
 
-/* For a fault that every rank finds, such as bad input. All ranks call it and one prints. */
+/* For a fault that every rank finds, such as bad input. All ranks call it and one prints.
+ * If the others do not come after all, it acts as error_here(). */
 _Noreturn void error_all(const char *format, ...) PRINTF_LIKE(1);
 
 /* For a fault that only this rank knows of. It prints the rank and takes the others down. */

@@ -103,7 +103,7 @@ void buffer_append(Buffer *buffer, const void *bytes, size_t size) {
   }
 }
 
-static void append_formatted(Buffer *buffer, const char *format, va_list arguments) {
+void buffer_vprintf(Buffer *buffer, const char *format, va_list arguments) {
   char brief[128];
   va_list again;
   va_copy(again, arguments);
@@ -122,7 +122,7 @@ static void append_formatted(Buffer *buffer, const char *format, va_list argumen
 void buffer_printf(Buffer *buffer, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
-  append_formatted(buffer, format, arguments);
+  buffer_vprintf(buffer, format, arguments);
   va_end(arguments);
 }
 
@@ -130,7 +130,7 @@ char *memory_format(const char *format, ...) {
   Buffer text = {0};
   va_list arguments;
   va_start(arguments, format);
-  append_formatted(&text, format, arguments);
+  buffer_vprintf(&text, format, arguments);
   va_end(arguments);
   return text.bytes;
 }

@@ -2,6 +2,7 @@
 #ifndef ATHENA_BOUNDARY_BOUNDARY_H
 #define ATHENA_BOUNDARY_BOUNDARY_H
 
+#include "input/settings.h"
 #include "mesh/exchange.h"
 #include "mesh/mesh.h"
 #include "mesh/solution.h"
@@ -24,6 +25,12 @@ typedef struct {
   BoundaryFunction function[SIDE_COUNT]; /* Where there is one, it overrides the kind. */
   const void *data;
 } Boundaries;
+
+/* Takes the kinds from the input and the functions from the problem, and refuses a side that has
+ * neither. A direction with a function is not periodic, so it corrects the domain. */
+Boundaries boundary_choose(const Settings *settings, const Input *input,
+                           const BoundaryFunction function[SIDE_COUNT], const void *data,
+                           Domain *domain);
 
 /* The ghost cells of one side. Sides are filled in the order x1, x2, x3, so the box takes in the
  * ghost cells of the directions before its own, and only the active cells of those after. */

@@ -1,5 +1,6 @@
 /* The parameters of a run: <block> headings and key = value lines, as text.
- * keys.h turns them into checked values. Every rank holds the same Input. */
+ * parse.h reads them, and keys.h turns them into checked values. Every rank holds the same Input.
+ */
 #ifndef ATHENA_INPUT_INPUT_H
 #define ATHENA_INPUT_INPUT_H
 
@@ -21,14 +22,16 @@ typedef struct {
   char *block; /* In lower case. */
   char *name;
   char *value;
-  char *origin;  /* "file:line" or "command line". */
+  char *source;  /* A file, or "command line". */
+  int line;      /* In that file, or 0. */
   char *read_as; /* The spelling under which the code read it; NULL while unread. */
+  bool respelt;  /* It replaced an entry whose name differed in letter case. */
   EntryKind kind;
 } Entry;
 
 typedef struct Input {
   char *source;    /* The file to name when a key is missing. */
-  Entry **entries; /* In the order in which they were last set. */
+  Entry **entries; /* In the order in which they first came. */
   int count;
   Buffer known; /* "block/name\n" for each key asked for, to suggest in place of a stray one. */
 } Input;
@@ -36,24 +39,17 @@ typedef struct Input {
 Input *input_create(void);
 void input_free(Input *input);
 
-/* Adds the entries of a file. Collective: rank 0 reads it. */
-void input_read_file(Input *input, const char *path);
-
-/* Adds the entries in `bytes`. Later entries replace earlier ones. */
-void input_parse(Input *input, const char *source, const char *bytes, size_t size, EntryKind kind);
-
-/* Adds "block/key=value" from the command line. */
-void input_override(Input *input, const char *argument);
-
+/* Replaces the entry of that name. Failing that, it replaces one from another source whose name
+ * differs just in letter case. */
 Entry *input_set(Input *input, const char *block, const char *name, const char *value,
-                 const char *origin, EntryKind kind);
+                 const char *source, int line, EntryKind kind);
 
 /* The entry of that name, or else the only one that differs just in letter case, or NULL.
  * It then counts as read. */
 Entry *input_find(Input *input, const char *block, const char *name);
 
-/* Gives entry number `n` this spelling. Of two that then share it, the later stays. */
-void input_respell(Input *input, int n, const char *name);
+/* The entry that input_find() would give, without counting it as read. */
+const Entry *input_peek(const Input *input, const char *block, const char *name);
 
 /* Did the user set this key? */
 bool input_has(const Input *input, const char *block, const char *name);
@@ -75,7 +71,7 @@ void input_warn(const Input *input, const char *block, const char *name, const c
 /* Warns of each key that the user gave and nothing read. */
 void input_warn_unread(const Input *input);
 
-/* Appends the entries in input syntax, leaving out those for which `skip` (if any) is true. */
-void input_format(const Input *input, bool (*skip)(const Entry *), Buffer *text);
+/* Appends the entries in input syntax. */
+void input_format(const Input *input, bool with_defaults, Buffer *text);
 
 #endif

@@ -45,9 +45,13 @@ typedef struct {
 #define KEY_END                                                                                    \
   { .name = NULL }
 
-/* Fills `values` from `block`. A missing or bad key ends the run, so all ranks call it.
- * Texts belong to the input. */
+/* Fills `values`, which starts zeroed, from `block`. A missing or bad key ends the run, so all
+ * ranks call it. Texts belong to the input. */
 void keys_read(Input *input, const char *block, const Key *keys, void *values);
+
+/* The reverse: appends a block that holds `values` to the bit. Reals that are not finite are left
+ * out. */
+void keys_format(const char *block, const Key *keys, const void *values, Buffer *text);
 
 /* Prints a Markdown table. */
 void keys_print(FILE *stream, const Key *keys);

@@ -1,28 +1,32 @@
-/* Copies ghost cells from neighbouring blocks, periodic images included.
+/* Copies ghost cells from neighbouring blocks, across faces, edges and corners, periodic images
+ * included. A face belongs to the cell above it, if there is one.
  *
- * It works a direction at a time. Each takes in the ghost cells of the directions before it, so
- * edges and corners need no messages of their own: Stone et al. (2008) section 7. */
+ * The ghost cells beyond a physical boundary are filled in the order x1, x2, x3, each side taking
+ * in the ghost cells of the directions before it. So the exchange has two stages. */
 #ifndef ATHENA_MESH_EXCHANGE_H
 #define ATHENA_MESH_EXCHANGE_H
 
-#include "mesh/mesh.h"
+#include "mesh/courier.h"
 
-typedef struct Exchange Exchange;
+typedef enum {
+  EXCHANGE_MAIN,    /* The cells of the domain, and those beyond its x1 sides. */
+  EXCHANGE_CORNERS, /* Those beyond its x2 sides, along x3. */
+  EXCHANGE_STAGES,
+} ExchangeStage;
 
-/* Plans the transfers of an allocated mesh, which must outlive the plan. */
-Exchange *exchange_create(const Mesh *mesh);
+typedef struct {
+  const Mesh *mesh;
+  Courier stage[EXCHANGE_STAGES];
+} Exchange;
+
+/* Plans the copies for a mesh, which must outlive the plan. */
+Exchange exchange_plan(const Mesh *mesh);
 void exchange_free(Exchange *exchange);
 
-/* The ghost cells that one side of a grid receives. */
-Box exchange_ghost_cells(const GridS *grid, Side side);
+/* Collective: cells and faces. */
+void exchange_state(Exchange *exchange, ExchangeStage stage);
 
-/* How often a direction must be filled: more than once if the domain is thinner than NGHOST. */
-int exchange_passes(const Domain *domain, int dir);
-
-/* Collective: one pass over cells and faces along `dir`. A face belongs to the cell above it. */
-void exchange_state(Exchange *exchange, int dir);
-
-/* Collective: all passes, for an array from grid_allocate_values() on each grid of this rank. */
+/* Collective: the main stage, for an array from grid_allocate_values() on each grid. */
 void exchange_values(Exchange *exchange, Real *const *values, int width);
 
 #endif

@@ -47,6 +47,18 @@ void grid_swap(GridS *a, GridS *b);
  * arrays it has slack at its end, since vector loads run past the last cell. */
 Real *grid_allocate_values(const GridS *grid, int width);
 
+/* A grid's arrays, by number: the faces along each direction (0, 1, 2), then the cells. */
+enum { PART_CELLS = 3, PART_COUNT, FIRST_PART = HAS_FIELD ? 0 : PART_CELLS };
+
+static inline Real *grid_values(const GridS *grid, int part) {
+  return part == PART_CELLS ? (Real *)grid->U[0][0] : grid->face[part][0][0];
+}
+
+/* Reals for each cell. */
+static inline int grid_width(int part) {
+  return part == PART_CELLS ? NCONS : 1;
+}
+
 static inline ConsS *grid_cell(const GridS *grid, Index c) {
   return &grid->U[c.k][c.j][c.i];
 }
@@ -69,6 +81,19 @@ static inline Box grid_faces_of(const GridS *grid, int dir, Box cells) {
 static inline Index grid_global_index(const GridS *grid, Index c) {
   return index_add(index_subtract(c, grid->cells.lo),
                    index_make(grid->Disp[0], grid->Disp[1], grid->Disp[2]));
+}
+
+/* The active cells, in global indices. */
+static inline Box grid_global_box(const GridS *grid) {
+  return box_shift(grid->cells, grid_global_index(grid, index_make(0, 0, 0)));
+}
+
+/* Is this side of the block on a side of the domain that is not periodic? */
+static inline bool grid_touches(const GridS *grid, Side side) {
+  const Domain *domain = grid->domain;
+  const int dir = side_direction(side);
+  return dir < domain->ndim && !domain->periodic[dir] &&
+         grid->Disp[dir] == (side_is_upper(side) ? domain->nx[dir] - grid->Nx[dir] : 0);
 }
 
 /* The local indices of a box of global cells. */

@@ -6,9 +6,10 @@
 #include "mesh/grid.h"
 
 typedef struct {
-  Box box;   /* Global cells. */
-  int rank;  /* The owner. */
-  int local; /* The owner's index into `grids`. */
+  Box box;     /* Global cells. */
+  Index place; /* Its position among the blocks. */
+  int rank;    /* The owner. */
+  int local;   /* The owner's index into `grids`. */
 } Block;
 
 typedef struct Mesh {
@@ -36,6 +37,10 @@ void mesh_lay_out(Mesh *mesh, const int layout[3], int ranks);
 /* Allocates this rank's grids, zeroed. The mesh must not move afterwards. */
 void mesh_allocate(Mesh *mesh);
 void mesh_free(Mesh *mesh);
+
+/* The number of the block at `place`, or -1. A place beyond a periodic side wraps around, and
+ * `shift` (which may be NULL) is then how many cells from the block its image lies. */
+int mesh_find(const Mesh *mesh, Index place, Index *shift);
 
 /* The bytes that both copies of a block take. */
 double mesh_block_bytes(const Mesh *mesh, const Block *block);

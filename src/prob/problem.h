@@ -28,6 +28,7 @@ typedef struct {
   const Domain *domain;
   const Gas *gas;
   double tlim;
+  const Settings *settings;
   Input *input;     /* To refuse a key: input_fail(setup->input, "problem", "amp", "why"). */
   Problem *problem; /* This run's copy of the descriptor, whose hooks `setup` may change. */
 } Setup;
@@ -73,6 +74,10 @@ struct Problem {
 
   /* Releases what the hooks allocated. */
   void (*release)(void *data);
+
+  /* Set for Athena 4.2 files. They need one block for each rank, they choose their hooks only as
+   * they fill it, and their initial field is held to less. */
+  bool classic;
 };
 
 /* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */

@@ -1,0 +1,145 @@
+AM_CPPFLAGS = -I$(srcdir)/src
+AM_CFLAGS = $(BASE_CFLAGS) $(MARCH_CFLAGS) $(WARNING_CFLAGS)
+ARFLAGS = cr
+
+# ---- The program ----
+
+bin_PROGRAMS = bin/athena
+noinst_LIBRARIES = libcore.a libkernels.a
+
+# These two must run on any processor, to say so if the rest cannot.
+bin_athena_SOURCES = src/main.c src/base/cpu.c
+bin_athena_CFLAGS = $(BASE_CFLAGS) $(WARNING_CFLAGS)
+bin_athena_LDADD = $(problem_objects) $(libraries)
+libraries = libcore.a libkernels.a libcore.a
+bin_athena_DEPENDENCIES = $(bin_athena_LDADD)
+LDADD = $(libraries)
+
+libcore_a_SOURCES = \
+  src/base/build.c src/base/comm.c src/base/error.c src/base/exact_sum.c src/base/memory.c \
+  src/base/shared_file.c src/base/signals.c \
+  src/input/command_line.c src/input/input.c src/input/keys.c src/input/number.c \
+  src/input/parse.c src/input/settings.c src/input/text.c \
+  src/mesh/courier.c src/mesh/exchange.c src/mesh/grid.c src/mesh/layout.c src/mesh/mesh.c \
+  src/mesh/solution.c \
+  src/boundary/boundary.c \
+  src/output/archive.c src/output/bin.c src/output/checkpoint.c src/output/classic_restart.c \
+  src/output/error_norms.c src/output/hdf5.c src/output/history.c src/output/outputs.c \
+  src/output/palette.c src/output/pdf.c src/output/picture.c src/output/quantity.c \
+  src/output/raster.c src/output/series.c src/output/tab.c src/output/table_mark.c \
+  src/output/vtk.c \
+  src/run/report.c src/run/restart.c src/run/run.c src/run/set_up.c
+
+libkernels_a_CFLAGS = $(AM_CFLAGS) $(KERNEL_CFLAGS)
+libkernels_a_SOURCES = \
+  src/reconstruct/constant.c src/reconstruct/plm.c src/reconstruct/ppm.c \
+  src/reconstruct/ppm_cs.c src/reconstruct/slopes.c src/reconstruct/trace.c \
+  src/riemann/exact.c src/riemann/force.c src/riemann/hllc.c src/riemann/hlld.c \
+  src/riemann/hlle.c src/riemann/llf.c src/riemann/riemann.c src/riemann/roe.c \
+  src/riemann/two_shock.c \
+  src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
+  src/integrate/method.c src/integrate/patch.c src/integrate/repair.c src/integrate/step.c \
+  src/integrate/sweep.c src/integrate/tile.c src/integrate/transfer.c src/integrate/transverse.c \
+  src/integrate/update.c src/integrate/vl.c
+
+# ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
+
+shipped := $(sort $(basename $(notdir $(shell grep -l THIS_PROBLEM $(srcdir)/src/prob/*.c))))
+linked = $(if $(PROBLEM_FILE),$(filter-out $(PROBLEM_NAME),$(shipped)),$(shipped))
+symbol = problem_$(subst +,_,$(subst .,_,$(subst -,_,$(1))))
+problem_objects = $(patsubst %,problems/%.o,$(linked)) problems/registry.o
+track = -MMD -MP -c -o $@
+
+# Replaces the target with $@.new only if they differ, so that nothing is rebuilt in vain.
+refresh = cmp -s $@.new $@ && rm $@.new || mv $@.new $@
+
+problems/%.o: $(srcdir)/src/prob/%.c
+	@$(MKDIR_P) problems
+	$(AM_V_CC)$(COMPILE) -Iproblems -DTHIS_PROBLEM=$(call symbol,$*) $(track) $<
+
+problems/registry.o: problems/problem_list.h
+problems/problem_list.h: FORCE
+	@$(MKDIR_P) problems
+	@{ $(if $(PROBLEM_FILE),echo 'PROBLEM(problem_given, "$(PROBLEM_NAME)")';) \
+	   $(foreach name,$(linked),echo 'PROBLEM($(call symbol,$(name)), "$(name)")';) } >$@.new; $(refresh)
+
+problems/given.c: FORCE
+	@$(MKDIR_P) problems
+	@printf '#include "%s"\n' "$(PROBLEM_FILE)" >$@.new; $(refresh)
+
+if OWN_PROBLEM
+problem_objects += problems/given.o
+endif
+
+if CLASSIC_PROBLEM
+problem_objects += problems/classic_adapter.o problems/classic_library.o problems/classic_eigensystems.o \
+  problems/classic_hooks.o
+
+# An old file is held to the C of its day.
+problems/given.o: problems/given.c
+	$(AM_V_CC)$(CC) -Isrc -I$(srcdir)/src/classic/include $(AM_CPPFLAGS) $(CPPFLAGS) $(BASE_CFLAGS) \
+	  $(MARCH_CFLAGS) -Wno-error=implicit-int -Wno-error=incompatible-pointer-types \
+	  -Wno-error=int-conversion $(CFLAGS) $(track) $<
+
+# The words in quotes in the file: it may read keys of these names at any time.
+problems/classic_words.h: FORCE
+	@$(MKDIR_P) problems
+	@LC_ALL=C grep -ao '"[A-Za-z0-9_.+-]*"' "$(PROBLEM_FILE)" | sort -u | sed 's/$$/,/' >$@.new; $(refresh)
+
+problems/classic_%.o: $(srcdir)/src/classic/%.c problems/classic_words.h
+	$(AM_V_CC)$(COMPILE) -Iproblems $(track) $<
+else
+problems/given.o: problems/given.c
+	$(AM_V_CC)$(COMPILE) -DTHIS_PROBLEM=problem_given $(track) $<
+endif
+
+-include $(wildcard problems/*.d)
+
+clean-local:
+	rm -rf problems
+
+# ---- Tests, the benchmark and the figures ----
+
+check_PROGRAMS = \
+  tst/unit/test_box tst/unit/test_exact_sum tst/unit/test_reconstruct \
+  tst/unit/test_riemann tst/unit/test_waves
+TESTS = $(check_PROGRAMS)
+
+test:
+	cd $(srcdir) && $(PYTHON) -m pytest tst
+
+bench: bin/athena$(EXEEXT)
+	$(PYTHON) $(srcdir)/tst/bench --athena bin/athena $(BENCH_FLAGS)
+
+figures:
+	$(PYTHON) $(srcdir)/tst/figures $(FIGURES_FLAGS)
+
+.PHONY: test bench figures FORCE
+
+# ---- Installation and distribution ----
+
+dist_bin_SCRIPTS = src/vis/athena-plot
+input_folders = 1D-hydro 1D-mhd 2D-hydro 2D-mhd 3D-hydro 3D-mhd
+
+install-data-local:
+	for folder in $(input_folders); do \
+	  $(MKDIR_P) "$(DESTDIR)$(pkgdatadir)/inputs/$$folder" && \
+	  $(INSTALL_DATA) $(srcdir)/tst/$$folder/* "$(DESTDIR)$(pkgdatadir)/inputs/$$folder" || exit 1; \
+	done
+	$(MKDIR_P) "$(DESTDIR)$(pkgdatadir)/python/athena"
+	$(INSTALL_DATA) $(srcdir)/src/vis/athena/*.py "$(DESTDIR)$(pkgdatadir)/python/athena"
+
+uninstall-local:
+	rm -rf "$(DESTDIR)$(pkgdatadir)/inputs" "$(DESTDIR)$(pkgdatadir)/python"
+
+EXTRA_DIST = LICENSE bootstrap
+
+# All of src, tst and doc, but for what a build inside the source tree leaves there.
+dist-hook:
+	cd $(srcdir) && find src tst doc -name '.*' -prune -o -name __pycache__ -prune -o -type f \
+	  ! -name '*.o' ! -name '*.log' ! -name '*.trs' ! -name '*~' ! -name config.h ! -name stamp-h1 \
+	  ! \( -path 'tst/unit/*' ! -name '*.[ch]' \) -print | \
+	while read -r file; do \
+	  $(MKDIR_P) "$(abs_builddir)/$(distdir)/$$(dirname "$$file")" && \
+	  cp -fp "$$file" "$(abs_builddir)/$(distdir)/$$file" || exit 1; \
+	done

@@ -1,0 +1,308 @@
+AC_PREREQ([2.69])
+AC_INIT([athena], [1.0])
+AC_CONFIG_SRCDIR([src/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_HEADERS([src/config.h])
+
+dnl Autoconf only warns of a flag that it does not know.
+if test -n "$ac_unrecognized_opts"; then
+  AC_MSG_ERROR([unrecognized options: $ac_unrecognized_opts
+The flags are --with-{problem,gas,eos,nscalars,integrator,order,flux,limiter,march,cflags,png,hdf5}
+and --enable-{mpi,openmp,single,h-correction,ghost,werror,sanitizers}. See configure --help.])
+fi
+
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+dnl ATHENA_CHOICE(NAME, DEFAULT, CHOICES, HELP) sets $with_NAME.
+AC_DEFUN([ATHENA_CHOICE], [
+  AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=...], [$4: $3])], [], [with_$1=$2])
+  AS_CASE([" $3 "], [*" $with_$1 "*], [],
+          [AC_MSG_ERROR([--with-$1=$with_$1 is not available. Choose from: $3])])])
+
+dnl ATHENA_SWITCH(NAME, DEFAULT, HELP) sets $enable_NAME.
+AC_DEFUN([ATHENA_SWITCH], [
+  m4_pushdef([value], [enable_]m4_translit([$1], [-], [_]))
+  AC_ARG_ENABLE([$1], [AS_HELP_STRING([--enable-$1], [$3])],
+    [AS_CASE([$enableval], [yes|no], [], [AC_MSG_ERROR([--enable-$1 takes yes or no])])],
+    [value=$2])
+  m4_popdef([value])])
+
+dnl ATHENA_LACKS(NAME, WHAT) refuses a switch of Athena 4.2.
+AC_DEFUN([ATHENA_LACKS], [
+  AC_ARG_ENABLE([$1], [], [test "$enableval" = no ||
+    AC_MSG_ERROR([--enable-$1 is a flag of Athena 4.2, but this code has no $2])])])
+
+dnl ATHENA_DEFINE(MACRO, TEST, HELP) defines a macro as 1 or 0.
+AC_DEFUN([ATHENA_DEFINE], [
+  AS_IF([$2], [truth=1], [truth=0])
+  AC_DEFINE_UNQUOTED([$1], [$truth], [$3])])
+
+dnl ---- Physics ----
+
+ATHENA_CHOICE([gas], [mhd], [mhd hydro], [the equations])
+ATHENA_CHOICE([eos], [adiabatic], [adiabatic isothermal], [the equation of state])
+AC_ARG_WITH([nscalars], [AS_HELP_STRING([--with-nscalars=N], [passive scalars (0)])],
+            [], [with_nscalars=0])
+AS_CASE([$with_nscalars], [[[0-9]|[1-9][0-9]|[1-9][0-9][0-9]]], [],
+        [AC_MSG_ERROR([--with-nscalars=$with_nscalars must be a whole number from 0 to 999])])
+ATHENA_SWITCH([single], [no], [single precision])
+ATHENA_SWITCH([ghost], [no], [write ghost cells in dumps])
+ATHENA_DEFINE([HAS_FIELD], [test $with_gas = mhd], [1 for MHD.])
+ATHENA_DEFINE([HAS_ENERGY], [test $with_eos = adiabatic], [1 for an adiabatic gas.])
+ATHENA_DEFINE([ATHENA_SINGLE], [test $enable_single = yes], [1 for single precision.])
+ATHENA_DEFINE([ATHENA_WRITE_GHOST], [test $enable_ghost = yes], [1 to dump ghost cells.])
+AC_DEFINE_UNQUOTED([NSCALARS], [$with_nscalars], [The number of passive scalars.])
+
+dnl ---- The default method. An input may choose another. ----
+
+AS_IF([test $with_gas = mhd], [fluxes="hlld roe hlle llf force"],
+      [test $with_eos = adiabatic], [fluxes="hllc roe hlle llf force exact"],
+      [fluxes="hllc roe hlle llf force exact two-shock"])
+ATHENA_CHOICE([integrator], [ctu], [ctu vl], [the default integrator])
+ATHENA_CHOICE([order], [3], [3 1 2 2p 3p], [the default reconstruction])
+ATHENA_CHOICE([limiter], [cw], [cw cs], [the default limiter of order 3])
+AC_ARG_WITH([flux], [AS_HELP_STRING([--with-flux=...],
+  [the default solver: hlld (MHD) hllc (hydro) roe hlle llf force exact two-shock])],
+  [], [with_flux=${fluxes%% *}])
+AS_CASE([" $fluxes "], [*" $with_flux "*], [],
+  [AC_MSG_ERROR([--with-flux=$with_flux is not available for $with_eos $with_gas. Choose from: $fluxes])])
+ATHENA_SWITCH([h-correction], [no], [use the H-correction by default])
+AS_CASE([$enable_h_correction-$with_flux], [no-*|yes-roe|yes-hll?], [],
+  [AC_MSG_ERROR([--enable-h-correction needs --with-flux=roe, hlle, hllc or hlld])])
+AS_IF([test $enable_h_correction = yes], [h_correction=1], [h_correction=0])
+AC_DEFINE_UNQUOTED([ATHENA_INTEGRATOR], ["$with_integrator"], [The default integrator.])
+AC_DEFINE_UNQUOTED([ATHENA_ORDER], ["$with_order"], [The default order.])
+AC_DEFINE_UNQUOTED([ATHENA_LIMITER], ["$with_limiter"], [The default limiter.])
+AC_DEFINE_UNQUOTED([ATHENA_FLUX], ["$with_flux"], [The default solver.])
+AC_DEFINE_UNQUOTED([ATHENA_H_CORRECTION], ["$h_correction"], [The default of h_correction.])
+
+dnl ---- Other flags of Athena 4.2 ----
+
+AC_ARG_WITH([coord], [], [test "$withval" = cartesian ||
+  AC_MSG_ERROR([--with-coord=$withval: this code has only cartesian coordinates])])
+AC_ARG_WITH([particles], [], [test "$withval" = none ||
+  AC_MSG_ERROR([--with-particles is a flag of Athena 4.2, but this code has no particles])])
+AC_ARG_WITH([gravity], [], [test "$withval" = none ||
+  AC_MSG_ERROR([--with-gravity is a flag of Athena 4.2, but this code has no self-gravity])])
+ATHENA_LACKS([special-relativity], [relativity])
+ATHENA_LACKS([rotating_frame], [cylindrical coordinates])
+ATHENA_LACKS([l1_inflow], [cylindrical coordinates])
+ATHENA_LACKS([smr], [mesh refinement])
+ATHENA_LACKS([fft], [Fourier transforms])
+ATHENA_LACKS([shearing-box], [shearing box])
+ATHENA_LACKS([fargo], [orbital advection])
+ATHENA_LACKS([viscosity], [viscosity])
+ATHENA_LACKS([resistivity], [resistivity])
+ATHENA_LACKS([conduction], [thermal conduction])
+ATHENA_LACKS([sts], [diffusion])
+ATHENA_LACKS([cooling], [built-in cooling])
+ATHENA_SWITCH([fofc], [no], [accepted for Athena 4.2; bad steps are always repaired])
+
+dnl ---- The problem: a file in src/prob, or any other ----
+
+AC_ARG_WITH([problem], [AS_HELP_STRING([--with-problem=NAME],
+  [the default problem (linear_wave), or the path of a problem file of either kind])],
+  [], [with_problem=linear_wave])
+AS_CASE([$with_problem], [*.c|*/*], [problem_file=$with_problem],
+        [problem_file=$srcdir/src/prob/$with_problem.c])
+if test ! -f "$problem_file" || test "$with_problem" = registry; then
+  names=`cd "$srcdir/src/prob" && ls *.c | sed '/^registry/d; s/\.c$//' | tr '\n' ' '`
+  AC_MSG_ERROR([--with-problem=$with_problem: there is no $problem_file
+Give the path of a file, or one of: $names])
+fi
+PROBLEM_NAME=`basename "$problem_file" .c`
+problem_folder=`dirname "$problem_file"`
+problem_folder=`cd "$problem_folder" && pwd`
+AS_CASE([$PROBLEM_NAME], [[*[!A-Za-z0-9_.+-]*]],
+  [AC_MSG_ERROR([the name of a problem file may have only letters, digits and _ . + -])])
+AS_IF([! grep THIS_PROBLEM "$problem_file" >/dev/null], [PROBLEM_KIND=classic],
+      [test "$problem_folder" = "`cd "$srcdir/src/prob" && pwd`"], [PROBLEM_KIND=shipped],
+      [PROBLEM_KIND=own])
+AS_IF([test $PROBLEM_KIND = shipped], [PROBLEM_FILE=], [PROBLEM_FILE=$problem_folder/$PROBLEM_NAME.c])
+for need in "MHD $with_gas mhd gas" "HYDRO $with_gas hydro gas" \
+            "ADIABATIC $with_eos adiabatic eos" "ISOTHERMAL $with_eos isothermal eos"; do
+  set -- $need
+  if test $[]2 != $[]3 && sed -n '/THIS_PROBLEM/,$p' "$problem_file" |
+       grep "^ *\.needs = .*NEEDS_$[]1" >/dev/null; then
+    AC_MSG_ERROR([--with-problem=$with_problem needs --with-$[]4=$[]3])
+  fi
+done
+AC_SUBST([PROBLEM_NAME])
+AC_SUBST([PROBLEM_FILE])
+AC_DEFINE_UNQUOTED([ATHENA_PROBLEM], ["$PROBLEM_NAME"], [The default problem.])
+AM_CONDITIONAL([OWN_PROBLEM], [test $PROBLEM_KIND != shipped])
+AM_CONDITIONAL([CLASSIC_PROBLEM], [test $PROBLEM_KIND = classic])
+
+dnl ---- The compiler ----
+
+ATHENA_CHOICE([cflags], [opt], [opt debug profile], [optimisation])
+ATHENA_SWITCH([werror], [no], [treat warnings as errors])
+ATHENA_SWITCH([sanitizers], [no], [check addresses and undefined behaviour as the code runs])
+ATHENA_SWITCH([openmp], [no], [threads over tiles])
+AC_ARG_WITH([march], [AS_HELP_STRING([--with-march=CPU],
+  [the processor to run on: native, a name for -march such as x86-64-v3, generic, or scalar])],
+  [], [AS_IF([test $cross_compiling = no], [with_march=native], [with_march=generic])])
+
+: ${CFLAGS=}
+AC_PROG_CC
+AC_SYS_LARGEFILE
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_SEARCH_LIBS([sqrt], [m])
+AS_CASE([" $CFLAGS "], [*" -ffast-math "*|*" -Ofast "*],
+  [AC_MSG_ERROR([-ffast-math and -Ofast would hide NaNs and break the promise of the same bits])])
+
+dnl ATHENA_TRY_FLAGS(VARIABLE, FLAGS, IF-NOT) adds flags that the compiler takes.
+AC_DEFUN([ATHENA_TRY_FLAGS], [
+  saved=$CFLAGS
+  CFLAGS="$CFLAGS -Werror $2"
+  AC_MSG_CHECKING([whether $CC takes $2])
+  AC_LINK_IFELSE([AC_LANG_SOURCE([int main(void) { return 0; }])],
+                 [AC_MSG_RESULT([yes]); $1="$$1 $2"], [AC_MSG_RESULT([no]); $3])
+  CFLAGS=$saved])
+
+dnl A fused multiply-add would make the bits depend on the processor.
+ATHENA_TRY_FLAGS([BASE_CFLAGS], [-std=gnu11 -ffp-contract=off -fno-math-errno],
+  [AC_MSG_ERROR([athena needs a C11 compiler that takes the flags of gcc or clang])])
+AS_CASE([$with_cflags-$enable_sanitizers],
+        [debug-*], [BASE_CFLAGS="$BASE_CFLAGS -O1 -g"],
+        [*-yes], [BASE_CFLAGS="$BASE_CFLAGS -O1 -g1"],
+        [profile-*], [BASE_CFLAGS="$BASE_CFLAGS -O2 -g"; KERNEL_CFLAGS=-O3],
+        [BASE_CFLAGS="$BASE_CFLAGS -O2"; KERNEL_CFLAGS=-O3])
+AS_IF([test $enable_sanitizers = yes],
+  [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fsanitize=address,undefined -fno-sanitize-recover=all],
+                    [AC_MSG_ERROR([$CC has no sanitizers])])])
+AS_IF([test $enable_openmp = yes],
+  [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fopenmp], [AC_MSG_ERROR([$CC has no OpenMP])])])
+WARNING_CFLAGS="-Wall -Wextra -Wno-unused-parameter"
+AS_IF([test $enable_werror = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
+AS_CASE([$with_march], [generic|scalar], [],
+  [ATHENA_TRY_FLAGS([MARCH_CFLAGS], [-march=$with_march], [AS_IF([test "$with_march" != native],
+    [AC_MSG_ERROR([$CC does not know --with-march=$with_march. Choose native, generic, scalar, or a name that its -march takes])])])])
+ATHENA_DEFINE([ATHENA_SCALAR], [test "$with_march" = scalar], [1 for no vectors.])
+
+macros=`$CC $CFLAGS $MARCH_CFLAGS -dM -E - </dev/null`
+for feature in sse4.2 avx avx2 fma bmi2 avx512f avx512vl avx512dq avx512bw avx512vbmi; do
+  AS_CASE([$macros], [*"__`echo $feature | tr a-z. A-Z_`__"*],
+          [cpu_features="$cpu_features FEATURE(\"$feature\")"])
+done
+AC_DEFINE_UNQUOTED([ATHENA_CPU_FEATURES], [$cpu_features], [What the processor must have.])
+AC_DEFINE_UNQUOTED([ATHENA_MARCH], ["$with_march"], [The processor to run on.])
+
+dnl ---- MPI: the wrapper's flags, with our own compiler ----
+
+ATHENA_SWITCH([mpi], [auto], [run on many ranks (the default where MPI is found)])
+AC_ARG_VAR([MPICC], [the MPI compiler wrapper])
+AC_ARG_VAR([MPIEXEC], [the MPI launcher])
+have_mpi=no
+if test $enable_mpi = yes || test $enable_mpi-$cross_compiling = auto-no; then
+  AC_MSG_CHECKING([for MPI])
+  saved=$CPPFLAGS saved_libs=$LIBS
+  for wrapper in ${MPICC:-mpicc mpicc.mpich mpicc.openmpi}; do
+    for word in `$wrapper -show 2>/dev/null`; do
+      AS_CASE([$word], [-I*], [CPPFLAGS="$CPPFLAGS -isystem `echo $word | cut -c3-`"],
+              [-D*], [CPPFLAGS="$CPPFLAGS $word"], [-L*|-l*|-Wl,*|-pthread], [LIBS="$LIBS $word"])
+    done
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Init(0, 0);]])],
+                   [have_mpi=yes MPICC=$wrapper; break], [CPPFLAGS=$saved LIBS=$saved_libs])
+  done
+  AC_MSG_RESULT([$have_mpi])
+fi
+AS_IF([test $enable_mpi-$have_mpi = yes-no],
+  [AC_MSG_ERROR([MPI was not found. Install mpich and libmpich-dev, set MPICC, or use --disable-mpi])])
+
+dnl The launcher must be of the same MPI. One of no known family, such as srun, is trusted.
+if test $have_mpi = yes; then
+  AC_CHECK_DECL([OPEN_MPI], [mpi_family="Open MPI" suffix=openmpi], [mpi_family=MPICH suffix=mpich],
+                [#include <mpi.h>])
+  launcher_family=$mpi_family
+  for launcher in ${MPIEXEC:-mpiexec mpirun mpiexec.$suffix srun}; do
+    command -v $launcher >/dev/null || continue
+    AS_CASE([`$launcher --version 2>&1`], [*HYDRA*], [launcher_family=MPICH],
+            [*"Open MPI"*|*OpenRTE*], [launcher_family="Open MPI"], [launcher_family=$mpi_family])
+    MPIEXEC=$launcher
+    test "$launcher_family" != "$mpi_family" || break
+  done
+  AS_IF([test "$launcher_family" != "$mpi_family"],
+    [AC_MSG_ERROR([$MPICC belongs to $mpi_family and $MPIEXEC to $launcher_family. Set MPICC and MPIEXEC to a pair])])
+fi
+ATHENA_DEFINE([ATHENA_MPI], [test $have_mpi = yes], [1 with MPI.])
+AC_DEFINE_UNQUOTED([ATHENA_MPIEXEC], ["$MPIEXEC"], [The launcher that belongs to our MPI.])
+
+dnl ---- Optional libraries ----
+
+AC_CHECK_TOOL([PKG_CONFIG], [pkg-config], [false])
+
+dnl ATHENA_LIBRARY(NAME, MODULES, PROLOGUE, CALL, PACKAGE) sets $have_NAME. It tries each
+dnl pkg-config module, and then the plain library with the user's CPPFLAGS and LDFLAGS.
+AC_DEFUN([ATHENA_LIBRARY], [
+  AC_ARG_WITH([$1], [AS_HELP_STRING([--without-$1], [leave out $1, even if it is found])],
+              [], [with_$1=auto])
+  AS_CASE([$with_$1], [yes|no|auto], [],
+          [AC_MSG_ERROR([--with-$1 takes yes or no. Give its folders in CPPFLAGS and LDFLAGS])])
+  have_$1=no
+  AC_MSG_CHECKING([for $1])
+  for module in $2 ""; do
+    test $with_$1 != no && test $have_$1 = no || break
+    saved=$CPPFLAGS saved_libs=$LIBS
+    if test -z "$module"; then
+      LIBS="-l$1 $LIBS"
+    elif test $cross_compiling = no && $PKG_CONFIG --exists $module; then
+      CPPFLAGS="$CPPFLAGS `$PKG_CONFIG --cflags $module | sed 's/^-I/-isystem /; s/ -I/ -isystem /g'`"
+      LIBS="`$PKG_CONFIG --libs $module` $LIBS"
+    else
+      continue
+    fi
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([$3], [$4])], [have_$1=yes], [CPPFLAGS=$saved LIBS=$saved_libs])
+  done
+  AC_MSG_RESULT([$have_$1])
+  AS_IF([test $with_$1-$have_$1 = yes-no], [AC_MSG_ERROR([$1 was not found. Install $5])])])
+
+ATHENA_LIBRARY([png], [libpng], [[#include <png.h>]], [[return !png_access_version_number();]],
+               [libpng-dev])
+ATHENA_DEFINE([ATHENA_PNG], [test $have_png = yes], [1 with libpng.])
+
+dnl HDF5 must be parallel just if we are, and then built on our MPI.
+AS_IF([test $have_mpi = no], [hdf5_modules="hdf5-serial hdf5" hdf5_package=libhdf5-dev],
+      [test "$mpi_family" = MPICH], [hdf5_modules=hdf5-mpich hdf5_package=libhdf5-mpich-dev],
+      [hdf5_modules=hdf5-openmpi hdf5_package=libhdf5-openmpi-dev])
+ATHENA_LIBRARY([hdf5], [$hdf5_modules], [[#include <hdf5.h>
+#if ATHENA_MPI != defined(H5_HAVE_PARALLEL)
+#error
+#endif]], [[return H5open();]], [$hdf5_package])
+ATHENA_DEFINE([ATHENA_HDF5], [test $have_hdf5 = yes], [1 with HDF5.])
+
+dnl Every object includes config.h, so a change of compiler or flags rebuilds them all.
+compiler=`echo $CC $BASE_CFLAGS $KERNEL_CFLAGS $MARCH_CFLAGS $CFLAGS | tr -d '"\\\\'`
+AC_DEFINE_UNQUOTED([ATHENA_COMPILER], ["$compiler"], [The compiler and its flags.])
+AC_DEFINE_UNQUOTED([ATHENA_BUILD_KEY], [`echo "$macros $CPPFLAGS $WARNING_CFLAGS $LIBS" | cksum | cut -d' ' -f1`],
+                   [Changes with the processor and the libraries.])
+
+AC_ARG_VAR([PYTHON], [the Python for plots and tests])
+AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
+AC_SUBST([BASE_CFLAGS])
+AC_SUBST([KERNEL_CFLAGS])
+AC_SUBST([MARCH_CFLAGS])
+AC_SUBST([WARNING_CFLAGS])
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT
+
+AS_IF([test $enable_single = yes], [precision=single], [precision=double])
+AS_IF([test $have_mpi = yes], [mpi_summary="$mpi_family ($MPICC, $MPIEXEC)"], [mpi_summary=no])
+AS_IF([test $have_png = no], [have_png="no (libpng-dev)"])
+AS_IF([test $have_hdf5 = no], [have_hdf5="no ($hdf5_package)"])
+cat <<SUMMARY
+
+athena $PACKAGE_VERSION is configured. Run make to build bin/athena.
+
+  Physics    $with_eos $with_gas, $with_nscalars scalar(s), $precision precision
+  Problem    $PROBLEM_NAME $PROBLEM_FILE
+  Method     $with_integrator, order $with_order, $with_flux, limiter $with_limiter, H-correction $enable_h_correction
+  Compiler   $compiler
+  MPI        $mpi_summary
+  OpenMP     $enable_openmp
+  PNG        $have_png
+  HDF5       $have_hdf5
+
+SUMMARY

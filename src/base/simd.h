@@ -1,0 +1,130 @@
+/* VReal: as many Reals as a vector register holds, with + - * / working lane by lane.
+ *
+ * Every operation here is exactly rounded or exact, so a lane's result does not depend on the
+ * vector width. Write constants as integers or as floats (0.5f): a double constant would make the
+ * one-lane single-precision build compute in double. */
+#ifndef ATHENA_BASE_SIMD_H
+#define ATHENA_BASE_SIMD_H
+
+#include "base/build.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+/* For the parts of a kernel: they must be inlined for their structs to stay in registers. */
+#if defined(__GNUC__)
+#define SIMD_INLINE static inline __attribute__((always_inline))
+#else
+#define SIMD_INLINE static inline
+#endif
+
+/* Each of these defines SIMD_NAME, LANES, VReal, VMask (a truth value for each lane), and:
+ *
+ *   simd_splat(x)             x in every lane
+ *   simd_sqrt(a), simd_abs(a)
+ *   simd_min(a, b)            a < b ? a : b
+ *   simd_max(a, b)            a > b ? a : b
+ *   simd_less(a, b)           a < b, which is false if either is NaN
+ *   simd_select(m, a, b)      m ? a : b
+ *   simd_and, simd_or, simd_not, simd_any
+ *   simd_zip_low(a, b)        a0 b0 a1 b1 ... from the lower halves; simd_zip_high likewise
+ *   simd_rotate_up(a)         lane l moves to lane l + 1, cyclically; simd_rotate_down undoes it
+ */
+#if defined(__GNUC__) && !defined(__STRICT_ANSI__) && !ATHENA_SCALAR &&                            \
+    (defined(__SSE2__) || defined(__aarch64__))
+#include "base/simd_vector.h"
+#else
+#include "base/simd_scalar.h"
+#endif
+
+SIMD_INLINE VReal simd_square(VReal a) {
+  return a * a;
+}
+
+SIMD_INLINE VMask simd_positive(VReal a) {
+  return simd_less(simd_splat(0), a);
+}
+
+SIMD_INLINE VMask simd_negative(VReal a) {
+  return simd_less(a, simd_splat(0));
+}
+
+/* -1 or 1; 1 at zero. */
+SIMD_INLINE VReal simd_sign(VReal a) {
+  return simd_select(simd_negative(a), simd_splat(-1), simd_splat(1));
+}
+
+/* The one nearer to 0 if the signs agree, and otherwise 0. */
+SIMD_INLINE VReal simd_minmod(VReal a, VReal b) {
+  return simd_max(simd_min(a, b), simd_min(simd_max(a, b), simd_splat(0)));
+}
+
+/* To and from LANES consecutive Reals, at any alignment. */
+SIMD_INLINE VReal simd_load(const Real *from) {
+  VReal a;
+  memcpy(&a, from, sizeof a);
+  return a;
+}
+
+SIMD_INLINE void simd_store(Real *to, VReal a) {
+  memcpy(to, &a, sizeof a);
+}
+
+/* Single lanes, for the rare work that cannot be done in vectors. */
+SIMD_INLINE Real simd_lane(VReal a, int lane) {
+  Real lanes[LANES];
+  simd_store(lanes, a);
+  return lanes[lane];
+}
+
+SIMD_INLINE void simd_set_lane(VReal *a, int lane, Real value) {
+  memcpy((Real *)a + lane, &value, sizeof value);
+}
+
+/* Stores just the lanes from `first` up to `end`, either of which may lie outside the vector. */
+SIMD_INLINE void simd_store_part(Real *to, VReal a, int first, int end) {
+  first = first < 0 ? 0 : first;
+  end = end > LANES ? LANES : end;
+#ifdef SIMD_HAS_MASKED_STORE
+  if (first < end) {
+    SIMD_X86(mask_storeu)(to, (VMask)((1U << end) - (1U << first)), a);
+  }
+#else
+  for (int lane = first; lane < end; lane++) {
+    to[lane] = simd_lane(a, lane);
+  }
+#endif
+}
+
+/* The C library's functions, a lane at a time. They are slow. */
+SIMD_INLINE VReal simd_map(double (*function)(double), VReal a) {
+  for (int lane = 0; lane < LANES; lane++) {
+    simd_set_lane(&a, lane, (Real)function(simd_lane(a, lane)));
+  }
+  return a;
+}
+
+SIMD_INLINE VReal simd_pow(VReal a, Real exponent) {
+  for (int lane = 0; lane < LANES; lane++) {
+    simd_set_lane(&a, lane, (Real)pow(simd_lane(a, lane), exponent));
+  }
+  return a;
+}
+
+/* Transposes a square of LANES vectors, by log2(LANES) perfect shuffles. */
+SIMD_INLINE void simd_transpose(VReal square[LANES]) {
+  for (int width = 1; width < LANES; width *= 2) {
+    VReal zipped[LANES];
+    for (int n = 0; n < LANES; n++) {
+      const VReal a = square[n / 2];
+      const VReal b = square[n / 2 + LANES / 2];
+      zipped[n] = n % 2 == 0 ? simd_zip_low(a, b) : simd_zip_high(a, b);
+    }
+    for (int n = 0; n < LANES; n++) {
+      square[n] = zipped[n];
+    }
+  }
+}
+
+#endif

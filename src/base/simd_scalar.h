@@ -1,0 +1,70 @@
+/* The operations of simd.h on one lane, in ISO C. */
+#ifndef ATHENA_BASE_SIMD_SCALAR_H
+#define ATHENA_BASE_SIMD_SCALAR_H
+
+#define SIMD_NAME "scalar"
+enum { LANES = 1 };
+typedef Real VReal;
+typedef bool VMask;
+
+SIMD_INLINE VReal simd_splat(Real x) {
+  return x;
+}
+
+SIMD_INLINE VReal simd_sqrt(VReal a) {
+  return (Real)sqrt(a);
+}
+
+SIMD_INLINE VReal simd_abs(VReal a) {
+  return (Real)fabs(a);
+}
+
+SIMD_INLINE VReal simd_min(VReal a, VReal b) {
+  return a < b ? a : b;
+}
+
+SIMD_INLINE VReal simd_max(VReal a, VReal b) {
+  return a > b ? a : b;
+}
+
+SIMD_INLINE VMask simd_less(VReal a, VReal b) {
+  return a < b;
+}
+
+SIMD_INLINE VReal simd_select(VMask mask, VReal a, VReal b) {
+  return mask ? a : b;
+}
+
+SIMD_INLINE VMask simd_and(VMask a, VMask b) {
+  return a && b;
+}
+
+SIMD_INLINE VMask simd_or(VMask a, VMask b) {
+  return a || b;
+}
+
+SIMD_INLINE VMask simd_not(VMask mask) {
+  return !mask;
+}
+
+SIMD_INLINE bool simd_any(VMask mask) {
+  return mask;
+}
+
+SIMD_INLINE VReal simd_zip_low(VReal a, VReal b) {
+  return a;
+}
+
+SIMD_INLINE VReal simd_zip_high(VReal a, VReal b) {
+  return b;
+}
+
+SIMD_INLINE VReal simd_rotate_up(VReal a) {
+  return a;
+}
+
+SIMD_INLINE VReal simd_rotate_down(VReal a) {
+  return a;
+}
+
+#endif

@@ -1,0 +1,181 @@
+/* The operations of simd.h on the vector extensions of gcc and clang. */
+#ifndef ATHENA_BASE_SIMD_VECTOR_H
+#define ATHENA_BASE_SIMD_VECTOR_H
+
+#if defined(__AVX512F__)
+#define SIMD_NAME "AVX-512"
+#define SIMD_BYTES 64
+#define SIMD_X86_NAME(operation, type) _mm512_##operation##_##type
+#elif defined(__AVX2__)
+#define SIMD_NAME "AVX2"
+#define SIMD_BYTES 32
+#define SIMD_X86_NAME(operation, type) _mm256_##operation##_##type
+#elif defined(__SSE2__)
+#define SIMD_NAME "SSE2"
+#define SIMD_BYTES 16
+#define SIMD_X86_NAME(operation, type) _mm_##operation##_##type
+#else
+#define SIMD_NAME "NEON"
+#define SIMD_BYTES 16
+#endif
+
+/* The names of the intrinsics for Real. */
+#if ATHENA_SINGLE
+#define SIMD_LANES (SIMD_BYTES / 4)
+#define SIMD_X86(operation) SIMD_X86_NAME(operation, ps)
+#define SIMD_NEON(operation) v##operation##q_f32
+typedef int32_t SimdInt;
+#else
+#define SIMD_LANES (SIMD_BYTES / 8)
+#define SIMD_X86(operation) SIMD_X86_NAME(operation, pd)
+#define SIMD_NEON(operation) v##operation##q_f64
+typedef int64_t SimdInt;
+#endif
+
+enum { LANES = SIMD_LANES };
+typedef Real VReal __attribute__((vector_size(SIMD_BYTES)));
+typedef SimdInt VInt __attribute__((vector_size(SIMD_BYTES)));
+
+SIMD_INLINE VReal simd_splat(Real x) {
+  return x - (VReal){0};
+}
+
+SIMD_INLINE VReal simd_abs(VReal a) {
+  return (VReal)((VInt)a & ~(VInt)simd_splat(-0.0f));
+}
+
+/* Masks: AVX-512 has registers for them; elsewhere they are vectors of 0 and -1. */
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#else
+#include <arm_neon.h>
+#endif
+
+#if defined(__AVX512F__)
+#define SIMD_HAS_MASKED_STORE
+#if ATHENA_SINGLE
+typedef __mmask16 VMask;
+#define SIMD_COMPARE _mm512_cmp_ps_mask
+#else
+typedef __mmask8 VMask;
+#define SIMD_COMPARE _mm512_cmp_pd_mask
+#endif
+
+SIMD_INLINE VMask simd_less(VReal a, VReal b) {
+  return SIMD_COMPARE(a, b, _CMP_LT_OQ);
+}
+
+SIMD_INLINE VReal simd_select(VMask mask, VReal a, VReal b) {
+  return SIMD_X86(mask_blend)(mask, b, a);
+}
+
+SIMD_INLINE bool simd_any(VMask mask) {
+  return mask != 0;
+}
+#else
+typedef VInt VMask;
+
+SIMD_INLINE VMask simd_less(VReal a, VReal b) {
+  return (VMask)(a < b);
+}
+
+SIMD_INLINE VReal simd_select(VMask mask, VReal a, VReal b) {
+#if defined(__AVX2__)
+  return SIMD_X86(blendv)(b, a, (VReal)mask);
+#else
+  return (VReal)((mask & (VInt)a) | (~mask & (VInt)b));
+#endif
+}
+
+SIMD_INLINE bool simd_any(VMask mask) {
+#if defined(__SSE2__)
+  return SIMD_X86(movemask)((VReal)mask) != 0;
+#else
+  return vmaxvq_u32((uint32x4_t)mask) != 0;
+#endif
+}
+#endif
+
+SIMD_INLINE VMask simd_and(VMask a, VMask b) {
+  return a & b;
+}
+
+SIMD_INLINE VMask simd_or(VMask a, VMask b) {
+  return a | b;
+}
+
+SIMD_INLINE VMask simd_not(VMask mask) {
+  return (VMask)~mask;
+}
+
+/* Roots and extremes. NEON's own min and max treat -0 and NaN otherwise than x86's do. */
+
+#if defined(__SSE2__)
+SIMD_INLINE VReal simd_sqrt(VReal a) {
+  return SIMD_X86(sqrt)(a);
+}
+
+SIMD_INLINE VReal simd_min(VReal a, VReal b) {
+  return SIMD_X86(min)(a, b);
+}
+
+SIMD_INLINE VReal simd_max(VReal a, VReal b) {
+  return SIMD_X86(max)(a, b);
+}
+#else
+SIMD_INLINE VReal simd_sqrt(VReal a) {
+  return SIMD_NEON(sqrt)(a);
+}
+
+SIMD_INLINE VReal simd_min(VReal a, VReal b) {
+  return simd_select(simd_less(a, b), a, b);
+}
+
+SIMD_INLINE VReal simd_max(VReal a, VReal b) {
+  return simd_select(simd_less(b, a), a, b);
+}
+#endif
+
+/* Shuffles. SIMD_SHUFFLE fills lane l with lane source(l) of a and b laid end to end. */
+
+#if SIMD_LANES == 2
+#define SIMD_EACH_LANE(f) f(0), f(1)
+#elif SIMD_LANES == 4
+#define SIMD_EACH_LANE(f) f(0), f(1), f(2), f(3)
+#elif SIMD_LANES == 8
+#define SIMD_EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#else
+#define SIMD_EACH_LANE(f)                                                                          \
+  f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14),   \
+      f(15)
+#endif
+
+#if defined(__clang__)
+#define SIMD_SHUFFLE(a, b, source) __builtin_shufflevector(a, b, SIMD_EACH_LANE(source))
+#else
+#define SIMD_SHUFFLE(a, b, source) __builtin_shuffle(a, b, (VInt){SIMD_EACH_LANE(source)})
+#endif
+
+#define SIMD_ZIP_LOW(l) ((l) / 2 + (l) % 2 * LANES)
+#define SIMD_ZIP_HIGH(l) (SIMD_ZIP_LOW(l) + LANES / 2)
+#define SIMD_BELOW(l) (((l) + LANES - 1) % LANES)
+#define SIMD_ABOVE(l) (((l) + 1) % LANES)
+
+SIMD_INLINE VReal simd_zip_low(VReal a, VReal b) {
+  return SIMD_SHUFFLE(a, b, SIMD_ZIP_LOW);
+}
+
+SIMD_INLINE VReal simd_zip_high(VReal a, VReal b) {
+  return SIMD_SHUFFLE(a, b, SIMD_ZIP_HIGH);
+}
+
+SIMD_INLINE VReal simd_rotate_up(VReal a) {
+  return SIMD_SHUFFLE(a, a, SIMD_BELOW);
+}
+
+SIMD_INLINE VReal simd_rotate_down(VReal a) {
+  return SIMD_SHUFFLE(a, a, SIMD_ABOVE);
+}
+
+#endif

@@ -1,0 +1,159 @@
+#include "boundary/boundary.h"
+
+#include <string.h>
+
+static const char *const side_keys[SIDE_COUNT] = {"bc_ix1", "bc_ox1", "bc_ix2",
+                                                  "bc_ox2", "bc_ix3", "bc_ox3"};
+
+static void check_kind(const Boundaries *boundaries, const Settings *settings, const Input *input,
+                       Side side) {
+  const int kind = boundaries->kind[side];
+  const Side opposite = side_make(side_direction(side), !side_is_upper(side));
+  if (kind != BOUNDARY_REFLECTING && kind != BOUNDARY_OUTFLOW && kind != BOUNDARY_PERIODIC &&
+      kind != BOUNDARY_CONDUCTING) {
+    input_fail(input, settings->root, side_keys[side],
+               "must be 1 (reflecting), 2 (outflow), 4 (periodic) or 5 (conducting)");
+  }
+  if (kind == BOUNDARY_PERIODIC && boundaries->function[opposite]) {
+    input_fail(input, settings->root, side_keys[side],
+               "is periodic, but the problem sets the opposite side itself");
+  }
+  if (kind == BOUNDARY_PERIODIC && boundaries->kind[opposite] != BOUNDARY_PERIODIC) {
+    input_fail(input, settings->root, side_keys[side], "is periodic, so %s must be 4 too",
+               side_keys[opposite]);
+  }
+}
+
+Boundaries boundary_choose(const Settings *settings, const Input *input,
+                           const BoundaryFunction function[SIDE_COUNT], const void *data,
+                           Domain *domain) {
+  Boundaries boundaries = {.data = data};
+  memcpy(boundaries.kind, settings->domain.bc, sizeof boundaries.kind);
+  memcpy(boundaries.function, function, sizeof boundaries.function);
+  for (Side side = 0; side < SIDE_COUNT && side_direction(side) < domain->ndim; side++) {
+    if (function[side]) {
+      domain->periodic[side_direction(side)] = false;
+    } else {
+      check_kind(&boundaries, settings, input, side);
+    }
+  }
+  return boundaries;
+}
+
+Box boundary_cells(const GridS *grid, Side side) {
+  const int normal = side_direction(side);
+  Box box = box_grow(grid->cells, normal, NGHOST);
+  return side_is_upper(side) ? box_slab(box, normal, box.hi.n[normal], grid->all.hi.n[normal])
+                             : box_slab(box, normal, 0, NGHOST);
+}
+
+Box boundary_faces(const GridS *grid, Side side, int dir) {
+  const Box cells = boundary_cells(grid, side);
+  if (dir == side_direction(side)) {
+    return box_extend(cells, dir, -side_is_upper(side), 0);
+  }
+  return grid_faces_of(grid, dir, cells);
+}
+
+/* Fills one array beyond one side. Value v of each item is multiplied by sign[v]. */
+static void fill_part(GridS *grid, Side side, bool mirror, int part, const Real *sign) {
+  const int normal = side_direction(side);
+  const bool upper = side_is_upper(side);
+  const int wall = upper ? grid->cells.hi.n[normal] : grid->cells.lo.n[normal];
+  const int centred = part != normal; /* Is the item half a cell above its index? */
+  const int width = grid_width(part);
+  const Box box =
+      part == PART_CELLS ? boundary_cells(grid, side) : boundary_faces(grid, side, part);
+  Real *values = grid_values(grid, part);
+  for (int n = box.lo.n[normal]; n < box.hi.n[normal]; n++) {
+    const int source = mirror ? 2 * wall - n - centred : wall - (upper && centred);
+    const Index origin = index_make(0, 0, 0);
+    const int64_t gap = width * box_offset(grid->all, index_step(origin, normal, source - n));
+    const Box layer = box_slab(box, normal, n, n + 1);
+    const Box rows = box_row_starts(layer);
+    for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+      Real *item = values + width * box_offset(grid->all, c);
+      for (int i = 0; i < box_size(layer, 0); i++, item += width) {
+        for (int v = 0; v < width; v++) {
+          item[v] = sign[v] * item[v + gap];
+        }
+      }
+    }
+  }
+}
+
+/* No field crosses a reflecting wall. */
+static void clear_wall(GridS *grid, Side side) {
+  const int normal = side_direction(side);
+  const int wall = side_is_upper(side) ? grid->cells.hi.n[normal] : grid->cells.lo.n[normal];
+  const Box faces = box_slab(boundary_cells(grid, side), normal, wall, wall + 1);
+  for (Index c = faces.lo; box_has(faces, c); c = box_next(faces, c)) {
+    *grid_face(grid, normal, c) = 0;
+  }
+}
+
+void boundary_apply(GridS *grid, Side side, BoundaryKind kind) {
+  const int normal = side_direction(side);
+  const bool mirror = kind != BOUNDARY_OUTFLOW;
+  Real sign[NCONS];
+  for (int v = 0; v < NCONS; v++) {
+    sign[v] = mirror && v == CONS_M + normal ? -1 : 1;
+  }
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    const bool odd = kind == (dir == normal ? BOUNDARY_REFLECTING : BOUNDARY_CONDUCTING);
+    sign[CONS_B + dir] = odd ? -1 : 1;
+    fill_part(grid, side, mirror, dir, &sign[CONS_B + dir]);
+  }
+  fill_part(grid, side, mirror, PART_CELLS, sign);
+  if (HAS_FIELD && kind == BOUNDARY_REFLECTING) {
+    clear_wall(grid, side);
+  }
+}
+
+void boundary_prescribe(GridS *grid, Side side, const Solution *solution, const void *data) {
+  const Box inside = box_grow(grid->cells, side_direction(side), NGHOST);
+  solution_apply(solution, data, grid, boundary_cells(grid, side), inside, grid->time);
+}
+
+void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh) {
+  const Store grids = courier_grids(mesh->grids);
+  const Store spares = courier_grids(mesh->spares);
+  const Index origin = index_make(0, 0, 0);
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const GridS *grid = &mesh->grids[n];
+    for (Side side = 0; side < SIDE_COUNT; side++) {
+      for (int part = FIRST_PART;
+           part < PART_COUNT && boundaries->function[side] && grid_touches(grid, side); part++) {
+        const Box box =
+            part == PART_CELLS ? boundary_cells(grid, side) : boundary_faces(grid, side, part);
+        courier_copy(spares.shelf(spares.context, n, part), grids.shelf(grids.context, n, part),
+                     box_shift(box, grid_global_index(grid, origin)), origin);
+      }
+    }
+  }
+}
+
+static void fill_direction(const Boundaries *boundaries, GridS *grid, int dir) {
+  /* In a domain thinner than the ghost layers, each side mirrors the other's ghost cells. */
+  for (int pass = 0; pass < int_ceiling(NGHOST, grid->Nx[dir]); pass++) {
+    for (int upper = 0; upper < 2; upper++) {
+      const Side side = side_make(dir, upper);
+      if (grid_touches(grid, side) && boundaries->function[side]) {
+        boundaries->function[side](boundaries->data, grid, side);
+      } else if (grid_touches(grid, side)) {
+        boundary_apply(grid, side, boundaries->kind[side]);
+      }
+    }
+  }
+}
+
+void boundary_fill_all(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh) {
+  for (int dir = 0; dir < mesh->domain.ndim; dir++) {
+    for (int n = 0; n < mesh->grid_count; n++) {
+      fill_direction(boundaries, &mesh->grids[n], dir);
+    }
+    if (dir < EXCHANGE_STAGES) {
+      exchange_state(exchange, (ExchangeStage)dir);
+    }
+  }
+}

@@ -1,0 +1,198 @@
+#include "input/settings.h"
+
+#include "base/error.h"
+
+#include <math.h>
+#include <string.h>
+
+static const Key job_keys[] = {
+    KEY(JobSettings, problem_id, KEY_REQUIRED, KEY_ANY, "The base name of the output files"),
+    KEY(JobSettings, problem, ATHENA_PROBLEM, KEY_ANY, "The problem; configure sets the default"),
+    KEY(JobSettings, num_domains, "1", "[1, 1000]", "How many `<domainN>` blocks to read"),
+    KEY(JobSettings, maxout, "10", "[0, 1000]", "How many `<outputN>` blocks to read"),
+    KEY(JobSettings, per_rank_files, "0", "0|1", "1: each rank writes its own dumps, in `id<r>/`"),
+    KEY_END,
+};
+
+static const Key time_keys[] = {
+    KEY(TimeSettings, cour_no, KEY_REQUIRED, "(0, 1]",
+        "The Courant number; at most 0.5 in 3D or with the vl integrator"),
+    KEY(TimeSettings, tlim, KEY_REQUIRED, "[0, inf)", "The time at which the run ends"),
+    KEY(TimeSettings, nlim, "-1", KEY_ANY, "The cycle at which it ends; negative for no limit"),
+    KEY_END,
+};
+
+static const Key method_keys[] = {
+    KEY(MethodSettings, integrator, ATHENA_INTEGRATOR, "ctu|vl", "CTU+CT or VL+CT"),
+    KEY(MethodSettings, order, ATHENA_ORDER, "1|2|3|2p|3p",
+        "Constant, linear or parabolic cells. `p` limits primitive variables in place of waves"),
+    KEY(MethodSettings, flux, ATHENA_FLUX, "llf|force|hlle|hllc|hlld|roe|exact|two-shock",
+        "The Riemann solver. hllc and exact are for hydro, hlld for MHD, and two-shock for "
+        "isothermal hydro"),
+    KEY(MethodSettings, limiter, ATHENA_LIMITER, "cw|cs",
+        "For parabolas: Colella-Woodward, or Colella-Sekora, which keeps smooth extrema"),
+    KEY(MethodSettings, h_correction, ATHENA_H_CORRECTION, "0|1",
+        "1: damp the carbuncle at strong shocks. For roe, hlle, hllc and hlld"),
+    KEY_END,
+};
+
+#define BOUNDARY_HELP "1 reflecting, 2 outflow, 4 periodic, 5 conducting"
+#define AXIS_KEYS(n, cells, low, high)                                                             \
+  KEY_NAMED("Nx" #n, DomainSettings, nx[(n)-1], cells, "[1, 1e9]", "Cells along x" #n),            \
+      KEY_NAMED("x" #n "min", DomainSettings, min[(n)-1], low, KEY_ANY, "The lower end of x" #n),  \
+      KEY_NAMED("x" #n "max", DomainSettings, max[(n)-1], high, KEY_ANY, "The upper end of x" #n), \
+      KEY_NAMED("bc_ix" #n, DomainSettings, bc[2 * (n)-2], "0", KEY_ANY,                           \
+                "The lower boundary: " BOUNDARY_HELP),                                             \
+      KEY_NAMED("bc_ox" #n, DomainSettings, bc[2 * (n)-1], "0", KEY_ANY, "The upper boundary"),    \
+      KEY_NAMED("NGrid_x" #n, DomainSettings, ngrid[(n)-1], KEY_OPTIONAL, "[0, 1e6]",              \
+                "Blocks along x" #n "; left out, the code chooses")
+
+static const Key domain_keys[] = {
+    KEY(DomainSettings, level, "0", "[0, 20]", "The level of refinement"),
+    AXIS_KEYS(1, KEY_REQUIRED, KEY_OPTIONAL, KEY_OPTIONAL),
+    AXIS_KEYS(2, "1", KEY_OPTIONAL, KEY_OPTIONAL),
+    AXIS_KEYS(3, "1", KEY_OPTIONAL, KEY_OPTIONAL),
+    KEY_NAMED("AutoWithNProc", DomainSettings, auto_ranks, KEY_OPTIONAL, "[0, inf)",
+              "Above 0: ignore NGrid, and let the code choose"),
+    KEY_NAMED("iDisp", DomainSettings, disp[0], KEY_OPTIONAL, "[0, inf)",
+              "Above level 0: cells of this level from x1min to the domain"),
+    KEY_NAMED("jDisp", DomainSettings, disp[1], KEY_OPTIONAL, "[0, inf)", "The same along x2"),
+    KEY_NAMED("kDisp", DomainSettings, disp[2], KEY_OPTIONAL, "[0, inf)", "The same along x3"),
+    KEY_END,
+};
+
+static const Key mesh_keys[] = {
+    KEY_NAMED("block_nx1", MeshSettings, block_nx[0], KEY_OPTIONAL, "[1, inf)",
+              "Cells in a block along x1, at least 4; left out, the code chooses"),
+    KEY_NAMED("block_nx2", MeshSettings, block_nx[1], KEY_OPTIONAL, "[1, inf)", "Along x2"),
+    KEY_NAMED("block_nx3", MeshSettings, block_nx[2], KEY_OPTIONAL, "[1, inf)", "Along x3"),
+    KEY_NAMED("tile_nx1", MeshSettings, tile_nx[0], KEY_OPTIONAL, "[1, 184]",
+              "The most cells in a tile along x1. It changes only the speed"),
+    KEY_NAMED("tile_nx2", MeshSettings, tile_nx[1], KEY_OPTIONAL, "[1, inf)", "Along x2"),
+    KEY_END,
+};
+
+static const Key gas_keys[] = {
+    KEY(GasSettings, gamma, KEY_REQUIRED, "(1, inf)", "The ratio of specific heats",
+        .needs = NEEDS_ADIABATIC),
+    KEY(GasSettings, iso_csound, KEY_REQUIRED, "(0, inf)", "The sound speed",
+        .needs = NEEDS_ISOTHERMAL),
+    KEY_END,
+};
+
+static const Key log_keys[] = {
+    KEY(LogSettings, progress, "auto", "auto|line|cycles",
+        "A progress line, or a line for each cycle. auto gives the first on a terminal"),
+    KEY(LogSettings, file_open, "0", KEY_ANY, "Not 0: write to `<id>.out` and `<id>.err`"),
+    KEY(LogSettings, lazy, "1", KEY_ANY, "Not 0: leave no empty log file"),
+    KEY(LogSettings, iflush, "1", "[0, inf)", "Cycles between flushes of the log; 0 for never"),
+    KEY(LogSettings, out_level, "0", KEY_ANY, "Messages up to this level appear; -1 for none"),
+    KEY(LogSettings, err_level, "0", KEY_ANY, "The same for a classic problem's `ath_perr`"),
+    KEY(LogSettings, child_out_level, "-1", KEY_ANY, "For its `ath_pout` on ranks above 0"),
+    KEY(LogSettings, child_err_level, "-1", KEY_ANY, "For its `ath_perr` on ranks above 0"),
+    KEY_END,
+};
+
+static const struct {
+  const char *block;
+  const Key *keys;
+  size_t offset;
+} blocks[] = {
+    {"job", job_keys, offsetof(Settings, job)},
+    {"time", time_keys, offsetof(Settings, time)},
+    {"method", method_keys, offsetof(Settings, method)},
+    {"mesh", mesh_keys, offsetof(Settings, mesh)},
+    {"problem", gas_keys, offsetof(Settings, gas)},
+    {"log", log_keys, offsetof(Settings, log)},
+};
+
+void settings_print_keys(FILE *stream) {
+  for (int n = 0; n < COUNT_OF(blocks); n++) {
+    fprintf(stream, "## `<%s>`\n\n", blocks[n].block);
+    keys_print(stream, blocks[n].keys);
+  }
+  fprintf(stream, "## `<domainN>`\n\n");
+  keys_print(stream, domain_keys);
+}
+
+/* An active direction must have its extent. An unused one may leave it out, or have none. */
+static void check_extent(Input *input, Settings *settings, int dir) {
+  DomainSettings *domain = &settings->domain;
+  const bool active = dir < settings->ndim;
+  double *ends[2] = {&domain->min[dir], &domain->max[dir]};
+  char name[16];
+  for (int end = 0; end < 2; end++) {
+    snprintf(name, sizeof name, "x%d%s", dir + 1, end ? "max" : "min");
+    if (isnan(*ends[end]) && active) {
+      input_fail(input, settings->root, name, "is missing. It is: the %s end of x%d",
+                 end ? "upper" : "lower", dir + 1);
+    }
+    *ends[end] = isnan(*ends[end]) ? end - 0.5 : *ends[end];
+  }
+  const double length = domain->max[dir] - domain->min[dir];
+  if (length < 0 || (active && length == 0) || isinf(length)) {
+    input_fail(input, settings->root, name, "must be above x%dmin = %g", dir + 1, domain->min[dir]);
+  }
+}
+
+static void read_domains(Input *input, Settings *settings) {
+  if (settings->job.num_domains > 1) {
+    input_fail(input, "job", "num_domains", "mesh refinement is not available");
+  }
+  snprintf(settings->root, sizeof settings->root, "domain1");
+  keys_read(input, settings->root, domain_keys, &settings->domain);
+  if (settings->domain.level != 0) {
+    input_fail(input, settings->root, "level", "one domain must have level 0");
+  }
+  for (int n = 0; n < input->count; n++) {
+    if (input_block_number(input->entries[n]->block, "domain") > settings->job.num_domains) {
+      input_skip_block(input, input->entries[n]->block);
+    }
+  }
+  const int *nx = settings->domain.nx;
+  settings->ndim = nx[2] > 1 ? 3 : nx[1] > 1 ? 2 : 1;
+  for (int dir = 0; dir < 3; dir++) {
+    if (dir < settings->ndim && nx[dir] == 1) {
+      input_fail(input, settings->root, dir == 0 ? "Nx1" : "Nx2",
+                 "must be above 1: a 1D grid lies along x1, and a 2D grid along x1 and x2");
+    }
+    check_extent(input, settings, dir);
+  }
+}
+
+/* The value of a configure flag in a comment such as "--with-gas=hydro --with-flux=roe". */
+static void check_flag(const Input *input, const char *config, const char *flag, const char *ours) {
+  const char *value = strstr(config, flag);
+  if (value) {
+    value += strlen(flag);
+    const size_t length = strcspn(value, " ");
+    if (length != strlen(ours) || strncmp(value, ours, length) != 0) {
+      input_warn(input, "comment", "config", "but this athena was built with -%s%s", flag, ours);
+    }
+  }
+}
+
+static void check_comment(Input *input) {
+  const Entry *config = input_peek(input, "comment", "config");
+  if (config && config->kind == ENTRY_GIVEN) {
+    check_flag(input, config->value, "-with-gas=", HAS_FIELD ? "mhd" : "hydro");
+    check_flag(input, config->value, "-with-eos=", HAS_ENERGY ? "adiabatic" : "isothermal");
+  }
+  input_skip_block(input, "comment");
+  input_skip_block(input, "configure");
+}
+
+Settings settings_read(Input *input) {
+  Settings settings = {0};
+  check_comment(input);
+  for (int n = 0; n < COUNT_OF(blocks); n++) {
+    keys_read(input, blocks[n].block, blocks[n].keys, (char *)&settings + blocks[n].offset);
+  }
+  const char *id = settings.job.problem_id;
+  if (!*id || strchr(id, '/') || strlen(id) > 128) {
+    input_fail(input, "job", "problem_id",
+               "must be a name of 1 to 128 bytes without a /. Choose a folder with -d");
+  }
+  read_domains(input, &settings);
+  return settings;
+}

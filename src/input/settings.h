@@ -1,0 +1,64 @@
+/* The keys that every run has, as checked values. Outputs and problems have tables of their own. */
+#ifndef ATHENA_INPUT_SETTINGS_H
+#define ATHENA_INPUT_SETTINGS_H
+
+#include "input/keys.h"
+
+typedef struct {
+  const char *problem_id, *problem;
+  int num_domains, maxout, per_rank_files;
+} JobSettings;
+
+typedef struct {
+  const char *progress;
+  int file_open, lazy, iflush;
+  int out_level, err_level, child_out_level, child_err_level;
+} LogSettings;
+
+typedef struct {
+  double cour_no, tlim;
+  int64_t nlim;
+} TimeSettings;
+
+typedef struct {
+  const char *integrator, *order, *flux, *limiter;
+  int h_correction;
+} MethodSettings;
+
+typedef struct {
+  int level;
+  int nx[3];
+  double min[3], max[3];
+  int bc[6];
+  int disp[3];
+  int ngrid[3], auto_ranks;
+} DomainSettings;
+
+typedef struct {
+  int block_nx[3];
+  int tile_nx[2];
+} MeshSettings;
+
+typedef struct {
+  double gamma, iso_csound;
+} GasSettings;
+
+typedef struct {
+  JobSettings job;
+  LogSettings log;
+  TimeSettings time;
+  MethodSettings method;
+  DomainSettings domain; /* The one on level 0. */
+  char root[16];         /* The name of its block. */
+  int ndim;
+  MeshSettings mesh;
+  GasSettings gas;
+} Settings;
+
+/* Reads and checks them. A fault ends the run. Texts belong to the input. */
+Settings settings_read(Input *input);
+
+/* Prints their tables, as Markdown. */
+void settings_print_keys(FILE *stream);
+
+#endif

@@ -1,0 +1,121 @@
+#include "integrate/ct.h"
+
+void ct_lay_out_faces(Tile *tile, Ring faces[3], int margin, int age) {
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    faces[dir] = tile_ring(tile, sizeof(VReal), age + tile->stride[dir],
+                           tile_faces_of(tile, tile_grown(tile, margin), dir));
+  }
+}
+
+/* E = -v x B at cell centres. */
+static void reference_emfs(const Cell *cells, int count, Emf *emf) {
+  for (int n = 0; n < count; n++) {
+    const VReal *v = &cells[n].q[CONS_M];
+    for (int dir = 0; dir < 3; dir++) {
+      const Frame f = frame_along(dir);
+      emf[n].along[dir] = v[f.z] * cell_field(&cells[n], f.y) - v[f.y] * cell_field(&cells[n], f.z);
+    }
+  }
+}
+
+/* In the frame of an edge along x, the y faces give E_x = -F(B_z) and the z faces give
+ * E_x = F(B_y). In those faces' own frames, these are the fluxes of `by` and `bz`. */
+SIMD_INLINE VReal emf_on_y_face(const Packed *flux) {
+  return -cons_load(flux).by;
+}
+
+SIMD_INLINE VReal emf_on_z_face(const Packed *flux) {
+  return cons_load(flux).bz;
+}
+
+/* Twice the upwind one of two values; their sum where the gas stands still. */
+SIMD_INLINE VReal twice_upwind(const Packed *flux, VReal below, VReal above) {
+  const VReal mass = flux->q[PACKED_D];
+  return simd_select(simd_negative(mass), above, below) +
+         simd_select(simd_positive(mass), below, above);
+}
+
+/* Section 5.3. Each of the four faces that meet at the edge carries its emf there, along the
+ * gradient in the cell upwind of it; the edge takes the mean. The paper prints the gradient terms
+ * with the opposite sign. Names count from below the edge (0) to above it (1), in y then z. */
+static void corner_emfs(const Tile *tile, const Pass *pass, Frame frame, Row row, VReal *edge) {
+  const Packed *y_face_0 = tile_view(tile, &pass->flux[frame.y], row, frame.z, -1);
+  const Packed *y_face_1 = ring_row(&pass->flux[frame.y], row);
+  const Packed *z_face_0 = tile_view(tile, &pass->flux[frame.z], row, frame.y, -1);
+  const Packed *z_face_1 = ring_row(&pass->flux[frame.z], row);
+  const Emf *cell_00 = tile_view_across(tile, &pass->reference, row, frame.y, frame.z, -1);
+  const Emf *cell_01 = tile_view(tile, &pass->reference, row, frame.y, -1);
+  const Emf *cell_10 = tile_view(tile, &pass->reference, row, frame.z, -1);
+  const Emf *cell_11 = ring_row(&pass->reference, row);
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    const VReal y0 = emf_on_y_face(&y_face_0[n]);
+    const VReal y1 = emf_on_y_face(&y_face_1[n]);
+    const VReal z0 = emf_on_z_face(&z_face_0[n]);
+    const VReal z1 = emf_on_z_face(&z_face_1[n]);
+    const VReal c00 = cell_00[n].along[frame.x];
+    const VReal c01 = cell_01[n].along[frame.x];
+    const VReal c10 = cell_10[n].along[frame.x];
+    const VReal c11 = cell_11[n].along[frame.x];
+    /* Opposite faces are added first, for symmetry. */
+    const VReal from_y_faces = twice_upwind(&y_face_0[n], z0 - c00, z1 - c10) +
+                               twice_upwind(&y_face_1[n], z0 - c01, z1 - c11);
+    const VReal from_z_faces = twice_upwind(&z_face_0[n], y0 - c00, y1 - c01) +
+                               twice_upwind(&z_face_1[n], y0 - c10, y1 - c11);
+    edge[n] = 0.25f * ((y0 + y1) + (z0 + z1)) + 0.125f * (from_y_faces + from_z_faces);
+  }
+}
+
+/* With a direction unused, an edge is no different from the face that it lies in. */
+static void face_emfs(const Tile *tile, const Pass *pass, Frame frame, Row row, VReal *edge) {
+  const Packed *y_face = frame.y < tile->ndim ? ring_row(&pass->flux[frame.y], row) : NULL;
+  const Packed *z_face = frame.z < tile->ndim ? ring_row(&pass->flux[frame.z], row) : NULL;
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    edge[n] = y_face   ? emf_on_y_face(&y_face[n])
+              : z_face ? emf_on_z_face(&z_face[n])
+                       : simd_splat(0);
+  }
+}
+
+void ct_edge_emfs(const Tile *tile, Pass *pass, const Ring *cells, Row row) {
+  if (!HAS_FIELD || !row_in(pass->reference.range, row)) {
+    return;
+  }
+  reference_emfs(ring_row(cells, row), tile->count, ring_row(&pass->reference, row));
+  for (int dir = 0; dir < 3; dir++) {
+    const Frame frame = frame_along(dir);
+    if (!row_in(pass->edge[dir].range, row)) {
+      continue;
+    }
+    if (frame.y < tile->ndim && frame.z < tile->ndim) {
+      corner_emfs(tile, pass, frame, row, ring_row(&pass->edge[dir], row));
+    } else {
+      face_emfs(tile, pass, frame, row, ring_row(&pass->edge[dir], row));
+    }
+  }
+}
+
+/* Section 3.2: dB_x/dt = dE_y/dz - dE_z/dy. */
+void ct_advance_faces(const Tile *tile, const Pass *pass, Real fraction, Row row, Ring faces[3]) {
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    const Frame frame = frame_along(dir);
+    const Row at = tile_step(tile, row, dir, 1);
+    if (!row_in(faces[dir].range, at)) {
+      continue;
+    }
+    const VReal *ey_below = ring_row(&pass->edge[frame.y], at);
+    const VReal *ey_above = tile_view(tile, &pass->edge[frame.y], at, frame.z, 1);
+    const VReal *ez_below = ring_row(&pass->edge[frame.z], at);
+    const VReal *ez_above = tile_view(tile, &pass->edge[frame.z], at, frame.y, 1);
+    const VReal *old = ring_row(&tile->faces[dir], at);
+    VReal *advanced = ring_row(&faces[dir], at);
+    const Real dt_dy = fraction * tile->dt_dx[frame.y];
+    const Real dt_dz = fraction * tile->dt_dx[frame.z];
+    const int count = tile->count;
+    for (int n = 0; n < count; n++) {
+      advanced[n] =
+          old[n] + (dt_dz * (ey_above[n] - ey_below[n]) - dt_dy * (ez_above[n] - ez_below[n]));
+    }
+  }
+}

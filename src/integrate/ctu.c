@@ -1,0 +1,83 @@
+/* The CTU+CT integrator with six Riemann solves: Stone et al. (2008) section 6.1, whose step
+ * numbers these are. With directions left out it is the integrator of sections 4.1 and 5.1. */
+#include "integrate/ct.h"
+#include "integrate/fluxes.h"
+#include "integrate/forces.h"
+#include "integrate/patch.h"
+#include "integrate/transfer.h"
+#include "integrate/transverse.h"
+#include "integrate/update.h"
+
+/* How far the old cells must be known around a traced one. The div B terms need one at least. */
+static int reach(const Tile *tile) {
+  return int_max(tile->task.method->reconstruction->reach, 1);
+}
+
+/* The edges of the box need the corrector's fluxes one cell outside it, so with MHD the predictor
+ * must surround those cells too. */
+static void lay_out(Tile *tile) {
+  const Task *task = &tile->task;
+  const int lead = reach(tile) * tile->plane;
+  const int lag = tile->lag;
+  const int behind = int_max(lead, lag + (task->marks ? tile->plane : 0));
+  transfer_lay_out(tile, lead + behind, lead + 2 * lag);
+
+  fluxes_lay_out(tile, &tile->predictor, HAS_FIELD, 1);
+  fluxes_lay_out_states(tile, &tile->predictor, lag);
+  fluxes_lay_out_eta(tile, lag);
+  ct_lay_out_faces(tile, tile->half_faces, 1, 0);
+
+  /* Only the emfs and the forces use the cells at the half step. */
+  const bool forces = task->gravity || task->source;
+  tile->half_cells = tile_ring(tile, HAS_FIELD || forces ? sizeof(Cell) : 0, forces ? lag : 0,
+                               tile_grown(tile, 1));
+
+  fluxes_lay_out(tile, &tile->corrector, 0, HAS_FIELD);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    tile->corrector.lower[dir] = tile->predictor.lower[dir]; /* They are corrected in place. */
+    tile->corrector.upper[dir] = tile->predictor.upper[dir];
+  }
+  patch_lay_out(tile);
+  ct_lay_out_faces(tile, tile->new_faces, 0, 0);
+}
+
+static void predict(Tile *tile, Row row) {
+  Pass *predictor = &tile->predictor;
+  Divergence divergence[ROW_MAX];
+  transverse_find_divergence(tile, row, divergence);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    fluxes_reconstruct(tile, predictor, &tile->cells, dir, row); /* Step 1 */
+    transverse_add_to_traced(tile, divergence, dir, row);
+    forces_accelerate_states(tile, predictor, dir, row);
+    fluxes_solve(tile, predictor, tile->faces, dir, row); /* Step 2 */
+  }
+  ct_edge_emfs(tile, predictor, &tile->cells, row); /* Step 3 */
+}
+
+static void correct(Tile *tile, Row row) {
+  Pass *corrector = &tile->corrector;
+  Divergence divergence[ROW_MAX];
+  Fluid source[ROW_MAX];
+  update_half_step(tile, row, source); /* Steps 4 and 6 */
+  transverse_find_divergence(tile, row, divergence);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    transverse_correct(tile, divergence, source, dir, row);    /* Step 5 */
+    fluxes_solve(tile, corrector, tile->half_faces, dir, row); /* Step 7 */
+  }
+  ct_edge_emfs(tile, corrector, &tile->half_cells, row); /* Step 8 */
+  patch_row(tile, row);
+}
+
+void ctu_advance(Tile *tile) {
+  tile_begin(tile, 1 + HAS_FIELD + reach(tile));
+  tile_lay_out(tile, lay_out);
+  const int lead = reach(tile) * tile->plane;
+  const int lag = tile->lag;
+  for (int row = 0; row <= tile_last_row(tile) + lead + 2 * lag; row++) {
+    transfer_load(tile, tile_row(tile, row));
+    predict(tile, tile_row(tile, row - lead));
+    correct(tile, tile_row(tile, row - lead - lag));
+    update_whole_step(tile, tile_row(tile, row - lead - 2 * lag)); /* Steps 9 to 11 */
+  }
+  update_finish(tile);
+}

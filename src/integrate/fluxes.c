@@ -1,0 +1,148 @@
+#include "integrate/fluxes.h"
+
+void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse) {
+  const Box cells = tile_grown(tile, margin);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    const Box range =
+        box_slab(tile_grown(tile, margin + transverse), dir, cells.lo.n[dir], cells.hi.n[dir] + 1);
+    pass->flux[dir] = tile_ring(tile, sizeof(Packed), tile->lag, range);
+  }
+  if (HAS_FIELD) {
+    pass->reference = tile_ring(tile, sizeof(Emf), tile->lag, tile_grown(tile, margin + 1));
+    for (int dir = 0; dir < 3; dir++) {
+      const Frame frame = frame_along(dir);
+      const Box range = tile_faces_of(tile, tile_faces_of(tile, cells, frame.y), frame.z);
+      pass->edge[dir] = tile_ring(tile, sizeof(VReal), tile->lag, range);
+    }
+  }
+}
+
+void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
+  const int spread = int_max(tile->task.method->reconstruction->reach - 1, 0);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    const Box range = fluxes_state_range(pass, dir);
+    pass->lower[dir] = tile_ring(tile, sizeof(Packed), age, range);
+    pass->upper[dir] = tile_ring(tile, sizeof(Packed), age + tile->stride[dir], range);
+    /* Slopes that are used at once can share one row, which then stays in the nearest cache. */
+    tile->slopes[dir] = dir > 0 && spread == 0 ? tile->slopes[0]
+                                               : tile_ring(tile, sizeof(Packed),
+                                                           2 * spread * tile->stride[dir], range);
+    tile->slopes[dir].range = box_extend(range, dir, spread, spread);
+  }
+}
+
+void fluxes_lay_out_eta(Tile *tile, int delay) {
+  for (int dir = 0; dir < tile->ndim && tile->task.method->h_correction; dir++) {
+    tile->eta[dir] =
+        tile_ring(tile, sizeof(VReal), delay + tile->plane, tile->predictor.flux[dir].range);
+  }
+}
+
+/* Points the stencil at a row of cells and at its neighbours within `reach`. */
+static void aim_stencil(const Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil) {
+  for (int offset = -reach; offset <= reach; offset++) {
+    stencil->cells[STENCIL_CENTRE + offset] = tile_view(tile, cells, row, stencil->dir, offset);
+  }
+}
+
+void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row row) {
+  const Method *method = tile->task.method;
+  const Reconstruction *reconstruction = method->reconstruction;
+  const int spread = reconstruction->reach - 1;
+  Stencil stencil = {tile->count,      dir,    tile->eos, method->characteristic, method->tracing,
+                     tile->dt_dx[dir], {NULL}, {NULL}};
+
+  const Row ahead = tile_step(tile, row, dir, spread);
+  if (reconstruction->slopes && row_in(tile->slopes[dir].range, ahead)) {
+    aim_stencil(tile, cells, ahead, 1, &stencil);
+    reconstruction->slopes(&stencil, ring_row(&tile->slopes[dir], ahead));
+  }
+  if (row_in(pass->lower[dir].range, row)) {
+    aim_stencil(tile, cells, row, reconstruction->reach, &stencil);
+    for (int offset = -spread; offset <= spread && reconstruction->slopes; offset++) {
+      stencil.slopes[STENCIL_CENTRE + offset] =
+          tile_view(tile, &tile->slopes[dir], row, dir, offset);
+    }
+    reconstruction->faces(&stencil, ring_row(&pass->lower[dir], row),
+                          ring_row(&pass->upper[dir], row));
+  }
+}
+
+/* Appendix C: eta of each face, from the left and right states of its Riemann problem. */
+static void measure_eta(const RiemannRow *problem, VReal *eta) {
+  for (int n = 0; n < problem->count; n++) {
+    const Prim left = prim_load(&problem->left[n]);
+    const Prim right = prim_load(&problem->right[n]);
+    const VReal bx = riemann_bx(problem, n);
+    eta[n] = 0.5f * simd_abs((right.vx + eos_fast_speed(problem->eos, right, bx)) -
+                             (left.vx - eos_fast_speed(problem->eos, left, bx)));
+  }
+}
+
+/* Equation C2: the largest eta on the letter H about each face, in each plane through it. */
+static void spread_eta(const Tile *tile, int dir, Row row, VReal *largest) {
+  memcpy(largest, ring_row(&tile->eta[dir], row), tile->count * sizeof *largest);
+  for (int across = 0; across < tile->ndim; across++) {
+    for (int arm = 0; arm < 4 && across != dir; arm++) {
+      int steps[3] = {0, 0, 0};
+      steps[dir] = -(arm % 2);
+      steps[across] = arm / 2;
+      const Row moved = tile_step(tile, tile_step(tile, row, 1, steps[1]), 2, steps[2]);
+      const VReal *eta = tile_view(tile, &tile->eta[across], moved, 0, steps[0]);
+      for (int n = 0; n < tile->count; n++) {
+        largest[n] = simd_max(largest[n], eta[n]);
+      }
+    }
+  }
+}
+
+/* The predictor's states give eta, and only the corrector's fluxes use it. Taking it from the
+ * corrector's own states would need a fifth ghost layer. */
+static void solve_row(Tile *tile, const Pass *pass, void (*solve)(const RiemannRow *), Row row,
+                      RiemannRow problem) {
+  VReal eta[ROW_MAX];
+  if (tile->task.method->h_correction && pass == &tile->predictor) {
+    measure_eta(&problem, ring_row(&tile->eta[problem.dir], row));
+  } else if (tile->task.method->h_correction && pass == &tile->corrector) {
+    spread_eta(tile, problem.dir, row, eta);
+    problem.eta = eta;
+  }
+  problem.flux = ring_row(&pass->flux[problem.dir], row);
+  solve(&problem);
+}
+
+void fluxes_solve(Tile *tile, Pass *pass, const Ring *faces, int dir, Row row) {
+  if (row_in(pass->flux[dir].range, row)) {
+    solve_row(tile, pass, tile->task.method->solver->solve, row,
+              (RiemannRow){.count = tile->count,
+                           .dir = dir,
+                           .eos = tile->eos,
+                           .left = tile_view(tile, &pass->upper[dir], row, dir, -1),
+                           .right = ring_row(&pass->lower[dir], row),
+                           .bx = HAS_FIELD ? ring_row(&faces[dir], row) : NULL});
+  }
+}
+
+void fluxes_solve_first_order(Tile *tile, Pass *pass, void (*solve)(const RiemannRow *), int dir,
+                              Row row) {
+  if (!row_in(pass->flux[dir].range, row)) {
+    return;
+  }
+  const int count = tile->count;
+  const Frame frame = frame_along(dir);
+  const Cell *below = tile_view(tile, &tile->cells, row, dir, -1);
+  const Cell *above = ring_row(&tile->cells, row);
+  Packed left[ROW_MAX];
+  Packed right[ROW_MAX];
+  for (int n = 0; n < count; n++) {
+    packed_store(&left[n], cell_along(&below[n], frame));
+    packed_store(&right[n], cell_along(&above[n], frame));
+  }
+  solve_row(tile, pass, solve, row,
+            (RiemannRow){.count = count,
+                         .dir = dir,
+                         .eos = tile->eos,
+                         .left = left,
+                         .right = right,
+                         .bx = HAS_FIELD ? ring_row(&tile->faces[dir], row) : NULL});
+}

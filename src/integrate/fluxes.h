@@ -1,0 +1,32 @@
+/* The stages that lead from cells to fluxes. Each does nothing for a row that is not wanted. */
+#ifndef ATHENA_INTEGRATE_FLUXES_H
+#define ATHENA_INTEGRATE_FLUXES_H
+
+#include "integrate/tile.h"
+
+/* Adds the rings of a pass that gives the fluxes and emfs all around the cells within `margin` of
+ * the box. Fluxes reach `transverse` cells further across their own direction. */
+void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse);
+
+/* Adds the rings for reconstructing a pass's face states, which are kept for `age` rows. */
+void fluxes_lay_out_states(Tile *tile, Pass *pass, int age);
+
+/* Adds the rings of the H-correction, for a corrector that is `delay` rows behind the predictor. */
+void fluxes_lay_out_eta(Tile *tile, int delay);
+
+/* The cells whose face states a pass needs along `dir`. */
+static inline Box fluxes_state_range(const Pass *pass, int dir) {
+  return box_extend(pass->flux[dir].range, dir, 1, 0);
+}
+
+/* Face states of one row of `cells`, which must be known as far ahead as the method reaches. */
+void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row row);
+
+/* Fluxes on the lower faces of a row, from the pass's face states and the normal field `faces`. */
+void fluxes_solve(Tile *tile, Pass *pass, const Ring *faces, int dir, Row row);
+
+/* The same at first order, straight from the old cells and faces. */
+void fluxes_solve_first_order(Tile *tile, Pass *pass, void (*solve)(const RiemannRow *), int dir,
+                              Row row);
+
+#endif

@@ -1,0 +1,101 @@
+#include "integrate/forces.h"
+
+Real *forces_tabulate_gravity(const GridS *grid, PotentialFunction potential, const void *data) {
+  const Domain *domain = grid->domain;
+  Real *slopes = grid_allocate_values(grid, 6);
+  for (Index c = grid->all.lo; box_has(grid->all, c); c = box_next(grid->all, c)) {
+    Real *slope = slopes + 6 * box_offset(grid->all, c);
+    const double centre = potential(data, grid_centre(grid, c));
+    for (int dir = 0; dir < domain->ndim; dir++) {
+      const double below = potential(data, grid_face_centre(grid, dir, c));
+      const double above = potential(data, grid_face_centre(grid, dir, index_step(c, dir, 1)));
+      slope[dir] = (Real)((centre - below) / (0.5 * domain->dx.c[dir]));
+      slope[3 + dir] = (Real)((above - centre) / (0.5 * domain->dx.c[dir]));
+    }
+  }
+  return slopes;
+}
+
+void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
+  if (!tile->task.gravity || !row_in(pass->lower[dir].range, row)) {
+    return;
+  }
+  const Gravity *gravity = ring_row(&tile->gravity, row);
+  Packed *lower = ring_row(&pass->lower[dir], row);
+  Packed *upper = ring_row(&pass->upper[dir], row);
+  const Real half_dt = (Real)(0.5 * tile->task.dt);
+  for (int n = 0; n < tile->count; n++) {
+    lower[n].q[PACKED_X] -= half_dt * gravity[n].below[dir];
+    upper[n].q[PACKED_X] -= half_dt * gravity[n].above[dir];
+  }
+}
+
+void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fraction, Row row) {
+  const Gravity *gravity = ring_row(&tile->gravity, row);
+  const Cell *w = ring_row(cells, row);
+  const Real half_span = 0.5f * fraction * (Real)tile->task.dt;
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    const Packed *flux_below = ring_row(&pass->flux[dir], row);
+    const Packed *flux_above = tile_view(tile, &pass->flux[dir], row, dir, 1);
+    Fluid *change = tile->change[dir];
+    for (int n = 0; n < tile->count; n++) {
+      const VReal below = half_span * gravity[n].below[dir];
+      const VReal above = half_span * gravity[n].above[dir];
+      change[n].q[CONS_M + dir] -= w[n].q[CONS_D] * (below + above);
+      if (HAS_ENERGY) {
+        change[n].q[CONS_E] -=
+            flux_below[n].q[PACKED_D] * below + flux_above[n].q[PACKED_D] * above;
+      }
+    }
+  }
+}
+
+/* A ghost cell of a periodic side is given the position of the cell that it is a copy of, so that
+ * both ends of the domain compute the same flux. */
+static Vector source_position(const GridS *grid, Index c) {
+  const Domain *domain = grid->domain;
+  const Index global = grid_global_index(grid, c);
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    if (domain->periodic[dir]) {
+      const int nx = domain->nx[dir];
+      c.n[dir] += (global.n[dir] % nx + nx) % nx - global.n[dir];
+    }
+  }
+  return grid_centre(grid, c);
+}
+
+static Primitive primitive_in_lane(const Gas *gas, const Cell *cell, int lane) {
+  ConsS values;
+  for (int v = 0; v < NCONS; v++) {
+    ((Real *)&values)[v] = simd_lane(cell->q[v], lane);
+  }
+  const Conserved q = state_read(&values); /* Primitive cells are in the same order. */
+  Primitive w = {q.d, q.m, HAS_ENERGY ? q.e : q.d * gas->iso_csound * gas->iso_csound, q.b, {0}};
+  memcpy(w.r, q.s, sizeof w.r);
+  return w;
+}
+
+void forces_source_change(const Tile *tile, const Ring *cells, Real fraction, Row row,
+                          Fluid *change) {
+  const Task *task = &tile->task;
+  const Cell *w = ring_row(cells, row);
+  const bool whole_step = fraction == 1;
+  const double time = task->time + (whole_step ? 0.5 * task->dt : 0);
+  const Box wanted = whole_step ? tile->box : tile->half_cells.range;
+  memset(change, 0, tile->count * sizeof *change);
+  for (int n = 0; n < tile->count; n++) {
+    for (int lane = 0; lane < LANES; lane++) {
+      const Index c = tile_cell(tile, row, n, lane);
+      if (!box_has(wanted, c)) {
+        continue;
+      }
+      ConsS rate;
+      state_write(&rate, task->source(task->data, source_position(task->old, c), time,
+                                      primitive_in_lane(task->old->gas, &w[n], lane)));
+      for (int v = 0; v < NFLUID; v++) {
+        simd_set_lane(&change[n].q[v], lane,
+                      fraction * (Real)task->dt * ((Real *)&rate)[fluid_in_cell(v)]);
+      }
+    }
+  }
+}

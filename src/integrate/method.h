@@ -1,0 +1,28 @@
+/* The numerical method of a run: which integrator, reconstruction and Riemann solver. */
+#ifndef ATHENA_INTEGRATE_METHOD_H
+#define ATHENA_INTEGRATE_METHOD_H
+
+#include "input/settings.h"
+#include "reconstruct/reconstruct.h"
+#include "riemann/riemann.h"
+
+typedef struct Tile Tile;
+
+typedef struct {
+  void (*advance)(Tile *tile); /* The integrator. */
+  const Reconstruction *reconstruction;
+  bool characteristic;
+  Tracing tracing;
+  const RiemannSolver *solver;
+  bool h_correction;
+  double cour_no;
+} Method;
+
+/* Refuses a combination that does not work, or a Courant number that is unstable with it. */
+Method method_choose(const Settings *settings, const Input *input);
+
+/* The integrators. Each advances the cells and faces of one tile by one step. */
+void ctu_advance(Tile *tile);
+void vl_advance(Tile *tile);
+
+#endif

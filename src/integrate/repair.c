@@ -1,0 +1,106 @@
+#include "integrate/repair.h"
+
+enum { MAX_ROUNDS = 16 };
+
+/* A mark is the number of the round in which its cell failed. */
+static int64_t mark_failures(Stepper *stepper, int round) {
+  const Mesh *mesh = stepper->mesh;
+  int64_t marked = 0;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const GridS *grid = &mesh->grids[n];
+    if (!stepper->marks[n]) {
+      stepper->marks[n] = grid_allocate_values(grid, 1);
+    } else if (round == 1) {
+      memset(stepper->marks[n], 0, sizeof(Real) * box_volume(grid->all));
+    }
+    Buffer *failed = &stepper->findings[n].failed;
+    for (size_t at = 0; at < failed->size; at += sizeof(Index)) {
+      Real *mark = &stepper->marks[n][box_offset(grid->all, *(Index *)(failed->bytes + at))];
+      marked += *mark == 0;
+      *mark = *mark == 0 ? (Real)round : *mark;
+    }
+    failed->size = 0;
+  }
+  comm_sum(mesh->comm, &marked, 1);
+  return marked;
+}
+
+/* Queues the cells that share a face or an edge with those marked in this round. They are taken
+ * in patches, so that a few scattered cells do not cost a whole step. */
+static void queue_marked(Stepper *stepper, int n, int round) {
+  const GridS *grid = &stepper->mesh->grids[n];
+  const int ndim = grid->domain->ndim;
+  const int pieces[3] = {int_ceiling(grid->Nx[0], 64), int_ceiling(grid->Nx[1], 32),
+                         int_ceiling(grid->Nx[2], 32)};
+  const Box all = box_of_size(pieces);
+  for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
+    const Box patch = box_piece(grid->cells, pieces, piece);
+    const Box near = box_grow(patch, ndim, 1);
+    const Box rows = box_row_starts(near);
+    Box redo = {0};
+    for (Index row = rows.lo; box_has(rows, row); row = box_next(rows, row)) {
+      const Real *marks = &stepper->marks[n][box_offset(grid->all, row)];
+      for (int i = 0; i < box_size(near, 0); i++) {
+        if (marks[i] == (Real)round) {
+          redo = box_enclose(redo, box_grow(box_of_cell(index_step(row, 0, i)), ndim, 1));
+        }
+      }
+    }
+    step_queue(stepper, n, box_intersect(redo, patch), true);
+  }
+}
+
+int64_t repair_with_first_order(Stepper *stepper) {
+  const Mesh *mesh = stepper->mesh;
+  int64_t total = 0;
+  for (int round = 1; round <= MAX_ROUNDS; round++) {
+    const int64_t marked = mark_failures(stepper, round);
+    if (marked == 0) {
+      break;
+    }
+    total += marked;
+    exchange_values(stepper->exchange, stepper->marks, 1);
+    for (int n = 0; n < mesh->grid_count; n++) {
+      queue_marked(stepper, n, round);
+    }
+    sweep_run(&stepper->sweeper, stepper->method.advance);
+  }
+  step_check(stepper, mesh->spares);
+  return total;
+}
+
+/* A floor is a share of what the cell held before the step, so it needs no units. The pressure
+ * must also stand clear of the round-off in the total energy. */
+static void apply_floor(const GridS *old, GridS *next, Index c) {
+  const double share = 1e-3;
+  const Primitive before = grid_primitive(old, c);
+  Conserved u = state_read(grid_cell(next, c));
+  if (u.d <= 0) {
+    Primitive w = before;
+    w.d *= share;
+    w.p *= share;
+    w.b = u.b;
+    u = state_conserved(old->gas, w);
+  }
+  if (HAS_ENERGY && isfinite(u.e)) {
+    const double bulk = state_bulk_energy(u);
+    u.e =
+        fmax(u.e, bulk + fmax(share * before.p / (old->gas->gamma - 1), 64 * REAL_EPSILON * bulk));
+  }
+  state_write(grid_cell(next, c), u);
+}
+
+int64_t repair_with_floors(Stepper *stepper) {
+  Mesh *mesh = stepper->mesh;
+  int64_t count = 0;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const Buffer *failed = &stepper->findings[n].failed;
+    for (size_t at = 0; at < failed->size; at += sizeof(Index)) {
+      apply_floor(&mesh->grids[n], &mesh->spares[n], *(const Index *)(failed->bytes + at));
+      count++;
+    }
+  }
+  comm_sum(mesh->comm, &count, 1);
+  step_check(stepper, mesh->spares);
+  return count;
+}

@@ -1,0 +1,183 @@
+#include "integrate/step.h"
+
+#include "integrate/forces.h"
+#include "integrate/repair.h"
+#include "integrate/update.h"
+
+Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
+                    PotentialFunction potential, SourceFunction source, const void *data) {
+  const size_t count = (size_t)mesh->grid_count;
+  Stepper stepper = {.mesh = mesh,
+                     .exchange = exchange,
+                     .method = method,
+                     .source = source,
+                     .data = data,
+                     .sweeper = sweep_create(tiles),
+                     .findings = memory_allocate(count, sizeof(Findings)),
+                     .gravity = memory_allocate(count, sizeof(Real *)),
+                     .marks = memory_allocate(count, sizeof(Real *))};
+  for (int n = 0; n < mesh->grid_count && potential; n++) {
+    stepper.gravity[n] = forces_tabulate_gravity(&mesh->grids[n], potential, data);
+  }
+  return stepper;
+}
+
+void step_free(Stepper *stepper) {
+  for (int n = 0; stepper->mesh && n < stepper->mesh->grid_count; n++) {
+    free(stepper->findings[n].failed.bytes);
+    free(stepper->gravity[n]);
+    free(stepper->marks[n]);
+  }
+  free(stepper->findings);
+  free(stepper->gravity);
+  free(stepper->marks);
+  sweep_free(&stepper->sweeper);
+}
+
+static void forget(Findings *findings) {
+  findings->failed.size = 0;
+  findings->speed[0] = findings->speed[1] = findings->speed[2] = 0;
+}
+
+void step_queue(Stepper *stepper, int n, Box box, bool marked) {
+  const Mesh *mesh = stepper->mesh;
+  const Task task = {.method = &stepper->method,
+                     .old = &mesh->grids[n],
+                     .next = &mesh->spares[n],
+                     .time = mesh->time,
+                     .dt = mesh->dt,
+                     .gravity = stepper->gravity[n],
+                     .marks = marked ? stepper->marks[n] : NULL,
+                     .source = stepper->source,
+                     .data = stepper->data};
+  sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
+}
+
+void step_check(Stepper *stepper, const GridS *grids) {
+  for (int n = 0; n < stepper->mesh->grid_count; n++) {
+    forget(&stepper->findings[n]);
+    sweep_add(&stepper->sweeper, &(Task){.old = &grids[n]}, grids[n].cells, &stepper->findings[n]);
+  }
+  sweep_run(&stepper->sweeper, update_check_only);
+  step_survey(stepper);
+}
+
+void step_survey(Stepper *stepper) {
+  enum { RATE, FAILED };
+  const Mesh *mesh = stepper->mesh;
+  double most[2] = {0, 0};
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const Domain *domain = mesh->grids[n].domain;
+    for (int dir = 0; dir < domain->ndim; dir++) {
+      most[RATE] = fmax(most[RATE], stepper->findings[n].speed[dir] / domain->dx.c[dir]);
+    }
+    most[FAILED] += stepper->findings[n].failed.size > 0;
+  }
+  const double start = comm_wall_time();
+  comm_max(mesh->comm, most, 2);
+  stepper->communication += comm_wall_time() - start;
+  stepper->stable_dt = stepper->method.cour_no / most[RATE];
+  stepper->failed = most[FAILED] > 0;
+}
+
+static char *describe_cell(const GridS *grid, Index c) {
+  const Index global = grid_global_index(grid, c);
+  const Vector x = grid_centre(grid, c);
+  const Primitive w = grid_primitive(grid, c);
+  Buffer text = {0};
+  buffer_printf(&text, "cell (%d, %d, %d) at x = (%g, %g, %g) has d = %g, v = (%g, %g, %g), P = %g",
+                global.i, global.j, global.k, x.x, x.y, x.z, w.d, w.v.x, w.v.y, w.v.z, w.p);
+  if (HAS_FIELD) {
+    buffer_printf(&text, ", B = (%g, %g, %g)", w.b.x, w.b.y, w.b.z);
+  }
+  for (int n = 0; n < NSCALARS; n++) {
+    buffer_printf(&text, ", r%d = %g", n, w.r[n]);
+  }
+  return text.bytes;
+}
+
+/* The first in the order of the files, so that every decomposition names the same cell. */
+char *step_describe_failure(const Stepper *stepper, const GridS *grids) {
+  const Mesh *mesh = stepper->mesh;
+  int64_t first = INT64_MAX;
+  char *text = NULL;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const Buffer *failed = &stepper->findings[n].failed;
+    for (size_t at = 0; at < failed->size; at += sizeof(Index)) {
+      const Index c = *(const Index *)(failed->bytes + at);
+      const int64_t order =
+          box_offset(box_of_size(grids[n].domain->nx), grid_global_index(&grids[n], c));
+      if (order < first) {
+        first = order;
+        free(text);
+        text = describe_cell(&grids[n], c);
+      }
+    }
+  }
+  char *chosen = comm_first_text(mesh->comm, comm_least(mesh->comm, first) == first ? text : NULL);
+  free(text);
+  return chosen;
+}
+
+char *step_describe_fastest(const Stepper *stepper) {
+  const Mesh *mesh = stepper->mesh;
+  double most = 0;
+  char *text = NULL;
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
+      const Primitive w = grid_primitive(grid, c);
+      const double stiffness = (HAS_ENERGY ? mesh->gas.gamma : 1) * w.p + vector_dot(w.b, w.b);
+      const double speed = vector_length(w.v) + sqrt(stiffness / w.d);
+      if (speed > most) {
+        most = speed;
+        free(text);
+        text = describe_cell(grid, c);
+      }
+    }
+  }
+  double overall = most;
+  comm_max(mesh->comm, &overall, 1);
+  char *chosen = comm_first_text(mesh->comm, most == overall ? text : NULL);
+  free(text);
+  return chosen;
+}
+
+char *step_inspect(Stepper *stepper) {
+  step_check(stepper, stepper->mesh->grids);
+  return stepper->failed ? step_describe_failure(stepper, stepper->mesh->grids) : NULL;
+}
+
+static void attempt(Stepper *stepper) {
+  for (int n = 0; n < stepper->mesh->grid_count; n++) {
+    forget(&stepper->findings[n]);
+    step_queue(stepper, n, stepper->mesh->grids[n].cells, false);
+  }
+  sweep_run(&stepper->sweeper, stepper->method.advance);
+  step_survey(stepper);
+}
+
+char *step_advance(Stepper *stepper) {
+  enum { MAX_HALVINGS = 1 };
+  Mesh *mesh = stepper->mesh;
+  const double planned = mesh->dt;
+  int64_t repaired = 0;
+  for (int halvings = 0;; halvings++) {
+    attempt(stepper);
+    repaired = stepper->failed ? repair_with_first_order(stepper) : 0;
+    if (!stepper->failed || halvings == MAX_HALVINGS) {
+      break;
+    }
+    mesh_set_clock(mesh, mesh->time, 0.5 * mesh->dt);
+  }
+  const int64_t floored = stepper->failed ? repair_with_floors(stepper) : 0;
+  if (stepper->failed) {
+    mesh_set_clock(mesh, mesh->time, planned);
+    return step_describe_failure(stepper, mesh->spares);
+  }
+  mesh->repaired += repaired;
+  mesh->floored += floored;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    grid_swap(&mesh->grids[n], &mesh->spares[n]);
+  }
+  return NULL;
+}

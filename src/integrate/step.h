@@ -1,0 +1,56 @@
+/* One time step of the whole mesh. All ranks call these. */
+#ifndef ATHENA_INTEGRATE_STEP_H
+#define ATHENA_INTEGRATE_STEP_H
+
+#include "integrate/sweep.h"
+#include "mesh/exchange.h"
+
+typedef struct {
+  Mesh *mesh;
+  Exchange *exchange;
+  Method method;
+  SourceFunction source;
+  const void *data;
+  Sweeper sweeper;
+  double communication; /* Seconds spent waiting for other ranks. */
+
+  /* One for each grid of this rank. */
+  Findings *findings;
+  Real **gravity; /* NULL without a potential. */
+  Real **marks;   /* NULL until a step has needed repair. */
+
+  /* From step_survey(). */
+  double stable_dt; /* What the Courant condition allows the cells that are physical. */
+  bool failed;      /* Are there others? */
+} Stepper;
+
+Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
+                    PotentialFunction potential, SourceFunction source, const void *data);
+void step_free(Stepper *stepper);
+
+/* Advances the grids by mesh->dt, which it may shorten, and finds the next stable_dt. It changes
+ * neither the time nor the ghost cells. If the step cannot be made, it leaves the grids as they
+ * were and returns a new string that says why; otherwise NULL. */
+char *step_advance(Stepper *stepper);
+
+/* Checks grids that something other than a step has set, and finds stable_dt. Returns as above. */
+char *step_inspect(Stepper *stepper);
+
+/* A new string on the cell that limits the time step. */
+char *step_describe_fastest(const Stepper *stepper);
+
+/* The rest is for repair.c. */
+
+/* Queues `box` of grid number `n` for a step, with first order around the marked cells or not. */
+void step_queue(Stepper *stepper, int n, Box box, bool marked);
+
+/* Forgets what was found, and checks every cell of `grids`. */
+void step_check(Stepper *stepper, const GridS *grids);
+
+/* Combines the findings of all ranks. */
+void step_survey(Stepper *stepper);
+
+/* A new string on the first of the failed cells of `grids`: its place and its values. */
+char *step_describe_failure(const Stepper *stepper, const GridS *grids);
+
+#endif

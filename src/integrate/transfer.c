@@ -1,0 +1,120 @@
+#include "integrate/transfer.h"
+
+/* Where a row of the halo starts in the grid's arrays, in cells. */
+static int64_t row_start(const Tile *tile, Row row) {
+  return box_offset(tile->task.old->all, index_make(tile->halo.lo.i, row.j, row.k));
+}
+
+/* Transposes LANES runs of LANES Reals, `gap` apart, and keeps the first `wanted` vectors. */
+SIMD_INLINE void load_square(const Real *from, ptrdiff_t gap, int wanted, VReal *to) {
+  VReal square[LANES];
+  for (int lane = 0; lane < LANES; lane++) {
+    square[lane] = simd_load(from + lane * gap);
+  }
+  simd_transpose(square);
+  for (int v = 0; v < LANES; v++) {
+    if (v < wanted) {
+      to[v] = square[v];
+    }
+  }
+}
+
+/* A row of items of `width` Reals. It reads up to LANES items past the halo. */
+SIMD_INLINE void load_row(const Real *from, int width, int count, VReal *to) {
+  const int length = width * count; /* Each lane holds one contiguous stretch of this many. */
+  for (int v = 0; v < length; v += LANES) {
+    load_square(from + v, length, length - v, to + v);
+  }
+}
+
+void transfer_load_cells(const Tile *tile, Row row, Cell *cells) {
+  const ConsS *first = &tile->task.old->U[row.k][row.j][tile->halo.lo.i];
+  load_row((const Real *)first, NCONS, tile->count, (VReal *)cells);
+}
+
+void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *values) {
+  load_row(array + row_start(tile, row), 1, tile->count, values);
+}
+
+void transfer_lay_out(Tile *tile, int cells_age, int age) {
+  tile->cells = tile_ring(tile, sizeof(Cell), cells_age, tile->halo);
+  tile->fluid = tile_ring(tile, sizeof(Fluid), age, tile->halo);
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    tile->faces[dir] = tile_ring(tile, sizeof(VReal), age, tile->halo);
+  }
+  if (tile->task.gravity) {
+    tile->gravity = tile_ring(tile, sizeof(Gravity), age, tile->halo);
+  }
+}
+
+void transfer_load(Tile *tile, Row row) {
+  if (!row_in(tile->halo, row)) {
+    return;
+  }
+  const int count = tile->count;
+  const Eos eos = tile->eos;
+  Cell *cells = ring_row(&tile->cells, row);
+  Fluid *fluid = ring_row(&tile->fluid, row);
+  transfer_load_cells(tile, row, cells);
+  for (int n = 0; n < count; n++) {
+    for (int v = 0; v < NFLUID; v++) {
+      fluid[n].q[v] = cells[n].q[fluid_in_cell(v)];
+    }
+    eos_cell_primitive(eos, &cells[n], &cells[n]);
+  }
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    VReal *faces = ring_row(&tile->faces[dir], row);
+    if (dir < tile->ndim) {
+      transfer_load_values(tile, tile->task.old->face[dir][0][0], row, faces);
+    } else {
+      for (int n = 0; n < count; n++) {
+        faces[n] = cell_field(&cells[n], dir);
+      }
+    }
+  }
+  if (tile->task.gravity) {
+    const int width = tile->gravity.width;
+    load_row(tile->task.gravity + row_start(tile, row) * width, width, count,
+             ring_row(&tile->gravity, row));
+  }
+}
+
+/* The inverse of load_row, which writes only the Reals from `first` up to `end`. */
+SIMD_INLINE void store_row(const VReal *from, int width, int count, Real *to, int first, int end) {
+  const int length = width * count;
+  for (int start = 0; start < length; start += LANES) {
+    /* The last square overlaps the one before it, so that it too is whole. */
+    const int v = int_max(int_min(start, length - LANES), 0);
+    VReal square[LANES];
+    for (int m = 0; m < LANES; m++) {
+      square[m] = from[int_min(v + m, length - 1)];
+    }
+    simd_transpose(square);
+    for (int lane = 0; lane < LANES; lane++) {
+      const int at = lane * length + v;
+      if (at >= first && at + LANES <= end && length >= LANES) {
+        simd_store(to + at, square[lane]);
+      } else {
+        simd_store_part(to + at, square[lane], first - at, int_min(end - at, length));
+      }
+    }
+  }
+}
+
+void transfer_store_cells(const Tile *tile, Row row, const Cell *cells) {
+  const int origin = tile->halo.lo.i;
+  store_row((const VReal *)cells, NCONS, tile->count,
+            (Real *)&tile->task.next->U[row.k][row.j][origin], NCONS * (tile->box.lo.i - origin),
+            NCONS * (tile->box.hi.i - origin));
+}
+
+void transfer_store_faces(const Tile *tile, int dir, Row row, const VReal *faces) {
+  /* The faces on top of the box belong to the next tile, if there is one. */
+  const bool topmost = tile->box.hi.n[dir] == tile->task.old->cells.hi.n[dir];
+  const Box owned = topmost ? tile_faces_of(tile, tile->box, dir) : tile->box;
+  const int origin = tile->halo.lo.i;
+  if (row_in(owned, row)) {
+    store_row(faces, 1, tile->count, &tile->task.next->face[dir][row.k][row.j][origin],
+              owned.lo.i - origin, owned.hi.i - origin);
+  }
+}

@@ -1,0 +1,23 @@
+/* Moves rows between the grid, which holds a struct for each cell, and a tile's vectors. */
+#ifndef ATHENA_INTEGRATE_TRANSFER_H
+#define ATHENA_INTEGRATE_TRANSFER_H
+
+#include "integrate/tile.h"
+
+/* Adds the rings of the old state. Cells are kept for `cells_age` rows, the rest for `age`. */
+void transfer_lay_out(Tile *tile, int cells_age, int age);
+
+/* Loads one row of the old state into those rings. */
+void transfer_load(Tile *tile, Row row);
+
+/* The cells of one row of the old grid, in conserved variables. */
+void transfer_load_cells(const Tile *tile, Row row, Cell *cells);
+
+/* One row of an array with one Real for each cell. */
+void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *values);
+
+/* Stores the part of a row that lies in the tile's box into the new grid. */
+void transfer_store_cells(const Tile *tile, Row row, const Cell *cells);
+void transfer_store_faces(const Tile *tile, int dir, Row row, const VReal *faces);
+
+#endif

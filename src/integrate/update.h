@@ -1,0 +1,22 @@
+/* The finite-volume update of Stone et al. (2008) section 3.1, for half a step and a whole one.
+ * Each does nothing for a row that is not wanted. The pass must be known `lag` rows ahead. */
+#ifndef ATHENA_INTEGRATE_UPDATE_H
+#define ATHENA_INTEGRATE_UPDATE_H
+
+#include "integrate/tile.h"
+
+/* Advances a row to the half step with the predictor's fluxes and emfs, into half_faces and
+ * half_cells. It leaves each direction's share in tile->change, and the problem's in `source`. */
+void update_half_step(Tile *tile, Row row, Fluid *source);
+
+/* Advances a row by the whole step with the corrector's, checks it, and stores it. */
+void update_whole_step(Tile *tile, Row row);
+
+/* Checks the cells of the old grid, as a step checks the new ones. It is shaped like an
+ * integrator, and changes nothing. */
+void update_check_only(Tile *tile);
+
+/* Hands the signal speeds of a finished tile to its findings. */
+void update_finish(Tile *tile);
+
+#endif

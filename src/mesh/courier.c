@@ -1,0 +1,143 @@
+#include "mesh/courier.h"
+
+#include <string.h>
+
+static Parcel *parcels_of(const Buffer *list) {
+  return (Parcel *)list->bytes;
+}
+
+static int count_of(const Buffer *list) {
+  return (int)(list->size / sizeof(Parcel));
+}
+
+static int peer_of(const Parcel *parcel, bool outgoing) {
+  return outgoing ? parcel->to_rank : parcel->from_rank;
+}
+
+static void insert(Buffer *list, Parcel parcel, bool outgoing) {
+  Parcel *slot = buffer_extend(list, sizeof parcel);
+  while (slot > parcels_of(list) && peer_of(slot - 1, outgoing) > peer_of(&parcel, outgoing)) {
+    slot[0] = slot[-1];
+    slot--;
+  }
+  *slot = parcel;
+}
+
+void courier_add(Courier *courier, const Mesh *mesh, const Block *from, const Block *to, int part,
+                 Box box, Index shift) {
+  const Parcel parcel = {from->rank, from->local, to->rank, to->local, part, box, shift};
+  const bool sends = from->rank == mesh->comm.rank;
+  const bool receives = to->rank == mesh->comm.rank;
+  if (box_volume(box) > 0 && sends && receives) {
+    buffer_append(&courier->own, &parcel, sizeof parcel);
+  } else if (box_volume(box) > 0 && (sends || receives)) {
+    insert(sends ? &courier->outgoing : &courier->incoming, parcel, sends);
+  }
+}
+
+void courier_free(Courier *courier) {
+  free(courier->own.bytes);
+  free(courier->outgoing.bytes);
+  free(courier->incoming.bytes);
+  free(courier->sent.bytes);
+  free(courier->received.bytes);
+  *courier = (Courier){0};
+}
+
+static Shelf grid_shelf(const void *context, int local, int part) {
+  const GridS *grid = (const GridS *)context + local;
+  return (Shelf){grid_values(grid, part), grid_width(part),
+                 box_shift(grid->all, grid_global_index(grid, grid->all.lo))};
+}
+
+Store courier_grids(const GridS *grids) {
+  return (Store){grid_shelf, grids};
+}
+
+/* Inlined with a constant length, the short rows of the ghost cells along x1 need no call. */
+static inline void copy_rows(const Real *from, ptrdiff_t from_stride, Real *to, ptrdiff_t to_stride,
+                             int rows, size_t length) {
+  for (int j = 0; j < rows; j++) {
+    memcpy(to + j * to_stride, from + j * from_stride, length * sizeof(Real));
+  }
+}
+
+void courier_copy(Shelf from, Shelf to, Box box, Index shift) {
+  const size_t length = (size_t)box_size(box, 0) * to.width;
+  const ptrdiff_t from_stride = (ptrdiff_t)box_size(from.box, 0) * from.width;
+  const ptrdiff_t to_stride = (ptrdiff_t)box_size(to.box, 0) * to.width;
+  for (Index c = box.lo; c.k < box.hi.k; c.k++) {
+    const Real *source = from.values + from.width * box_offset(from.box, index_subtract(c, shift));
+    Real *target = to.values + to.width * box_offset(to.box, c);
+    if (length == NGHOST) {
+      copy_rows(source, from_stride, target, to_stride, box_size(box, 1), NGHOST);
+    } else if (length == (size_t)NGHOST * NCONS) {
+      copy_rows(source, from_stride, target, to_stride, box_size(box, 1), (size_t)NGHOST * NCONS);
+    } else {
+      copy_rows(source, from_stride, target, to_stride, box_size(box, 1), length);
+    }
+  }
+}
+
+static Shelf local_shelf(Store store, const Parcel *parcel, bool outgoing) {
+  return store.shelf(store.context, outgoing ? parcel->from_local : parcel->to_local, parcel->part);
+}
+
+/* Sizes `bytes` for a list of parcels, and cuts it into one message for each rank. */
+static Buffer plan_messages(const Buffer *list, Store store, bool outgoing, Buffer *bytes) {
+  Buffer messages = {0};
+  Message *last = NULL;
+  size_t total = 0;
+  for (const Parcel *parcel = parcels_of(list);
+       list->size && parcel < parcels_of(list) + count_of(list); parcel++) {
+    const Shelf shelf = local_shelf(store, parcel, outgoing);
+    const size_t size = shelf.values ? sizeof(Real) * shelf.width * box_volume(parcel->box) : 0;
+    if (!last || last->rank != peer_of(parcel, outgoing)) {
+      last = buffer_extend(&messages, sizeof *last);
+      *last = (Message){.rank = peer_of(parcel, outgoing)};
+    }
+    last->size += size;
+    total += size;
+  }
+  bytes->size = 0;
+  char *next = buffer_extend(bytes, total);
+  for (Message *message = (Message *)messages.bytes; last && message <= last; message++) {
+    message->bytes = next;
+    next += message->size;
+  }
+  return messages;
+}
+
+/* Moves parcels between their shelves and the bytes of the messages. */
+static void handle(const Buffer *list, Store store, bool outgoing, Buffer *bytes) {
+  Real *next = (Real *)bytes->bytes;
+  for (int n = 0; n < count_of(list); n++) {
+    const Parcel *parcel = &parcels_of(list)[n];
+    const Shelf shelf = local_shelf(store, parcel, outgoing);
+    const Shelf packed = {next, shelf.width, parcel->box};
+    if (shelf.values) {
+      courier_copy(outgoing ? shelf : packed, outgoing ? packed : shelf, parcel->box,
+                   outgoing ? parcel->shift : index_make(0, 0, 0));
+      next += shelf.width * box_volume(parcel->box);
+    }
+  }
+}
+
+void courier_deliver(Courier *courier, Store from, Store to) {
+  const Buffer sends = plan_messages(&courier->outgoing, from, true, &courier->sent);
+  const Buffer receives = plan_messages(&courier->incoming, to, false, &courier->received);
+  handle(&courier->outgoing, from, true, &courier->sent);
+  Flight flight = comm_post((Message *)sends.bytes, (int)(sends.size / sizeof(Message)),
+                            (Message *)receives.bytes, (int)(receives.size / sizeof(Message)));
+  for (int n = 0; n < count_of(&courier->own); n++) {
+    const Parcel *parcel = &parcels_of(&courier->own)[n];
+    const Shelf source = local_shelf(from, parcel, true);
+    if (source.values) {
+      courier_copy(source, local_shelf(to, parcel, false), parcel->box, parcel->shift);
+    }
+  }
+  comm_wait(&flight);
+  handle(&courier->incoming, to, false, &courier->received);
+  free(sends.bytes);
+  free(receives.bytes);
+}

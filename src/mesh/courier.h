@@ -1,0 +1,52 @@
+/* Copies boxes of values between blocks, with one message for each pair of ranks. */
+#ifndef ATHENA_MESH_COURIER_H
+#define ATHENA_MESH_COURIER_H
+
+#include "mesh/mesh.h"
+
+/* One copy. Boxes are in the global indices of each block. */
+typedef struct {
+  int from_rank, from_local;
+  int to_rank, to_local;
+  int part;    /* Which array of the blocks. */
+  Box box;     /* In the receiver. */
+  Index shift; /* From the sender's indices to the receiver's. */
+} Parcel;
+
+/* An array with `width` Reals for each index of `box`. */
+typedef struct {
+  Real *values;
+  int width;
+  Box box;
+} Shelf;
+
+/* Where one end of the parcels is kept. A shelf without values leaves that part out. */
+typedef struct {
+  Shelf (*shelf)(const void *context, int local, int part);
+  const void *context;
+} Store;
+
+/* Start from {0}. */
+typedef struct {
+  Buffer own, outgoing,
+      incoming; /* Of Parcels. The last two are kept in order of the other rank. */
+  Buffer sent, received;
+} Courier;
+
+/* Adds a parcel, unless it is empty or does not concern this rank.
+ * The sender and the receiver must add the parcels between them in the same order. */
+void courier_add(Courier *courier, const Mesh *mesh, const Block *from, const Block *to, int part,
+                 Box box, Index shift);
+
+/* Collective among the ranks concerned. */
+void courier_deliver(Courier *courier, Store from, Store to);
+
+void courier_free(Courier *courier);
+
+/* The arrays of a list of grids. */
+Store courier_grids(const GridS *grids);
+
+/* Copies `box` of `to` from the indices of `from` that lie `shift` lower. */
+void courier_copy(Shelf from, Shelf to, Box box, Index shift);
+
+#endif

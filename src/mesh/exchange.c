@@ -1,0 +1,115 @@
+#include "mesh/exchange.h"
+
+/* The offsets of the blocks that hold a block's ghost cells. A domain that is thinner than the
+ * ghost layers is one block thick, and takes them from more than one of its images. */
+static Box neighbourhood(const Domain *domain) {
+  Box offsets = box_of_cell(index_make(0, 0, 0));
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    const int reach = int_ceiling(NGHOST + 1, domain->nx[dir]);
+    offsets = box_extend(offsets, dir, reach, reach);
+  }
+  return offsets;
+}
+
+static bool has_neighbour(const Mesh *mesh, const Block *block, int dir, int steps) {
+  return mesh_find(mesh, index_step(block->place, dir, steps), NULL) >= 0;
+}
+
+/* What a block gives to others in the main stage, of one of its arrays. */
+static Box owned_by(const Mesh *mesh, const Block *block, int part) {
+  const Domain *domain = &mesh->domain;
+  Box owned = block->box;
+  if (!domain->periodic[0]) {
+    owned = box_extend(owned, 0, owned.lo.i == 0 ? NGHOST : 0,
+                       owned.hi.i == domain->nx[0] ? NGHOST : 0);
+  }
+  if (part < domain->ndim && !has_neighbour(mesh, block, part, 1)) {
+    owned.hi.n[part] = int_max(owned.hi.n[part], block->box.hi.n[part] + 1);
+  }
+  return owned;
+}
+
+/* The ghost cells or faces of a block beyond one x2 side of the domain, if it touches that. */
+static Box beyond_x2(const Mesh *mesh, const Block *block, int part, bool upper) {
+  const int nx = mesh->domain.nx[1];
+  const Box all = box_extend(box_grow(block->box, 2, NGHOST), 2, 0,
+                             part == 2 && !has_neighbour(mesh, block, 2, 1));
+  return box_intersect(all, upper ? box_slab(all, 1, nx + (part == 1), nx + NGHOST)
+                                  : box_slab(all, 1, -NGHOST, 0));
+}
+
+static void plan_receiver(Exchange *exchange, const Block *to) {
+  const Mesh *mesh = exchange->mesh;
+  const Domain *domain = &mesh->domain;
+  const Box offsets = neighbourhood(domain);
+  const Box wanted = box_grow(to->box, domain->ndim, NGHOST);
+  for (Index offset = offsets.lo; box_has(offsets, offset); offset = box_next(offsets, offset)) {
+    Index shift;
+    const int number = mesh_find(mesh, index_add(to->place, offset), &shift);
+    if (number < 0 || !(offset.i || offset.j || offset.k)) {
+      continue;
+    }
+    const Block *from = &mesh->blocks[number];
+    const bool corners = domain->ndim == 3 && !domain->periodic[1] && !offset.i && !offset.j;
+    for (int part = FIRST_PART; part < PART_COUNT; part++) {
+      courier_add(&exchange->stage[EXCHANGE_MAIN], mesh, from, to, part,
+                  box_intersect(wanted, box_shift(owned_by(mesh, from, part), shift)), shift);
+      for (int upper = 0; upper < 2 && corners; upper++) {
+        courier_add(&exchange->stage[EXCHANGE_CORNERS], mesh, from, to, part,
+                    box_intersect(wanted, box_shift(beyond_x2(mesh, from, part, upper), shift)),
+                    shift);
+      }
+    }
+  }
+}
+
+Exchange exchange_plan(const Mesh *mesh) {
+  Exchange exchange = {.mesh = mesh};
+  const Box offsets = neighbourhood(&mesh->domain);
+  bool *concerned = memory_allocate((size_t)mesh->block_count, sizeof *concerned);
+  for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
+    for (Index offset = offsets.lo; block->rank == mesh->comm.rank && box_has(offsets, offset);
+         offset = box_next(offsets, offset)) {
+      const int number = mesh_find(mesh, index_add(block->place, offset), NULL);
+      if (number >= 0) {
+        concerned[number] = true;
+      }
+    }
+  }
+  for (int n = 0; n < mesh->block_count; n++) {
+    if (concerned[n]) {
+      plan_receiver(&exchange, &mesh->blocks[n]);
+    }
+  }
+  free(concerned);
+  return exchange;
+}
+
+void exchange_free(Exchange *exchange) {
+  for (int stage = 0; stage < EXCHANGE_STAGES; stage++) {
+    courier_free(&exchange->stage[stage]);
+  }
+}
+
+void exchange_state(Exchange *exchange, ExchangeStage stage) {
+  const Store grids = courier_grids(exchange->mesh->grids);
+  courier_deliver(&exchange->stage[stage], grids, grids);
+}
+
+typedef struct {
+  Store grids;
+  Real *const *values;
+  int width;
+} Values;
+
+static Shelf values_shelf(const void *context, int local, int part) {
+  const Values *values = context;
+  return (Shelf){part == PART_CELLS ? values->values[local] : NULL, values->width,
+                 values->grids.shelf(values->grids.context, local, part).box};
+}
+
+void exchange_values(Exchange *exchange, Real *const *values, int width) {
+  const Values context = {courier_grids(exchange->mesh->grids), values, width};
+  const Store store = {values_shelf, &context};
+  courier_deliver(&exchange->stage[EXCHANGE_MAIN], store, store);
+}

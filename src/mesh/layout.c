@@ -1,0 +1,153 @@
+#include "mesh/layout.h"
+
+#include "base/error.h"
+
+enum { PERIODIC = 4, MAX_BLOCKS = 1 << 24 };
+
+Domain layout_domain(const Settings *settings) {
+  const DomainSettings *given = &settings->domain;
+  Domain domain = {.ndim = settings->ndim};
+  for (int dir = 0; dir < 3; dir++) {
+    domain.nx[dir] = given->nx[dir];
+    domain.min.c[dir] = given->min[dir];
+    domain.max.c[dir] = given->max[dir];
+    domain.length.c[dir] = given->max[dir] - given->min[dir];
+    domain.dx.c[dir] = domain.length.c[dir] / given->nx[dir];
+    domain.periodic[dir] = dir < domain.ndim && given->bc[side_make(dir, false)] == PERIODIC;
+  }
+  return domain;
+}
+
+/* A block must hold all the ghost cells of its neighbour. */
+static int most_pieces(const Domain *domain, int dir) {
+  return int_max(domain->nx[dir] / NGHOST, 1);
+}
+
+/* The work in the largest block, halo included. Short rows fill the vectors badly, so cuts across
+ * x1 cost the most. */
+static double cost_of(const Domain *domain, const int layout[3]) {
+  double cost = 1;
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    cost *= int_ceiling(domain->nx[dir], layout[dir]) + (dir == 0 ? 20 : 3);
+  }
+  return cost;
+}
+
+static bool choose_layout(const Domain *domain, int blocks, int layout[3]) {
+  double least = INFINITY;
+  for (int x = 1; x <= int_min(blocks, most_pieces(domain, 0)); x++) {
+    for (int y = 1; blocks % x == 0 && y <= int_min(blocks / x, most_pieces(domain, 1)); y++) {
+      const int trial[3] = {x, y, blocks / x / y};
+      if (blocks / x % y == 0 && trial[2] <= most_pieces(domain, 2) &&
+          cost_of(domain, trial) < least) {
+        least = cost_of(domain, trial);
+        layout[0] = x;
+        layout[1] = y;
+        layout[2] = trial[2];
+      }
+    }
+  }
+  return least < INFINITY;
+}
+
+/* The layout that the input asks for, and the number of its blocks; or 0. */
+static int given_layout(const Domain *domain, const Settings *settings, const Input *input,
+                        int layout[3]) {
+  const int *size = settings->mesh.block_nx;
+  const bool sized = size[0] || size[1] || size[2];
+  double blocks = 1;
+  for (int dir = 0; dir < 3; dir++) {
+    char key[16];
+    snprintf(key, sizeof key, sized ? "block_nx%d" : "NGrid_x%d", dir + 1);
+    const char *block = sized ? "mesh" : settings->root;
+    layout[dir] = sized ? (size[dir] ? int_ceiling(domain->nx[dir], size[dir]) : 1)
+                        : int_max(settings->domain.auto_ranks ? 1 : settings->domain.ngrid[dir], 1);
+    if (dir >= domain->ndim) {
+      layout[dir] = 1;
+    }
+    if (sized && size[dir] >= NGHOST) {
+      layout[dir] = int_min(layout[dir], most_pieces(domain, dir));
+    }
+    if (layout[dir] > most_pieces(domain, dir) && !sized && comm_world().size == 1) {
+      return 0;
+    }
+    if (layout[dir] > most_pieces(domain, dir)) {
+      input_fail(input, block, key, "gives blocks under %d cells wide", NGHOST);
+    }
+    blocks *= layout[dir];
+    if (blocks > MAX_BLOCKS) {
+      input_fail(input, block, key, "gives more than %d blocks", MAX_BLOCKS);
+    }
+  }
+  return sized || blocks > 1 ? (int)blocks : 0;
+}
+
+static double rank_bytes(const Mesh *mesh, int rank) {
+  double bytes = 0;
+  for (int n = 0; n < mesh->block_count; n++) {
+    bytes += mesh->blocks[n].rank == rank ? mesh_block_bytes(mesh, &mesh->blocks[n]) : 0;
+  }
+  return bytes;
+}
+
+static void check_memory(const Mesh *mesh, const Settings *settings, const Input *input) {
+  const double mebibyte = 1 << 20;
+  const double mine = fmin(rank_bytes(mesh, mesh->comm.rank) / mebibyte, 1e15);
+  double most[2] = {(double)comm_sum_on_node(mesh->comm, (int64_t)mine) * mebibyte,
+                    -memory_available()};
+  const bool fits = most[1] == 0 || most[0] < -most[1];
+  if (comm_any(mesh->comm, !fits)) {
+    comm_max(mesh->comm, most, 2);
+    input_fail(input, settings->root, "Nx1",
+               "a grid of %d x %d x %d cells needs %.3g GB of memory on a node, which has %.3g GB. "
+               "Use fewer cells or more nodes",
+               mesh->domain.nx[0], mesh->domain.nx[1], mesh->domain.nx[2], most[0] / 1e9,
+               -most[1] / 1e9);
+  }
+}
+
+void layout_blocks(Mesh *mesh, const Settings *settings, const Input *input, bool dry_run,
+                   bool one_each) {
+  const Domain *domain = &mesh->domain;
+  const int *size = settings->mesh.block_nx;
+  const bool sized = size[0] || size[1] || size[2];
+  int layout[3];
+  int blocks = given_layout(domain, settings, input, layout);
+  int ranks = mesh->comm.size;
+  if (dry_run && ranks == 1) {
+    ranks = int_min(settings->domain.auto_ranks, MAX_BLOCKS);
+    ranks = ranks ? ranks : sized ? 1 : int_max(blocks, 1);
+  }
+
+  /* The division does not change the results, so one that does not suit the ranks gives way. */
+  if (blocks && (one_each ? blocks != ranks
+                 : sized  ? blocks < ranks
+                          : ranks == 1 || blocks % ranks != 0)) {
+    const Entry *entry = input_peek(input, settings->root, "NGrid_x1");
+    if (ranks > 1 && (sized || !entry || entry->kind == ENTRY_GIVEN)) {
+      input_warn(input, sized ? "mesh" : settings->root, sized ? "block_nx1" : "NGrid_x1",
+                 "%d blocks do not suit %d ranks, so the code divides the domain", blocks, ranks);
+    }
+    blocks = 0;
+  }
+  if (!blocks && !choose_layout(domain, ranks, layout)) {
+    input_fail(input, settings->root, "Nx1",
+               "%d x %d x %d cells cannot be cut into %d blocks at least %d cells wide. Use "
+               "fewer ranks",
+               domain->nx[0], domain->nx[1], domain->nx[2], ranks, NGHOST);
+  }
+  mesh_lay_out(mesh, layout, ranks);
+  if (ranks == mesh->comm.size) {
+    check_memory(mesh, settings, input);
+  }
+}
+
+void layout_print(const Mesh *mesh, FILE *stream) {
+  const int *nx = mesh->domain.nx;
+  const Box largest = mesh->blocks[0].box;
+  fprintf(stream, "Grid: %d x %d x %d cells\n", nx[0], nx[1], nx[2]);
+  fprintf(stream, "Decomposition: %d x %d x %d blocks of up to %d x %d x %d cells, on %d rank(s)\n",
+          mesh->layout[0], mesh->layout[1], mesh->layout[2], box_size(largest, 0),
+          box_size(largest, 1), box_size(largest, 2), mesh->blocks[mesh->block_count - 1].rank + 1);
+  fprintf(stream, "Memory: %.1f MB for the grids of a rank\n", rank_bytes(mesh, 0) / 1e6);
+}

@@ -1,0 +1,92 @@
+#include "mesh/mesh.h"
+
+#include <string.h>
+
+void mesh_lay_out(Mesh *mesh, const int layout[3], int ranks) {
+  const Box places = box_of_size(layout);
+  memcpy(mesh->layout, layout, sizeof mesh->layout);
+  mesh->block_count = (int)box_volume(places);
+  mesh->blocks = memory_allocate((size_t)mesh->block_count, sizeof(Block));
+  for (int n = 0; n < mesh->block_count; n++) {
+    Block *block = &mesh->blocks[n];
+    block->place = box_cell(places, n);
+    block->box = box_piece(box_of_size(mesh->domain.nx), layout, block->place);
+    block->rank = (int)((int64_t)n * ranks / mesh->block_count);
+    block->local = n > 0 && block[-1].rank == block->rank ? block[-1].local + 1 : 0;
+    mesh->grid_count += block->rank == mesh->comm.rank;
+  }
+}
+
+void mesh_allocate(Mesh *mesh) {
+  mesh->grids = memory_allocate((size_t)mesh->grid_count, sizeof(GridS));
+  mesh->spares = memory_allocate((size_t)mesh->grid_count, sizeof(GridS));
+  for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
+    if (block->rank == mesh->comm.rank) {
+      const int n = block->local;
+      mesh->grids[n] = mesh->spares[n] = grid_describe(&mesh->domain, &mesh->gas, block->box);
+      grid_allocate(&mesh->grids[n]);
+      grid_allocate(&mesh->spares[n]);
+    }
+  }
+}
+
+void mesh_free(Mesh *mesh) {
+  for (int n = 0; mesh->grids && n < mesh->grid_count; n++) {
+    grid_free(&mesh->grids[n]);
+    grid_free(&mesh->spares[n]);
+  }
+  free(mesh->grids);
+  free(mesh->spares);
+  free(mesh->blocks);
+}
+
+int mesh_find(const Mesh *mesh, Index place, Index *shift) {
+  for (int dir = 0; dir < 3; dir++) {
+    const int count = mesh->layout[dir];
+    const int wrapped = (place.n[dir] % count + count) % count;
+    if (wrapped != place.n[dir] && !mesh->domain.periodic[dir]) {
+      return -1;
+    }
+    if (shift) {
+      shift->n[dir] = (place.n[dir] - wrapped) / count * mesh->domain.nx[dir];
+    }
+    place.n[dir] = wrapped;
+  }
+  return (int)box_offset(box_of_size(mesh->layout), place);
+}
+
+double mesh_block_bytes(const Mesh *mesh, const Block *block) {
+  const Box all = box_grow(block->box, mesh->domain.ndim, NGHOST);
+  const double cells = (double)box_size(all, 0) * box_size(all, 1) * box_size(all, 2);
+  return 2 * cells * (double)(sizeof(ConsS) + sizeof(Real) * 3 * HAS_FIELD);
+}
+
+void mesh_set_clock(Mesh *mesh, double time, double dt) {
+  mesh->time = time;
+  mesh->dt = dt;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    mesh->grids[n].time = (Real)time;
+    mesh->grids[n].dt = (Real)dt;
+  }
+}
+
+double mesh_max_divergence(const Mesh *mesh) {
+  enum { DIVERGENCE, FIELD2 };
+  double most[2] = {0, 0};
+  for (const GridS *grid = mesh->grids; HAS_FIELD && grid < mesh->grids + mesh->grid_count;
+       grid++) {
+    double width = INFINITY;
+    for (int dir = 0; dir < grid->domain->ndim; dir++) {
+      width = fmin(width, grid->domain->dx.c[dir]);
+    }
+    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
+      const Vector b = state_read(grid_cell(grid, c)).b;
+      const double here[2] = {fabs(grid_divergence(grid, c)) * width, vector_dot(b, b)};
+      for (int n = 0; n < 2; n++) {
+        most[n] = here[n] > most[n] ? here[n] : most[n];
+      }
+    }
+  }
+  comm_max(mesh->comm, most, 2);
+  return most[FIELD2] > 0 ? most[DIVERGENCE] / sqrt(most[FIELD2]) : 0;
+}

@@ -1,0 +1,87 @@
+#include "mesh/solution.h"
+
+typedef struct {
+  const Solution *solution;
+  const void *data;
+  const GridS *grid;
+  double time;
+} Sampler;
+
+/* The change of A_along per unit length along `across`, over the lower `normal` face of c. */
+static double potential_slope(const Sampler *sampler, Index c, int normal, int along, int across) {
+  const Domain *domain = sampler->grid->domain;
+  double ends[2] = {0, 0};
+  if (across >= domain->ndim) {
+    return 0;
+  }
+  for (int end = 0; end < 2; end++) {
+    Vector offset = vector_make(0, 0, 0);
+    offset.c[normal] = -0.5;
+    offset.c[across] = end - 0.5;
+    const Vector x = grid_position(sampler->grid, c, offset);
+    ends[end] = sampler->solution->vector_potential(sampler->data, x, sampler->time).c[along];
+  }
+  return (ends[1] - ends[0]) / domain->dx.c[across];
+}
+
+static Real face_field(const Sampler *sampler, int dir, Index c) {
+  const Solution *solution = sampler->solution;
+  double b = 0;
+  if (solution->state) {
+    b = solution->state(sampler->data, grid_face_centre(sampler->grid, dir, c), sampler->time)
+            .b.c[dir];
+  }
+  if (solution->vector_potential) {
+    const int y = (dir + 1) % 3;
+    const int z = (dir + 2) % 3;
+    b += potential_slope(sampler, c, dir, z, y) - potential_slope(sampler, c, dir, y, z);
+  }
+  return (Real)b;
+}
+
+static void set_cell(const Sampler *sampler, Index c, Box keep) {
+  const GridS *grid = sampler->grid;
+  Vector b = vector_make(0, 0, 0);
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    const Index faces[2] = {c, grid_above(grid, dir, c)};
+    Real field[2];
+    for (int n = 0; n < 2; n++) {
+      const bool stored =
+          box_has(grid->all, faces[n]) && !box_has(grid_faces_of(grid, dir, keep), faces[n]);
+      field[n] = stored ? *grid_face(grid, dir, faces[n]) : face_field(sampler, dir, faces[n]);
+    }
+    b.c[dir] = 0.5f * (field[0] + field[1]);
+  }
+  Conserved u = {.b = b};
+  if (sampler->solution->state) {
+    Primitive w = sampler->solution->state(sampler->data, grid_centre(grid, c), sampler->time);
+    w.b = b;
+    u = state_conserved(grid->gas, w);
+  }
+  state_write(grid_cell(grid, c), u);
+}
+
+void solution_apply(const Solution *solution, const void *data, GridS *grid, Box cells, Box keep,
+                    double time) {
+  const Sampler sampler = {solution, data, grid, time};
+  if (box_volume(keep) == 0) {
+    keep = box_of_cell(index_make(-2, -2, -2));
+  }
+  if (solution->state || solution->vector_potential) {
+    for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+      const Box faces = grid_faces_of(grid, dir, cells);
+      const Box kept = grid_faces_of(grid, dir, keep);
+      for (Index c = faces.lo; box_has(faces, c); c = box_next(faces, c)) {
+        if (!box_has(kept, c)) {
+          *grid_face(grid, dir, c) = face_field(&sampler, dir, c);
+        }
+      }
+    }
+    for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
+      set_cell(&sampler, c, keep);
+    }
+  }
+  if (solution->fill) {
+    solution->fill(data, grid, cells, time);
+  }
+}

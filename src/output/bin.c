@@ -1,0 +1,40 @@
+/* Raw arrays of Reals, in the machine's byte order. */
+#include "output/formats.h"
+
+static void add_real(Buffer *bytes, double value) {
+  *(Real *)buffer_extend(bytes, sizeof(Real)) = (Real)value;
+}
+
+void bin_write(const Dump *dump) {
+  enum { CARTESIAN = -1 };
+  const Mesh *mesh = dump->view.mesh;
+  const Index size = raster_shape(&dump->view).hi;
+  const int32_t counts[] = {CARTESIAN, size.i, size.j, size.k, NCONS, NSCALARS, 0, 0};
+  Buffer bytes = {0};
+  buffer_append(&bytes, counts, sizeof counts);
+  add_real(&bytes, HAS_ENERGY ? mesh->gas.gamma - 1 : 0);
+  add_real(&bytes, HAS_ENERGY ? 0 : mesh->gas.iso_csound);
+  add_real(&bytes, mesh->time);
+  add_real(&bytes, mesh->dt);
+  for (int dir = 0; dir < 3; dir++) {
+    for (int n = 0; n < size.n[dir]; n++) {
+      add_real(&bytes, view_coordinate(&dump->view, dir, n + 0.5));
+    }
+  }
+  SharedFile *file = shared_file_create(dump->view.comm, dump->path);
+  shared_file_append_once(file, bytes.bytes, bytes.size);
+
+  for (int v = 0; v < NCONS; v++) {
+    Raster raster = raster_begin(dump->view, quantity_part(dump->quantity, v, 1));
+    while (raster_gather(&raster)) {
+      bytes.size = 0;
+      Real *reals = buffer_extend(&bytes, raster.count * sizeof(Real));
+      for (size_t n = 0; n < raster.count; n++) {
+        reals[n] = (Real)raster.values[n];
+      }
+      shared_file_append(file, reals, bytes.size);
+    }
+  }
+  shared_file_close(file, false);
+  free(bytes.bytes);
+}

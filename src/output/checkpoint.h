@@ -1,0 +1,41 @@
+/* Checkpoints: all that a run needs to go on to the same bytes, on any number of ranks.
+ * All ranks call these. */
+#ifndef ATHENA_OUTPUT_CHECKPOINT_H
+#define ATHENA_OUTPUT_CHECKPOINT_H
+
+#include "output/archive.h"
+#include "output/outputs.h"
+
+/* What a checkpoint holds besides the mesh, the parameters and the outputs' counters. */
+typedef struct {
+  int number;     /* Of the checkpoint. */
+  double last_dt; /* The step that led to this state, or 0. */
+  bool finished;  /* The run had reached its end and written its last outputs. */
+  Buffer own;     /* This rank's bytes from the problem. */
+} Extras;
+
+void checkpoint_write(const char *path, const Outputs *outputs, const Extras *extras);
+
+typedef struct {
+  Archive archive;
+  Input *parameters;
+  Input *state;
+} Checkpoint;
+
+/* Returns NULL, or a new string on why the file is not intact. One from other physics ends the run.
+ */
+char *checkpoint_open(Checkpoint *checkpoint, const char *path);
+void checkpoint_close(Checkpoint *checkpoint);
+
+/* Refuses settings whose grid is not the checkpoint's. */
+void checkpoint_check_grid(const Checkpoint *checkpoint, const Settings *settings,
+                           const Input *input);
+
+/* Sets the active cells and faces, the clock, and the outputs' counters. */
+Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs);
+
+/* Takes out of the history, and of other files that grow, the rows written after the checkpoint.
+ * They are kept in a file beside it. Call it in the run folder. */
+void checkpoint_rewind_tables(const Checkpoint *checkpoint, const Outputs *outputs);
+
+#endif

@@ -1,0 +1,43 @@
+#include "output/error_norms.h"
+
+#include "base/exact_sum.h"
+#include "base/shared_file.h"
+#include "output/quantity.h"
+
+double error_norms_write(Mesh *mesh, const Solution *exact, const void *data, const char *path) {
+  ExactSum sums[NCONS] = {0};
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const GridS *grid = &mesh->grids[n];
+    GridS *reference = &mesh->spares[n];
+    solution_apply(exact, data, reference, grid->cells, (Box){0}, mesh->time);
+    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
+      const Real *found = (const Real *)grid_cell(grid, c);
+      const Real *wanted = (const Real *)grid_cell(reference, c);
+      for (int v = 0; v < NCONS; v++) {
+        exact_sum_add(&sums[v], fabs((double)found[v] - wanted[v]));
+      }
+    }
+  }
+  exact_sum_reduce(mesh->comm, sums, NCONS);
+
+  Buffer header = {0};
+  Buffer errors = {0};
+  double sum2 = 0;
+  buffer_printf(&header, "# Nx1  Nx2  Nx3  RMS-Error");
+  for (int v = 0; v < NCONS; v++) {
+    const double error = exact_sum_value(sums[v]) / (double)mesh_cell_count(mesh);
+    char label[32];
+    quantity_label(QUANTITY_CONSERVED, v, "S[ ", label);
+    buffer_printf(&header, "  %s%s", label, v >= CONS_S ? " ]" : "");
+    buffer_printf(&errors, "  %e", error);
+    sum2 += error * error;
+  }
+  buffer_printf(&header, "\n#\n");
+  const int *nx = mesh->domain.nx;
+  char *row = memory_format("%d  %d  %d  %e%s\n", nx[0], nx[1], nx[2], sqrt(sum2), errors.bytes);
+  shared_file_add_lines(mesh->comm, path, header.bytes, row);
+  free(row);
+  free(errors.bytes);
+  free(header.bytes);
+  return sqrt(sum2);
+}

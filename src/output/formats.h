@@ -1,0 +1,60 @@
+/* The writers of the output formats. doc/formats.md describes their files. */
+#ifndef ATHENA_OUTPUT_FORMATS_H
+#define ATHENA_OUTPUT_FORMATS_H
+
+#include "base/shared_file.h"
+#include "input/input.h"
+#include "output/palette.h"
+#include "output/raster.h"
+
+/* One file to write. Every rank of view.comm calls the writer. */
+typedef struct {
+  View view;
+  Quantity quantity;
+  const char *path;
+  const char *base;     /* The path without number, id or extension. */
+  const char *out, *id; /* For a single variable; otherwise id is NULL. */
+  int number;
+  const char *dat_fmt; /* Checked; or NULL for the format's own. */
+  bool in_double;
+  const Input *input;
+
+  /* For a single variable. */
+  double least, most;           /* In this file. */
+  double least_ever, most_ever; /* In the whole series. */
+  double dmin, dmax;            /* The colour limits. */
+  const Palette *palette;
+
+  /* For the history. */
+  const Variable *columns;
+  const void *data;
+} Dump;
+
+void history_write(const Dump *dump);
+void tab_write(const Dump *dump);
+void bin_write(const Dump *dump);
+void vtk_write(const Dump *dump);
+void hdf5_write(const Dump *dump);
+void pdf_write(const Dump *dump);
+void picture_write_ppm(const Dump *dump);
+void picture_write_pgm(const Dump *dump);
+void picture_write_png(const Dump *dump);
+
+/* The directions that the file still has, in order. Returns how many. */
+static inline int view_axes(const View *view, int axes[3]) {
+  int count = 0;
+  for (int dir = 0; dir < 3; dir++) {
+    axes[dir] = 0;
+    if (dir < view->mesh->domain.ndim && !view->averaged[dir]) {
+      axes[count++] = dir;
+    }
+  }
+  return count;
+}
+
+/* The coordinate that lies `cells` from the view's lower side. */
+static inline double view_coordinate(const View *view, int dir, double cells) {
+  return domain_coordinate(&view->mesh->domain, dir, view->box.lo.n[dir] + cells);
+}
+
+#endif

@@ -1,0 +1,95 @@
+/* The history file: a row of means over the domain for each output time. */
+#include "output/formats.h"
+
+#include "base/exact_sum.h"
+
+enum { BUILT_IN = 7 + HAS_ENERGY + 3 * HAS_FIELD + NSCALARS };
+
+static void add_header(Buffer *text, const Dump *dump) {
+  static const char *const labels[] = {"dt",    "mass",  "total E", "x1 Mom.", "x2 Mom.", "x3 Mom.",
+                                       "x1-KE", "x2-KE", "x3-KE",   "x1-ME",   "x2-ME",   "x3-ME"};
+  static const char *const last_labels[] = {"max divB", "repaired", "floored"};
+  const Domain *domain = &dump->view.mesh->domain;
+  double volume = 1;
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    volume *= domain->length.c[dir];
+  }
+  buffer_printf(text, "# Athena history dump for level=0 domain=0 volume=%e\n#   [1]=time   ",
+                volume);
+  int column = 2;
+  for (int n = 0; n < COUNT_OF(labels) - 3 * !HAS_FIELD; n++) {
+    if (HAS_ENERGY || n != 2) {
+      buffer_printf(text, "   [%d]=%-8s", column++, labels[n]);
+    }
+  }
+  for (int n = 0; n < NSCALARS; n++) {
+    buffer_printf(text, "  [%d]=scalar %d", column++, n);
+  }
+  for (const Variable *own = dump->columns; own && own->name; own++) {
+    buffer_printf(text, "  [%d]=%s", column++, own->name);
+  }
+  for (int n = !HAS_FIELD; n < COUNT_OF(last_labels); n++) {
+    buffer_printf(text, "  [%d]=%s", column++, last_labels[n]);
+  }
+  buffer_printf(text, "\n#\n");
+}
+
+static void add_cell(const Dump *dump, const GridS *grid, Index c, ExactSum *sum) {
+  const Conserved u = state_read(grid_cell(grid, c));
+  exact_sum_add(sum++, u.d);
+  if (HAS_ENERGY) {
+    exact_sum_add(sum++, u.e);
+  }
+  for (int dir = 0; dir < 3; dir++) {
+    exact_sum_add(sum++, u.m.c[dir]);
+  }
+  for (int dir = 0; dir < 3; dir++) {
+    exact_sum_add(sum++, 0.5 * u.m.c[dir] * u.m.c[dir] / u.d);
+  }
+  for (int dir = 0; dir < 3 * HAS_FIELD; dir++) {
+    exact_sum_add(sum++, 0.5 * u.b.c[dir] * u.b.c[dir]);
+  }
+  for (int n = 0; n < NSCALARS; n++) {
+    exact_sum_add(sum++, u.s[n]);
+  }
+  for (const Variable *own = dump->columns; own && own->name; own++) {
+    exact_sum_add(sum++, own->value(own->data ? own->data : dump->data, grid, c));
+  }
+}
+
+void history_write(const Dump *dump) {
+  const Mesh *mesh = dump->view.mesh;
+  int count = BUILT_IN;
+  for (const Variable *own = dump->columns; own && own->name; own++) {
+    count++;
+  }
+  ExactSum *sums = memory_allocate((size_t)count, sizeof *sums);
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
+      add_cell(dump, grid, c, sums);
+    }
+  }
+  exact_sum_reduce(mesh->comm, sums, count);
+
+  char *format = memory_format(" %s", dump->dat_fmt ? dump->dat_fmt : "%14.6e");
+  Buffer header = {0};
+  Buffer row = {0};
+  add_header(&header, dump);
+  buffer_printf(&row, "%s", dump->number == 0 ? header.bytes : "");
+  buffer_printf(&row, format, mesh->time);
+  buffer_printf(&row, format, mesh->dt);
+  for (int n = 0; n < count; n++) {
+    buffer_printf(&row, format, exact_sum_value(sums[n]) / (double)mesh_cell_count(mesh));
+  }
+  if (HAS_FIELD) {
+    buffer_printf(&row, format, mesh_max_divergence(mesh));
+  }
+  buffer_printf(&row, format, (double)mesh->repaired);
+  buffer_printf(&row, format, (double)mesh->floored);
+  buffer_append(&row, "\n", 1);
+  shared_file_add_lines(mesh->comm, dump->path, dump->number == 0 ? "" : header.bytes, row.bytes);
+  free(row.bytes);
+  free(header.bytes);
+  free(format);
+  free(sums);
+}

@@ -1,0 +1,185 @@
+#include "output/outputs.h"
+
+#include "base/error.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static bool same_files(const Series *a, const Series *b) {
+  return a->format && a->format == b->format &&
+         (a->id && b->id ? strcmp(a->id, b->id) == 0 : a->id == b->id);
+}
+
+static void keep_apart(const Outputs *outputs, Series *series) {
+  for (const Series *other = outputs->series; other < series; other++) {
+    if (same_files(series, other)) {
+      input_fail(outputs->input, series->name, series->id ? "id" : "out_fmt",
+                 "would write the same files as <%s>", other->name);
+    }
+  }
+}
+
+static void warn_of_hidden(Input *input, int maxout) {
+  for (int n = 0; n < input->count; n++) {
+    const Entry *entry = input->entries[n];
+    if (input_block_number(entry->block, "output") > maxout && !entry->read_as) {
+      if (entry->kind == ENTRY_GIVEN) {
+        input_warn(input, "job", "maxout", "hides <%s>, which is not written", entry->block);
+      }
+      input_skip_block(input, entry->block);
+    }
+  }
+}
+
+Outputs outputs_read(Input *input, const Settings *settings, Mesh *mesh, OutputHooks hooks) {
+  Outputs outputs = {.mesh = mesh,
+                     .input = input,
+                     .base = settings->job.problem_id,
+                     .per_rank = settings->job.per_rank_files,
+                     .hooks = hooks,
+                     .series = memory_allocate((size_t)settings->job.maxout, sizeof(Series))};
+  for (int block = 1; block <= settings->job.maxout; block++) {
+    char name[24];
+    snprintf(name, sizeof name, "output%d", block);
+    Series *series = &outputs.series[outputs.count];
+    if (input_has_block(input, name) && series_read(series, input, block, &mesh->domain, &hooks)) {
+      keep_apart(&outputs, series);
+      outputs.checkpoints = series_is(series, "rst") ? series : outputs.checkpoints;
+      outputs.count++;
+    }
+  }
+  warn_of_hidden(input, settings->job.maxout);
+  if (outputs.per_rank && mesh->block_count > mesh->blocks[mesh->block_count - 1].rank + 1) {
+    input_fail(input, "job", "per_rank_files", "needs one block for each rank");
+  }
+  return outputs;
+}
+
+void outputs_free(Outputs *outputs) {
+  for (int n = 0; n < outputs->count; n++) {
+    free(outputs->series[n].id);
+  }
+  free(outputs->series);
+}
+
+void outputs_start(Outputs *outputs) {
+  for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
+    series->next_time = isnan(series->next_time) ? outputs->mesh->time : series->next_time;
+  }
+  if (outputs->per_rank) {
+    char folder[24];
+    snprintf(folder, sizeof folder, "id%d", outputs->mesh->comm.rank);
+    const bool failed = mkdir(folder, 0777) != 0 && errno != EEXIST;
+    error_if_any(failed ? memory_format("cannot make %s: %s", folder, strerror(errno)) : NULL);
+  }
+}
+
+/* A new string: the path of a series' files, as far as their number. */
+static char *base_path(const Outputs *outputs, const Series *series) {
+  const int rank = series->format->whole ? 0 : outputs->mesh->comm.rank;
+  if (!outputs->per_rank || series_is(series, "hdf5")) {
+    return memory_format("%s", outputs->base);
+  }
+  return memory_format(rank > 0 ? "id%d/%s-id%d" : "id%d/%s", rank, outputs->base, rank);
+}
+
+char *outputs_table_path(const Outputs *outputs, const Series *series) {
+  if (!series_is(series, "hst") && !series_is(series, "pdf")) {
+    return NULL;
+  }
+  char *base = base_path(outputs, series);
+  char *path = memory_format(series->id ? "%s.prb_stat.%s.tab" : "%s.hst", base, series->id);
+  free(base);
+  return path;
+}
+
+static View view_of(const Outputs *outputs, const Series *series) {
+  const Mesh *mesh = outputs->mesh;
+  View view = raster_whole_view(mesh);
+  if (series->format->whole) {
+    return view;
+  }
+  if (outputs->per_rank) {
+    view.comm = comm_self();
+    view.box = grid_global_box(&mesh->grids[0]);
+  }
+  view.box = box_intersect(series->slice,
+                           box_grow(view.box, mesh->domain.ndim, ATHENA_WRITE_GHOST * NGHOST));
+  memcpy(view.averaged, series->averaged, sizeof view.averaged);
+  return view;
+}
+
+static void find_extremes(const Outputs *outputs, Series *series, Dump *dump) {
+  double ever[2] = {-series->least_ever, series->most_ever};
+  if (box_volume(dump->view.box) > 0) {
+    raster_extremes(dump->view, dump->quantity, &dump->least, &dump->most);
+    ever[0] = fmax(ever[0], -dump->least);
+    ever[1] = fmax(ever[1], dump->most);
+  }
+  comm_max(outputs->mesh->comm, ever, 2);
+  dump->least_ever = series->least_ever = -ever[0];
+  dump->most_ever = series->most_ever = ever[1];
+  dump->dmin = isnan(series->keys.dmin) ? dump->least : series->keys.dmin;
+  dump->dmax = isnan(series->keys.dmax) ? dump->most : series->keys.dmax;
+}
+
+static void write_dump(const Outputs *outputs, Series *series) {
+  const SeriesSettings *keys = &series->keys;
+  char *base = base_path(outputs, series);
+  char *path =
+      series_is(series, "hst")
+          ? outputs_table_path(outputs, series)
+          : memory_format("%s.%04d.%s%s%s", base, series->number, series->id ? series->id : "",
+                          series->id ? "." : "", series->format->extension);
+  Dump dump = {.view = view_of(outputs, series),
+               .quantity = series->quantity,
+               .path = path,
+               .base = base,
+               .out = keys->out,
+               .id = series->id,
+               .number = series->number,
+               .dat_fmt = keys->dat_fmt,
+               .in_double = keys->precision && strcmp(keys->precision, "double") == 0,
+               .input = outputs->input,
+               .palette = &series->palette,
+               .columns = outputs->hooks.history,
+               .data = outputs->hooks.data};
+  if (series->id) {
+    find_extremes(outputs, series, &dump);
+  }
+  if (box_volume(dump.view.box) > 0) {
+    series->format->write(&dump);
+  }
+  free(path);
+  free(base);
+}
+
+bool outputs_write(Outputs *outputs, bool all) {
+  Mesh *mesh = outputs->mesh;
+  bool checkpoint = false;
+  for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
+    const SeriesSettings *keys = &series->keys;
+    const bool started = mesh->time >= series->next_time;
+    const bool by_time = started && !isnan(keys->dt);
+    const bool by_cycle =
+        keys->dcycle > 0 && mesh->cycle % keys->dcycle == 0 && (started || !isnan(keys->dt));
+    if (!all && !by_time && !by_cycle) {
+      continue;
+    }
+    series->next_time += by_time ? keys->dt : 0;
+    if (series == outputs->checkpoints) {
+      checkpoint = true;
+      continue;
+    }
+    if (series->format) {
+      write_dump(outputs, series);
+    } else {
+      series->writer.write(series->writer.data, mesh,
+                           &(OutputEvent){series->block, series->number, keys->dt,
+                                          series->next_time, outputs->base, keys->out, series->id});
+    }
+    series->number++;
+  }
+  return checkpoint;
+}

@@ -1,0 +1,99 @@
+/* The probability density of one variable over the cells, and its moments. */
+#include "output/formats.h"
+
+#include "base/exact_sum.h"
+
+enum { DMIN, DMAX, MEAN, VARIANCE, DEVIATION, MEAN_DEVIATION, SKEWNESS, KURTOSIS, STATISTICS };
+
+static const char *const labels[STATISTICS] = {"dmin",      "dmax",      "mean",     "variance",
+                                               "std. dev.", "avg. dev.", "skewness", "kurtosis"};
+
+static double find_mean(const Dump *dump, double cells) {
+  ExactSum sum = {0};
+  Raster raster = raster_begin(dump->view, dump->quantity);
+  while (raster_gather(&raster)) {
+    for (size_t n = 0; n < raster.count; n++) {
+      exact_sum_add(&sum, raster.values[n]);
+    }
+  }
+  exact_sum_reduce(dump->view.comm, &sum, 1);
+  return dump->most > dump->least ? exact_sum_value(sum) / cells : dump->least;
+}
+
+static void measure(const Dump *dump, double cells, int bins, int64_t *counts, double *statistic) {
+  const double mean = find_mean(dump, cells);
+  ExactSum powers[4] = {0};
+  Raster raster = raster_begin(dump->view, dump->quantity);
+  while (raster_gather(&raster)) {
+    for (size_t n = 0; n < raster.count; n++) {
+      const double share = (raster.values[n] - dump->least) / (dump->most - dump->least);
+      counts[(int)fmin(fmax(share * bins, 0), bins - 1)]++;
+      const double gap = raster.values[n] - mean;
+      exact_sum_add(&powers[0], fabs(gap));
+      exact_sum_add(&powers[1], gap * gap);
+      exact_sum_add(&powers[2], gap * gap * gap);
+      exact_sum_add(&powers[3], gap * gap * gap * gap);
+    }
+  }
+  exact_sum_reduce(dump->view.comm, powers, 4);
+  comm_sum(dump->view.comm, counts, bins);
+  const double variance = exact_sum_value(powers[1]) / (cells - 1);
+  statistic[DMIN] = dump->least;
+  statistic[DMAX] = dump->most;
+  statistic[MEAN] = mean;
+  statistic[VARIANCE] = variance;
+  statistic[DEVIATION] = sqrt(variance);
+  statistic[MEAN_DEVIATION] = exact_sum_value(powers[0]) / cells;
+  statistic[SKEWNESS] = variance > 0 ? exact_sum_value(powers[2]) / cells / pow(variance, 1.5) : 0;
+  statistic[KURTOSIS] =
+      variance > 0 ? exact_sum_value(powers[3]) / cells / pow(variance, 2) - 3 : 0;
+}
+
+static void add_to_series(const Dump *dump, const char *format, const double *statistic) {
+  char *path = memory_format("%s.prb_stat.%s.tab", dump->base, dump->id);
+  char *header = memory_format("# expr = \"%s\"\n#\n# time  dmin  dmax  mean  variance  "
+                               "\"std. dev.\"  \"avg. dev.\"  skewness  kurtosis\n#\n",
+                               dump->out);
+  Buffer row = {0};
+  buffer_printf(&row, "%s", dump->number == 0 ? header : "");
+  buffer_printf(&row, format, dump->view.mesh->time);
+  for (int n = 0; n < STATISTICS; n++) {
+    buffer_append(&row, " ", 1);
+    buffer_printf(&row, format, statistic[n]);
+  }
+  buffer_append(&row, "\n", 1);
+  shared_file_add_lines(dump->view.comm, path, dump->number == 0 ? "" : header, row.bytes);
+  free(row.bytes);
+  free(header);
+  free(path);
+}
+
+void pdf_write(const Dump *dump) {
+  const char *format = dump->dat_fmt ? dump->dat_fmt : "%21.15e";
+  const double cells = (double)box_volume(dump->view.box);
+  const int bins = dump->most > dump->least ? (int)sqrt(cells) : 1;
+  int64_t *counts = memory_allocate((size_t)bins, sizeof *counts);
+  double statistic[STATISTICS];
+  measure(dump, cells, bins, counts, statistic);
+
+  Buffer text = {0};
+  buffer_printf(&text, "# Time = %21.15e\n# expr = \"%s\"\n# Nbin = %d\n", dump->view.mesh->time,
+                dump->out, bins);
+  for (int n = 0; n < STATISTICS; n++) {
+    buffer_printf(&text, "# %s = %21.15e\n", labels[n], statistic[n]);
+  }
+  buffer_printf(&text, "#\n");
+  const double width = (dump->most - dump->least) / bins;
+  for (int n = 0; n < bins; n++) {
+    buffer_printf(&text, format, dump->least + (n + 0.5) * width);
+    buffer_append(&text, "  ", 2);
+    buffer_printf(&text, format, width > 0 ? (double)counts[n] / (cells * width) : 1);
+    buffer_append(&text, "\n", 1);
+  }
+  SharedFile *file = shared_file_create(dump->view.comm, dump->path);
+  shared_file_append_once(file, text.bytes, text.size);
+  shared_file_close(file, false);
+  add_to_series(dump, format, statistic);
+  free(text.bytes);
+  free(counts);
+}

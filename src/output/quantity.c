@@ -1,0 +1,149 @@
+#include "output/quantity.h"
+
+#include <string.h>
+
+static double magnetic_energy(const void *data, const GridS *grid, Index c) {
+  const Vector b = state_read(grid_cell(grid, c)).b;
+  return 0.5 * vector_dot(b, b);
+}
+
+static double sound_speed2(const void *data, const GridS *grid, Index c) {
+  const Primitive w = grid_primitive(grid, c);
+  return (HAS_ENERGY ? grid->gas->gamma : 1) * w.p / w.d;
+}
+
+static double entropy(const void *data, const GridS *grid, Index c) {
+  const Primitive w = grid_primitive(grid, c);
+  return w.p / pow(w.d, grid->gas->gamma);
+}
+
+static double pressure(const void *data, const GridS *grid, Index c) {
+  return grid_primitive(grid, c).p;
+}
+
+static const struct {
+  Variable variable;
+  unsigned needs;
+} derived[] = {
+    {{.name = "ME", .value = magnetic_energy}, NEEDS_MHD},
+    {{.name = "cs2", .value = sound_speed2}, 0},
+    {{.name = "S", .value = entropy}, NEEDS_ADIABATIC},
+    {{.name = "P", .value = pressure}, NEEDS_ISOTHERMAL},
+};
+
+void quantity_label(QuantityKind kind, int v, const char *scalar, char label[32]) {
+  const bool conserved = kind == QUANTITY_CONSERVED;
+  if (v >= CONS_S) {
+    snprintf(label, 32, "%s%d", scalar, v - CONS_S);
+  } else if (v >= CONS_B) {
+    snprintf(label, 32, "B%dc", v - CONS_B + 1);
+  } else if (v == CONS_D || v == CONS_E) {
+    snprintf(label, 32, "%s", v == CONS_D ? "d" : conserved ? "E" : "P");
+  } else {
+    snprintf(label, 32, "%s%d", conserved ? "M" : "V", v - CONS_M + 1);
+  }
+}
+
+bool quantity_find(const char *name, Quantity *quantity) {
+  for (QuantityKind kind = QUANTITY_CONSERVED; kind <= QUANTITY_PRIMITIVE; kind++) {
+    *quantity = (Quantity){.kind = kind, .width = NCONS};
+    if (strcmp(name, kind == QUANTITY_CONSERVED ? "cons" : "prim") == 0) {
+      return true;
+    }
+    for (int v = 0; v < NCONS; v++) {
+      char label[32];
+      quantity_label(kind, v, kind == QUANTITY_CONSERVED ? "s" : "r", label);
+      if (strcmp(name, label) == 0) {
+        *quantity = quantity_part(*quantity, v, 1);
+        return true;
+      }
+    }
+  }
+  for (int n = 0; n < COUNT_OF(derived); n++) {
+    if (strcmp(name, derived[n].variable.name) == 0 && build_has(derived[n].needs)) {
+      *quantity = (Quantity){QUANTITY_VARIABLE, 0, 1, derived[n].variable};
+      return true;
+    }
+  }
+  return false;
+}
+
+bool quantity_find_own(const Variable *variables, const void *data, const char *name,
+                       Quantity *quantity) {
+  for (const Variable *variable = variables; variable && variable->name; variable++) {
+    if (strcmp(name, variable->name) == 0) {
+      *quantity = (Quantity){QUANTITY_VARIABLE, 0, 1, *variable};
+      quantity->variable.data = variable->data ? variable->data : data;
+      return true;
+    }
+  }
+  return false;
+}
+
+char *quantity_names(const Variable *variables) {
+  Buffer names = {0};
+  buffer_printf(&names, "cons, prim");
+  for (int v = 0; v < NCONS; v++) {
+    char labels[2][32];
+    quantity_label(QUANTITY_CONSERVED, v, "s", labels[0]);
+    quantity_label(QUANTITY_PRIMITIVE, v, "r", labels[1]);
+    buffer_printf(&names, strcmp(labels[0], labels[1]) != 0 ? ", %s, %s" : ", %s", labels[0],
+                  labels[1]);
+  }
+  for (int n = 0; n < COUNT_OF(derived); n++) {
+    buffer_printf(&names, build_has(derived[n].needs) ? ", %s" : "", derived[n].variable.name);
+  }
+  for (const Variable *variable = variables; variable && variable->name; variable++) {
+    buffer_printf(&names, ", %s", variable->name);
+  }
+  return names.bytes;
+}
+
+static inline double primitive_member(const Gas *gas, const Real *u, int v) {
+  if (HAS_ENERGY && v == CONS_E) {
+    return state_primitive(gas, state_read((const ConsS *)u)).p;
+  }
+  const bool per_mass = v >= CONS_S || (v >= CONS_M && v < CONS_M + 3);
+  return per_mass ? (double)u[v] / u[CONS_D] : u[v];
+}
+
+static Real *stored_values(const Quantity *quantity, const GridS *grid, Index c) {
+  return quantity->kind == QUANTITY_FACE ? grid_face(grid, quantity->first, c)
+                                         : (Real *)grid_cell(grid, c) + quantity->first;
+}
+
+void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int count,
+                     double *values) {
+  const int width = quantity->width;
+  const int stride = quantity->kind == QUANTITY_FACE ? 1 : NCONS;
+  const Real *stored = stored_values(quantity, grid, c);
+  if (quantity->kind == QUANTITY_VARIABLE) {
+    for (int i = 0; i < count; i++) {
+      values[i] = quantity->variable.value(quantity->variable.data, grid, index_step(c, 0, i));
+    }
+  } else if (quantity->kind == QUANTITY_PRIMITIVE) {
+    for (int i = 0; i < count; i++, stored += stride) {
+      for (int v = 0; v < width; v++) {
+        *values++ = primitive_member(grid->gas, stored - quantity->first, quantity->first + v);
+      }
+    }
+  } else if (width == stride && sizeof(Real) == sizeof(double)) {
+    memcpy(values, stored, sizeof(double) * width * count);
+  } else {
+    for (int i = 0; i < count; i++, stored += stride) {
+      for (int v = 0; v < width; v++) {
+        *values++ = stored[v];
+      }
+    }
+  }
+}
+
+void quantity_store(const Quantity *quantity, const GridS *grid, Index c, int count,
+                    const double *values) {
+  Real *stored = stored_values(quantity, grid, c);
+  for (int i = 0; i < count; i++, stored += quantity->kind == QUANTITY_FACE ? 1 : NCONS) {
+    for (int v = 0; v < quantity->width; v++) {
+      stored[v] = (Real)*values++;
+    }
+  }
+}

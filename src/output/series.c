@@ -1,0 +1,239 @@
+#include "output/series.h"
+
+#include "input/number.h"
+#include "input/text.h"
+
+#include <string.h>
+
+#if ATHENA_PNG
+#define PNG_WRITER picture_write_png
+#else
+#define PNG_WRITER NULL
+#endif
+#if ATHENA_HDF5
+#define HDF5_WRITER hdf5_write
+#else
+#define HDF5_WRITER NULL
+#endif
+
+static const Format formats[] = {
+    {"hst", "hst", history_write, TAKES_CONS, .whole = true},
+    {"rst", "rst", NULL, TAKES_CONS, .whole = true},
+    {"tab", "tab", tab_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 1, .most_axes = 3},
+    {"bin", "bin", bin_write, .takes = TAKES_STATE},
+    {"vtk", "vtk", vtk_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 2, .most_axes = 3},
+    {"hdf5", "athdf", HDF5_WRITER, TAKES_STATE, .whole = true,
+     .package = ATHENA_MPI ? "libhdf5-mpich-dev" : "libhdf5-dev"},
+    {"png", "png", PNG_WRITER, TAKES_VARIABLE, 2, 2, .package = "libpng-dev"},
+    {"ppm", "ppm", picture_write_ppm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2},
+    {"pgm", "pgm", picture_write_pgm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2},
+    {"pdf", "prb", pdf_write, TAKES_VARIABLE, .whole = true},
+};
+
+const Key series_keys[] = {
+    KEY(SeriesSettings, out_fmt, KEY_OPTIONAL, KEY_ANY,
+        "hst, rst, tab, bin, vtk, hdf5, png, ppm, pgm or pdf. Required without `name`"),
+    KEY(SeriesSettings, out, "cons", KEY_ANY, "cons, prim, or one variable"),
+    KEY(SeriesSettings, dt, KEY_OPTIONAL, "[0, inf)",
+        "Time between files. Required without `dcycle`"),
+    KEY(SeriesSettings, dcycle, KEY_OPTIONAL, "[0, inf)", "Cycles between files"),
+    KEY(SeriesSettings, time, KEY_OPTIONAL, KEY_ANY, "When the next file is due; left out, now"),
+    KEY(SeriesSettings, num, "0", "[0, 1e9]", "The number of the next file"),
+    KEY(SeriesSettings, id, KEY_OPTIONAL, KEY_ANY,
+        "A tag in the names of one variable's files; left out, `out<N>`"),
+    KEY(SeriesSettings, dat_fmt, KEY_OPTIONAL, KEY_ANY,
+        "How hst, tab and pdf print a number, such as `%.15e`"),
+    KEY(SeriesSettings, precision, KEY_OPTIONAL, "single|double",
+        "Of vtk and hdf5; left out, single"),
+    KEY_NAMED("x1", SeriesSettings, slice[0], KEY_OPTIONAL, KEY_ANY,
+              "For one variable: slice at `a`, or average over `a:b`, `a:`, `:b` or `:`"),
+    KEY_NAMED("x2", SeriesSettings, slice[1], KEY_OPTIONAL, KEY_ANY, "The same along x2"),
+    KEY_NAMED("x3", SeriesSettings, slice[2], KEY_OPTIONAL, KEY_ANY, "The same along x3"),
+    KEY(SeriesSettings, dmin, KEY_OPTIONAL, KEY_ANY,
+        "The bottom of the colour scale; left out, each picture's least value"),
+    KEY(SeriesSettings, dmax, KEY_OPTIONAL, KEY_ANY, "Its top"),
+    KEY(SeriesSettings, palette, KEY_OPTIONAL, PALETTE_NAMES,
+        "Left out, uniform for png and rainbow for ppm"),
+    KEY(SeriesSettings, usr_expr_flag, KEY_OPTIONAL, KEY_ANY,
+        "Not 0: look for `out` only among the problem's variables"),
+    KEY(SeriesSettings, name, KEY_OPTIONAL, KEY_ANY, "One of the problem's own writers"),
+    KEY(SeriesSettings, level, KEY_OPTIONAL, "[-1, 0]", "The level of refinement to write"),
+    KEY(SeriesSettings, domain, KEY_OPTIONAL, "[-1, 0]", "The domain to write"),
+    KEY_END,
+};
+
+bool series_is(const Series *series, const char *format) {
+  return series->format && strcmp(series->format->name, format) == 0;
+}
+
+/* The text goes to printf, so it must hold just one conversion, and that of a double. */
+static bool is_real_format(const char *text) {
+  int conversions = 0;
+  for (text = strchr(text, '%'); text; text = strchr(text + 1, '%')) {
+    if (*++text == '%') {
+      continue;
+    }
+    text += strspn(text, "-+ 0#");
+    const size_t width = strspn(text, "0123456789");
+    text += width;
+    const size_t digits = *text == '.' ? strspn(++text, "0123456789") : 0;
+    text += digits;
+    text += *text == 'l';
+    if (width > 2 || digits > 2 || !*text || !strchr("eEfFgGaA", *text)) {
+      return false;
+    }
+    conversions++;
+  }
+  return conversions == 1;
+}
+
+static void choose_format(Series *series, Input *input, const OutputHooks *hooks) {
+  const SeriesSettings *keys = &series->keys;
+  for (const Writer *writer = hooks->writers; keys->name && writer && writer->name; writer++) {
+    if (strcmp(writer->name, keys->name) == 0) {
+      series->writer =
+          (Writer){writer->name, writer->write, writer->data ? writer->data : hooks->data};
+      return;
+    }
+  }
+  if (keys->name) {
+    input_fail(input, series->name, "name", "the problem has no writer of this name");
+  }
+  Entry *entry = input_find(input, series->name, "out_fmt");
+  for (int n = 0; entry && n < COUNT_OF(formats); n++) {
+    series->format =
+        strcmp(formats[n].name, text_lower(entry->value)) == 0 ? &formats[n] : series->format;
+  }
+  if (!series->format) {
+    input_fail(input, series->name, "out_fmt",
+               "must be one of hst, rst, tab, bin, vtk, hdf5, png, ppm, pgm, pdf");
+  }
+  if (!series->format->write && series->format->package) {
+    input_fail(input, series->name, "out_fmt",
+               "this athena was built without it. Install %s and configure again",
+               series->format->package);
+  }
+}
+
+static bool choose_quantity(Series *series, const Input *input, const OutputHooks *hooks) {
+  const char *out = series->keys.out;
+  if (!(!series->keys.usr_expr_flag && quantity_find(out, &series->quantity)) &&
+      !quantity_find_own(hooks->variables, hooks->data, out, &series->quantity)) {
+    char *names = quantity_names(hooks->variables);
+    input_warn(input, series->name, "out", "this output is skipped. The variables are %s", names);
+    free(names);
+    return false;
+  }
+  const unsigned kind = series->quantity.width == 1                   ? TAKES_VARIABLE
+                        : series->quantity.kind == QUANTITY_CONSERVED ? TAKES_CONS
+                                                                      : TAKES_PRIM;
+  const unsigned takes = series->format->takes;
+  if (!(takes & kind)) {
+    input_fail(input, series->name, "out", "does not suit out_fmt = %s, which takes %s",
+               series->format->name,
+               takes == TAKES_VARIABLE ? "one variable, such as d"
+               : takes == TAKES_CONS   ? "cons"
+                                       : "cons or prim");
+  }
+  return true;
+}
+
+/* The cell that holds one end of a slice, or `otherwise` if the end is left out. */
+static int slice_end(const Series *series, const Input *input, const Domain *domain, int dir,
+                     char *text, int otherwise) {
+  const char key[] = {'x', (char)('1' + dir), '\0'};
+  if (!*text_trim(text)) {
+    return otherwise;
+  }
+  Vector x = domain->min;
+  if (number_real(text_trim(text), &x.c[dir])) {
+    input_fail(input, series->name, key, "must be a, a:b, a:, :b or just :, with numbers a and b");
+  }
+  if (dir < domain->ndim && (x.c[dir] < domain->min.c[dir] || x.c[dir] > domain->max.c[dir])) {
+    /* A range may overshoot, but not miss. */
+    const bool below = x.c[dir] < domain->min.c[dir];
+    return below ? -1 : domain->nx[dir];
+  }
+  return int_min(domain_cell_at(domain, x).n[dir], domain->nx[dir] - 1);
+}
+
+static void choose_slice(Series *series, const Input *input, const Domain *domain) {
+  int axes = domain->ndim;
+  for (int dir = 0; dir < 3; dir++) {
+    const char key[] = {'x', (char)('1' + dir), '\0'};
+    if (!series->keys.slice[dir] || !*series->keys.slice[dir]) {
+      continue;
+    }
+    char *text = memory_format("%s", series->keys.slice[dir]);
+    char *colon = strchr(text, ':');
+    if (colon) {
+      *colon = '\0';
+    }
+    const int first = slice_end(series, input, domain, dir, text, 0);
+    const int last =
+        colon ? slice_end(series, input, domain, dir, colon + 1, domain->nx[dir] - 1) : first;
+    free(text);
+    series->slice =
+        box_slab(series->slice, dir, int_max(first, 0), int_min(last + 1, domain->nx[dir]));
+    series->averaged[dir] = true;
+    axes -= dir < domain->ndim;
+    if (box_size(series->slice, dir) == 0) {
+      input_fail(input, series->name, key, "holds no cell: %s runs from %g to %g", key,
+                 domain->min.c[dir], domain->max.c[dir]);
+    }
+  }
+  const Format *format = series->format;
+  if (axes < format->least_axes || axes > format->most_axes) {
+    input_fail(input, series->name, "out_fmt", "needs %s %d axes, and has %d%s",
+               axes < format->least_axes ? "at least" : "at most",
+               axes < format->least_axes ? format->least_axes : format->most_axes, axes,
+               axes > format->most_axes ? ". Remove one with a slice, such as x3 = 0" : "");
+  }
+}
+
+static void check_texts(const Series *series, const Input *input) {
+  const SeriesSettings *keys = &series->keys;
+  if (isnan(keys->dt) && keys->dcycle == 0) {
+    input_fail(input, series->name, "dt", "is missing. It is: the time between files");
+  }
+  if (keys->dat_fmt && !is_real_format(keys->dat_fmt)) {
+    input_fail(input, series->name, "dat_fmt",
+               "must hold one conversion of a real number, such as %%12.5e, under 100 wide");
+  }
+  if (keys->id && (!*keys->id || strchr(keys->id, '/') || strlen(keys->id) > 64)) {
+    input_fail(input, series->name, "id", "must be a name of 1 to 64 bytes without a /");
+  }
+}
+
+bool series_read(Series *series, Input *input, int block, const Domain *domain,
+                 const OutputHooks *hooks) {
+  *series = (Series){.block = block,
+                     .slice = box_grow(box_of_size(domain->nx), domain->ndim, NGHOST),
+                     .least_ever = INFINITY,
+                     .most_ever = -INFINITY};
+  const SeriesSettings *keys = &series->keys;
+  snprintf(series->name, sizeof series->name, "output%d", block);
+  keys_read(input, series->name, series_keys, &series->keys);
+  series->number = keys->num;
+  series->next_time = keys->time;
+  check_texts(series, input);
+  choose_format(series, input, hooks);
+  if (series->format && !choose_quantity(series, input, hooks)) {
+    return false;
+  }
+  if (!series->format || series->quantity.width == 1) {
+    series->id = keys->id ? memory_format("%s", keys->id) : memory_format("out%d", block);
+  }
+  if (series->format && series->id && series->format->most_axes > 0) {
+    choose_slice(series, input, domain);
+    const bool png = series_is(series, "png");
+    palette_make(&series->palette, keys->palette ? keys->palette : png ? "uniform" : "rainbow");
+  } else if (series->format && (keys->slice[0] || keys->slice[1] || keys->slice[2])) {
+    input_warn(input, series->name,
+               keys->slice[0]   ? "x1"
+               : keys->slice[1] ? "x2"
+                                : "x3",
+               "is ignored: only one variable in tab, vtk or a picture can be sliced");
+  }
+  return true;
+}

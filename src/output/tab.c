@@ -1,0 +1,76 @@
+/* Tables of text. */
+#include "output/formats.h"
+
+static void write_header(SharedFile *file, const Dump *dump) {
+  const Mesh *mesh = dump->view.mesh;
+  const int ndim = mesh->domain.ndim;
+  for (int dir = 0; dir < ndim; dir++) {
+    const int cells = box_size(dump->view.box, dir);
+    shared_file_printf(file, "# Nx%d = %d\n# x%d-size = %g\n", dir + 1, cells, dir + 1,
+                       cells * mesh->domain.dx.c[dir]);
+  }
+  shared_file_printf(file, "# %s %g, level= 0, domain= 0\n#",
+                     dump->quantity.kind == QUANTITY_CONSERVED ? "CONSERVED vars at Time="
+                                                               : "PRIMITIVE vars at Time =",
+                     mesh->time);
+  int column = 1;
+  for (int dir = 0; dir < ndim; dir++) {
+    shared_file_printf(file, " [%d]=%c-zone", column++, 'i' + dir);
+  }
+  for (int dir = 0; dir < ndim; dir++) {
+    shared_file_printf(file, " [%d]=x%d", column++, dir + 1);
+  }
+  for (int v = 0; v < NCONS; v++) {
+    char label[32];
+    quantity_label(dump->quantity.kind, v, "s", label);
+    shared_file_printf(file, " [%d]=%s", column++, label);
+  }
+  shared_file_printf(file, "\n");
+}
+
+/* The indices count the ghost cells, and are wide enough to stay apart. */
+static void add_position(Buffer *text, const Dump *dump, const char *format, Index item) {
+  const Box shape = raster_shape(&dump->view);
+  const int ndim = dump->view.mesh->domain.ndim;
+  const int first = ATHENA_WRITE_GHOST ? 0 : NGHOST;
+  const int largest = int_max(shape.hi.i, int_max(shape.hi.j, shape.hi.k));
+  for (int dir = 0; dir < ndim; dir++) {
+    const int width = (int)(2 + log10(largest));
+    buffer_printf(text, dir == 0 ? "%*d" : " %*d", width - (dir > 0), item.n[dir] + first);
+  }
+  for (int dir = 0; dir < ndim; dir++) {
+    buffer_printf(text, format, view_coordinate(&dump->view, dir, item.n[dir] + 0.5));
+  }
+}
+
+void tab_write(const Dump *dump) {
+  SharedFile *file = shared_file_create(dump->view.comm, dump->path);
+  char *format = memory_format(" %s", dump->dat_fmt ? dump->dat_fmt : "%12.8e");
+  int axes[3];
+  const int axis_count = view_axes(&dump->view, axes);
+  if (!dump->id) {
+    write_header(file, dump);
+  }
+  Buffer text = {0};
+  Raster raster = raster_begin(dump->view, dump->quantity);
+  while (raster_gather(&raster)) {
+    const double *value = raster.values;
+    text.size = 0;
+    for (Index c = raster.chunk.lo; box_has(raster.chunk, c); c = box_next(raster.chunk, c)) {
+      if (!dump->id) {
+        add_position(&text, dump, format, c);
+      }
+      for (int n = 0; dump->id && n < axis_count; n++) {
+        buffer_printf(&text, format, (double)c.n[axes[n]]);
+      }
+      for (int v = 0; v < dump->quantity.width; v++) {
+        buffer_printf(&text, format, *value++);
+      }
+      buffer_append(&text, "\n", 1);
+    }
+    shared_file_append(file, text.bytes, text.size);
+  }
+  shared_file_close(file, false);
+  free(text.bytes);
+  free(format);
+}

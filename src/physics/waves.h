@@ -1,0 +1,194 @@
+/* The eigensystems in primitive variables: Stone et al. (2008) appendix A.
+ *
+ * L and R are never formed. The waves come in pairs that travel at vx -/+ C, whose eigenvectors
+ * share an even part and differ in the sign of an odd part. The scale of each eigenvector is
+ * chosen to save roots and divisions; no limiter or flux depends on it. */
+#ifndef ATHENA_PHYSICS_WAVES_H
+#define ATHENA_PHYSICS_WAVES_H
+
+#include "physics/eos.h"
+
+/* The places of the waves in a Packed of amplitudes or speeds. A pair has its left-moving wave at
+ * the index given and its right-moving wave at the next. The scalars follow, at PACKED_S. */
+enum {
+  WAVE_FAST = 0,   /* Sound, without a field. */
+  WAVE_ALFVEN = 2, /* The two shear waves, without a field. */
+  WAVE_SLOW = 4,
+  WAVE_ENTROPY = 4 + 2 * HAS_FIELD,
+};
+
+/* What the eigenvectors of one state are made of. */
+typedef struct {
+  VReal d, inverse_d;
+  VReal a2, inverse_a2;
+  VReal fast, slow;       /* C_f and C_s, equation A10 */
+  VReal alpha_f, alpha_s; /* Equation A16, times a common factor. */
+  VReal beta_y, beta_z;   /* Equation A17 */
+  VReal sign;             /* S */
+  VReal alfven_factor;    /* S / sqrt(d) */
+  VReal field_factor;     /* a / sqrt(d) */
+  VReal norm;             /* N of equation A19, over alpha_f^2 + alpha_s^2 */
+} Waves;
+
+/* The waves of a state with sound speed squared `a2`, in the sweep along `dir`. */
+SIMD_INLINE Waves waves_of(Prim w, VReal bx, VReal inverse_d, VReal a2, int dir) {
+  Waves waves = {.d = w.d, .inverse_d = inverse_d, .a2 = a2};
+  if (!HAS_FIELD) {
+    waves.fast = simd_sqrt(a2);
+    waves.inverse_a2 = 1 / a2;
+    return waves;
+  }
+  const VReal transverse2 = eos_transverse_field2(w);
+  const VReal alfven2 = (bx * bx + transverse2) * inverse_d;
+  const VReal excess = alfven2 - a2;
+  const VReal coupling2 = (a2 * inverse_d) * transverse2;
+  const VReal split = simd_sqrt(excess * excess + 4 * coupling2); /* C_f^2 - C_s^2 */
+  const VReal transverse = simd_sqrt(transverse2);
+  waves.fast = simd_sqrt(0.5f * ((alfven2 + a2) + split));
+  waves.field_factor = simd_sqrt(a2 * inverse_d);
+  waves.slow = waves.field_factor * simd_abs(bx) / waves.fast;
+  waves.sign = simd_sign(bx);
+  waves.alfven_factor = waves.sign * simd_sqrt(inverse_d);
+
+  /* Equation A16 cancels badly near a degeneracy. But alpha_f alpha_s = a C_perp / split, so the
+   * larger and the smaller alpha are in the ratio below, in which nothing cancels. The floor makes
+   * the larger one win at the triple point. */
+  const VReal larger = simd_max(0.5f * (split + simd_abs(excess)), (Real)REAL_EPSILON * a2);
+  const VReal smaller = waves.field_factor * transverse;
+  const VMask magnetic = simd_positive(excess);
+  waves.alpha_f = simd_select(magnetic, smaller, larger);
+  waves.alpha_s = simd_select(magnetic, larger, smaller);
+  const VReal length2 = larger * larger + coupling2;
+  waves.norm = 0.5f / (a2 * length2);
+  waves.inverse_a2 = 2 * length2 * waves.norm;
+
+  /* Without a transverse field any direction will do. This one is x2 in sweeps along x1 and x1 in
+   * sweeps along x2, which keeps the symmetry between the two. */
+  const VMask defined = simd_less(simd_splat(REAL_MIN), transverse2);
+  const VReal inverse_transverse = 1 / transverse;
+  waves.beta_y = simd_select(defined, w.by * inverse_transverse, simd_splat(dir != 1));
+  waves.beta_z = simd_select(defined, w.bz * inverse_transverse, simd_splat(dir == 1));
+  return waves;
+}
+
+SIMD_INLINE Waves waves_of_state(Eos eos, Prim w, VReal bx, int dir) {
+  const VReal inverse_d = 1 / w.d;
+  return waves_of(w, bx, inverse_d, eos_sound_speed2(eos, w, inverse_d), dir);
+}
+
+SIMD_INLINE void waves_set_pair(Packed *waves, int pair, VReal even, VReal odd) {
+  waves->q[pair] = even - odd;
+  waves->q[pair + 1] = even + odd;
+}
+
+SIMD_INLINE VReal waves_even(Packed amplitudes, int pair) {
+  return amplitudes.q[pair + 1] + amplitudes.q[pair];
+}
+
+SIMD_INLINE VReal waves_odd(Packed amplitudes, int pair) {
+  return amplitudes.q[pair + 1] - amplitudes.q[pair];
+}
+
+/* The eigenvalues: equations A2, A6, A9 and A21. */
+SIMD_INLINE Packed waves_speeds(const Waves *waves, VReal vx, VReal bx) {
+  Packed speeds;
+  for (int v = 0; v < NPACKED; v++) {
+    speeds.q[v] = vx;
+  }
+  waves_set_pair(&speeds, WAVE_FAST, vx, waves->fast);
+  if (HAS_FIELD) {
+    waves_set_pair(&speeds, WAVE_ALFVEN, vx, bx * waves->alfven_factor);
+    waves_set_pair(&speeds, WAVE_SLOW, vx, waves->slow);
+  }
+  return speeds;
+}
+
+/* L . jump: the amplitudes of the waves in a difference of primitive variables.
+ * Equations A4, A7, A18 and A22. */
+SIMD_INLINE Packed waves_project(const Waves *waves, Packed jump) {
+  const Prim dw = prim_unpack(jump);
+  const VReal dp = HAS_ENERGY ? dw.p : waves->a2 * dw.d;
+  Packed amplitudes = jump; /* Shear waves and scalars are their own amplitudes. */
+  if (HAS_ENERGY) {
+    amplitudes.q[WAVE_ENTROPY] = dw.d - dp * waves->inverse_a2;
+  }
+  if (!HAS_FIELD) {
+    waves_set_pair(&amplitudes, WAVE_FAST, dp, (waves->d * waves->fast) * dw.vx);
+    return amplitudes;
+  }
+  /* The transverse parts, along the transverse field and across it. */
+  const VReal v_along = waves->beta_y * dw.vy + waves->beta_z * dw.vz;
+  const VReal v_across = waves->beta_z * dw.vy - waves->beta_y * dw.vz;
+  const VReal b_along = waves->beta_y * dw.by + waves->beta_z * dw.bz;
+  const VReal b_across = waves->beta_y * dw.bz - waves->beta_z * dw.by;
+
+  const VReal c_ff = waves->fast * waves->alpha_f; /* Equation A13 */
+  const VReal c_ss = waves->slow * waves->alpha_s;
+  const VReal shear = waves->sign * v_along;
+  const VReal thermal = waves->inverse_d * dp;
+  const VReal magnetic = waves->field_factor * b_along;
+  waves_set_pair(&amplitudes, WAVE_FAST, waves->alpha_f * thermal + waves->alpha_s * magnetic,
+                 c_ff * dw.vx - c_ss * shear);
+  waves_set_pair(&amplitudes, WAVE_SLOW, waves->alpha_s * thermal - waves->alpha_f * magnetic,
+                 c_ss * dw.vx + c_ff * shear);
+  waves_set_pair(&amplitudes, WAVE_ALFVEN, waves->alfven_factor * b_across, v_across);
+  return amplitudes;
+}
+
+/* R . amplitudes, which undoes waves_project. Equations A3 and A12. */
+SIMD_INLINE Packed waves_combine(const Waves *waves, Packed amplitudes) {
+  Prim dw = prim_unpack(amplitudes);
+  const VReal fast_even = waves_even(amplitudes, WAVE_FAST);
+  const VReal fast_odd = waves_odd(amplitudes, WAVE_FAST);
+  if (HAS_FIELD) {
+    const VReal fast_sum = waves->norm * fast_even;
+    const VReal fast_difference = waves->norm * fast_odd;
+    const VReal slow_sum = waves->norm * waves_even(amplitudes, WAVE_SLOW);
+    const VReal slow_difference = waves->norm * waves_odd(amplitudes, WAVE_SLOW);
+    const VReal c_ff = waves->fast * waves->alpha_f;
+    const VReal c_ss = waves->slow * waves->alpha_s;
+    dw.d = waves->d * (waves->alpha_f * fast_sum + waves->alpha_s * slow_sum);
+    dw.vx = c_ff * fast_difference + c_ss * slow_difference;
+    dw.p = waves->a2 * dw.d;
+
+    const VReal v_along = waves->sign * (c_ff * slow_difference - c_ss * fast_difference);
+    const VReal v_across = 0.5f * waves_odd(amplitudes, WAVE_ALFVEN);
+    const VReal b_along =
+        (waves->d * waves->field_factor) * (waves->alpha_s * fast_sum - waves->alpha_f * slow_sum);
+    const VReal b_across =
+        (0.5f * waves->d * waves->alfven_factor) * waves_even(amplitudes, WAVE_ALFVEN);
+    dw.vy = waves->beta_y * v_along + waves->beta_z * v_across;
+    dw.vz = waves->beta_z * v_along - waves->beta_y * v_across;
+    dw.by = waves->beta_y * b_along - waves->beta_z * b_across;
+    dw.bz = waves->beta_z * b_along + waves->beta_y * b_across;
+  } else {
+    dw.p = 0.5f * fast_even;
+    dw.d = dw.p * waves->inverse_a2;
+    dw.vx = (0.5f * waves->inverse_d) * (waves->fast * waves->inverse_a2) * fast_odd;
+  }
+  if (HAS_ENERGY) {
+    dw.d += amplitudes.q[WAVE_ENTROPY];
+  }
+  return prim_pack(dw);
+}
+
+/* A . jump, with the matrix of equations A1, A5, A8 and A20. */
+SIMD_INLINE Packed waves_advect(Eos eos, Prim w, VReal bx, Packed jump) {
+  const Prim dw = prim_unpack(jump);
+  const VReal inverse_d = 1 / w.d;
+  Prim rate = prim_unpack(packed_scale(w.vx, jump));
+  VReal d_total_pressure = eos_pressure(eos, dw);
+  rate.d += w.d * dw.vx;
+  rate.p += eos_stiffness(eos, w) * dw.vx;
+  if (HAS_FIELD) {
+    d_total_pressure += w.by * dw.by + w.bz * dw.bz;
+    rate.vy -= (bx * inverse_d) * dw.by;
+    rate.vz -= (bx * inverse_d) * dw.bz;
+    rate.by += w.by * dw.vx - bx * dw.vy;
+    rate.bz += w.bz * dw.vx - bx * dw.vz;
+  }
+  rate.vx += d_total_pressure * inverse_d;
+  return prim_pack(rate);
+}
+
+#endif

@@ -1,0 +1,63 @@
+/* From cell averages to the states on each cell's two faces: Stone et al. (2008) section 4.2.
+ * Every kernel works on one row of cells, along one direction. */
+#ifndef ATHENA_RECONSTRUCT_RECONSTRUCT_H
+#define ATHENA_RECONSTRUCT_RECONSTRUCT_H
+
+#include "physics/eos.h"
+
+/* Which waves advance the face states by half a step. */
+typedef enum {
+  TRACE_NONE,     /* None: the VL integrator has its own predictor. */
+  TRACE_ALL,      /* For solvers that average over waves, as the HLL family does. */
+  TRACE_INCOMING, /* Only those that reach the face: for Roe's solver and the exact ones. */
+} Tracing;
+
+enum { STENCIL_CENTRE = 2 };
+
+typedef struct {
+  int count; /* Vectors in a row. */
+  int dir;
+  Eos eos;
+  bool characteristic; /* Limit the amplitudes of waves, not the primitive variables. */
+  Tracing tracing;
+  Real dt_dx;
+  /* Primitive cells, with their neighbours along `dir` as far as the method reaches. */
+  const Cell *cells[2 * STENCIL_CENTRE + 1];
+  /* From the method's `slopes`, as far as one less than its reach. */
+  const Packed *slopes[2 * STENCIL_CENTRE + 1];
+} Stencil;
+
+typedef struct {
+  int reach; /* How many cells on either side a cell's face states depend on. */
+
+  /* Half the limited difference across each cell, from its nearest neighbours. May be NULL. */
+  void (*slopes)(const Stencil *stencil, Packed *slopes);
+
+  /* Primitive states on the lower and upper face of each cell, which are the paper's
+   * w_R(i-1/2) and w_L(i+1/2). They have positive density and pressure if the cells do. */
+  void (*faces)(const Stencil *stencil, Packed *lower, Packed *upper);
+} Reconstruction;
+
+extern const Reconstruction reconstruct_constant;
+extern const Reconstruction reconstruct_plm;
+extern const Reconstruction reconstruct_ppm;
+extern const Reconstruction reconstruct_ppm_cs;
+
+/* Steps 1 to 5 of section 4.2.2, which PLM and PPM share. */
+void slopes_limited(const Stencil *stencil, Packed *slopes);
+
+/* The cell `offset` places along the sweep from number n, in the frame of the sweep. */
+SIMD_INLINE Packed stencil_cell(const Stencil *stencil, int n, int offset) {
+  return cell_along(&stencil->cells[STENCIL_CENTRE + offset][n], frame_along(stencil->dir));
+}
+
+/* w(offset + 1) - w(offset) */
+SIMD_INLINE Packed stencil_difference(const Stencil *stencil, int n, int offset) {
+  return packed_subtract(stencil_cell(stencil, n, offset + 1), stencil_cell(stencil, n, offset));
+}
+
+SIMD_INLINE VReal stencil_bx(const Stencil *stencil, int n) {
+  return cell_field(&stencil->cells[STENCIL_CENTRE][n], stencil->dir);
+}
+
+#endif

@@ -1,0 +1,75 @@
+/* The middle wave of an HLLC or HLLD fan. Equation numbers are those of Miyoshi & Kusano (2005). */
+#ifndef ATHENA_RIEMANN_CONTACT_H
+#define ATHENA_RIEMANN_CONTACT_H
+
+#include "riemann/hll.h"
+
+typedef struct {
+  VReal mass_left, mass_right; /* d (S - vx): the mass flux into each outer wave. */
+  VReal speed;                 /* S_M, which is vx throughout the fan. */
+  VReal total_pressure;        /* P*, likewise uniform. */
+} Contact;
+
+SIMD_INLINE Contact contact_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan) {
+  const VReal pressure_left = eos_total_pressure(eos, left, bx);
+  const VReal pressure_right = eos_total_pressure(eos, right, bx);
+  const VReal mass_left = left.d * (fan.left - left.vx);
+  const VReal mass_right = right.d * (fan.right - right.vx);
+  const VReal inverse_mass = 1 / (mass_right - mass_left);
+
+  /* In an isothermal gas there is no contact, and the fan has one density: Mignone (2007).
+   * Its speed and pressure then come from the HLL fluxes of mass and of momentum. */
+  const VReal speed =
+      inverse_mass *
+      (HAS_ENERGY ? (mass_right * right.vx - mass_left * left.vx) + (pressure_left - pressure_right)
+                  : mass_right * fan.left - mass_left * fan.right);        /* Equation 38 */
+  const VReal behind_left = pressure_left + mass_left * (speed - left.vx); /* Equation 23 */
+  const VReal behind_right = pressure_right + mass_right * (speed - right.vx);
+  const VReal pressure =
+      HAS_ENERGY ? 0.5f * (behind_left + behind_right)
+                 : (fan.right * behind_left - fan.left * behind_right) / (fan.right - fan.left);
+  return (Contact){mass_left, mass_right, speed, pressure};
+}
+
+/* The outer state on the face's side of the contact, and the wave between the two. */
+typedef struct {
+  VMask is_right;
+  Prim w;
+  VReal wave_speed, mass;
+  VReal total_pressure, energy;
+  VMask supersonic; /* The face lies outside the fan, in the outer state itself. */
+} Upwind;
+
+SIMD_INLINE Upwind contact_upwind(Eos eos, Prim left, Prim right, VReal bx, Fan fan,
+                                  Contact contact) {
+  Upwind side;
+  side.is_right = simd_negative(contact.speed);
+  side.w = prim_select(side.is_right, right, left);
+  side.wave_speed = simd_select(side.is_right, fan.right, fan.left);
+  side.mass = simd_select(side.is_right, contact.mass_right, contact.mass_left);
+  side.total_pressure = eos_total_pressure(eos, side.w, bx);
+  side.energy = eos_conserved(eos, side.w, bx).e;
+  side.supersonic = simd_or(simd_positive(fan.left), simd_negative(fan.right));
+  return side;
+}
+
+/* Equation 48 times (S - S_M), without its magnetic terms. */
+SIMD_INLINE VReal contact_energy_balance(const Upwind *side, Contact contact) {
+  return (side->wave_speed - side->w.vx) * side->energy +
+         (contact.total_pressure * contact.speed - side->total_pressure * side->w.vx);
+}
+
+/* The flux at the face. The jump conditions hold across every wave of the fan, so the flux of an
+ * intermediate state can be evaluated from that state alone. */
+SIMD_INLINE Cons contact_flux(const Upwind *side, Contact contact, VReal bx, Prim inner,
+                              VReal energy) {
+  VReal pressure = contact.total_pressure;
+  if (simd_any(side->supersonic)) {
+    inner = prim_select(side->supersonic, side->w, inner);
+    pressure = simd_select(side->supersonic, side->total_pressure, pressure);
+    energy = simd_select(side->supersonic, side->energy, energy);
+  }
+  return eos_flux_with(inner, bx, pressure, energy);
+}
+
+#endif

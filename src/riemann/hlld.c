@@ -1,0 +1,128 @@
+/* The HLLD solver of Miyoshi & Kusano (2005), whose equation numbers these are, and its isothermal
+ * form (Mignone 2007), which differs only in contact_of().
+ *
+ * A weak normal field needs no special case: the Alfven waves close in on the contact, and the
+ * states between them cease to matter.
+ *
+ * The work is three short loops, not one, because each is a chain of roots and divisions, and the
+ * processor overlaps the chains of several faces only if the loop is short. */
+#include "riemann/contact.h"
+
+/* The change across one fast wave. */
+typedef struct {
+  VReal inverse_width; /* 1 / (S - S_M) */
+  VReal root_d;        /* The root of the density behind it. */
+  VReal turn;          /* (S_M - vx) over the denominator of equations 44 to 47. */
+} FastWave;
+
+typedef struct {
+  Contact contact;
+  FastWave left, right;
+} Middle;
+
+/* Equation 67 */
+SIMD_INLINE Fan fan_of(Eos eos, Prim left, Prim right, VReal bx) {
+  const VReal most = simd_max(eos_fast_modulus(eos, left, bx) * right.d,
+                              eos_fast_modulus(eos, right, bx) * left.d);
+  const VReal fast = simd_sqrt(most / (left.d * right.d));
+  return (Fan){simd_min(left.vx, right.vx) - fast, simd_max(left.vx, right.vx) + fast};
+}
+
+SIMD_INLINE FastWave fast_wave(VReal vx, VReal bx, VReal wave_speed, VReal mass, VReal speed) {
+  const VReal width = wave_speed - speed;
+  const VReal denominator = mass * width - bx * bx;
+  /* It vanishes where the fast wave is also an Alfven wave, and then nothing turns. */
+  const VMask distinct = simd_less(1e-4f * (bx * bx), simd_abs(denominator));
+  const VReal safe = simd_select(distinct, denominator, simd_splat(1));
+  const VReal inverse = 1 / (width * safe); /* One division for two. */
+  const VReal inverse_width = safe * inverse;
+  return (FastWave){inverse_width, simd_sqrt(mass * inverse_width),
+                    simd_select(distinct, (speed - vx) * (width * inverse), simd_splat(0))};
+}
+
+/* Equations 44 to 47: the transverse velocity and field behind a fast wave. */
+SIMD_INLINE Prim star_state(Prim w, VReal bx, VReal mass, VReal turn) {
+  const VReal deflection = bx * turn;
+  const VReal compression = 1 + mass * turn;
+  w.vy -= deflection * w.by;
+  w.vz -= deflection * w.bz;
+  w.by *= compression;
+  w.bz *= compression;
+  return w;
+}
+
+/* Equations 59 to 62: the same between the Alfven waves. */
+SIMD_INLINE Prim double_star_state(Prim left, Prim right, VReal sign, const Middle *middle) {
+  const VReal inverse_sum = 1 / (middle->left.root_d + middle->right.root_d);
+  const VReal weight_left = middle->left.root_d * inverse_sum;
+  const VReal weight_right = middle->right.root_d * inverse_sum;
+  const VReal v_per_b = sign * inverse_sum;
+  const VReal b_per_v = (middle->left.root_d * middle->right.root_d) * v_per_b;
+  Prim w = left;
+  w.vy = (weight_left * left.vy + weight_right * right.vy) + v_per_b * (right.by - left.by);
+  w.vz = (weight_left * left.vz + weight_right * right.vz) + v_per_b * (right.bz - left.bz);
+  w.by = (weight_left * right.by + weight_right * left.by) + b_per_v * (right.vy - left.vy);
+  w.bz = (weight_left * right.bz + weight_right * left.bz) + b_per_v * (right.vz - left.vz);
+  return w;
+}
+
+SIMD_INLINE VReal transverse_v_dot_b(Prim w) {
+  return w.vy * w.by + w.vz * w.bz;
+}
+
+/* Picks the state in which the face lies, and evaluates its flux. */
+SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan, const Middle *middle) {
+  const Contact contact = middle->contact;
+  const VReal sign = simd_sign(bx);
+  const Prim star_left = star_state(left, bx, contact.mass_left, middle->left.turn);
+  const Prim star_right = star_state(right, bx, contact.mass_right, middle->right.turn);
+  const Prim double_star = double_star_state(star_left, star_right, sign, middle);
+
+  const Upwind side = contact_upwind(eos, left, right, bx, fan, contact);
+  const Prim star = prim_select(side.is_right, star_right, star_left);
+  const VReal inverse_width =
+      simd_select(side.is_right, middle->right.inverse_width, middle->left.inverse_width);
+  const VReal root_d = simd_select(side.is_right, middle->right.root_d, -middle->left.root_d);
+
+  /* Equation 51: has the Alfven wave on this side passed the face? */
+  const VMask passed = simd_less(simd_abs(contact.speed * root_d), simd_abs(bx));
+  Prim inner = prim_select(passed, double_star, star);
+  inner.d = side.mass * inverse_width;
+  inner.vx = contact.speed;
+
+  const VReal work =
+      bx * (side.w.vx - contact.speed) + (transverse_v_dot_b(side.w) - transverse_v_dot_b(star));
+  const VReal star_energy = (contact_energy_balance(&side, contact) + bx * work) * inverse_width;
+  const VReal energy = /* Equation 63 */
+      star_energy + (sign * root_d) * (transverse_v_dot_b(star) - transverse_v_dot_b(inner));
+  return contact_flux(&side, contact, bx, inner, energy);
+}
+
+void hlld_solve(const RiemannRow *given) {
+  const RiemannRow row = *given;
+  Fan fans[ROW_MAX];
+  Middle middles[ROW_MAX];
+  for (int n = 0; n < row.count; n++) {
+    fans[n] =
+        fan_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]), riemann_bx(&row, n));
+  }
+  for (int n = 0; n < row.count; n++) {
+    const Prim left = prim_load(&row.left[n]);
+    const Prim right = prim_load(&row.right[n]);
+    const VReal bx = riemann_bx(&row, n);
+    const Contact contact = contact_of(row.eos, left, right, bx, fans[n]);
+    middles[n] = (Middle){
+        contact,
+        fast_wave(left.vx, bx, fans[n].left, contact.mass_left, contact.speed),
+        fast_wave(right.vx, bx, fans[n].right, contact.mass_right, contact.speed),
+    };
+  }
+  for (int n = 0; n < row.count; n++) {
+    riemann_store(&row, n,
+                  flux_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]),
+                          riemann_bx(&row, n), fans[n], &middles[n]));
+  }
+  if (row.eta) {
+    hlle_add_h_correction(given);
+  }
+}

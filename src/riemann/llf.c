@@ -1,0 +1,13 @@
+/* The local Lax-Friedrichs flux (Rusanov 1961): the HLL flux of a symmetric fan. */
+#include "riemann/hll.h"
+
+void llf_solve(const RiemannRow *given) {
+  const RiemannRow row = *given;
+  for (int n = 0; n < row.count; n++) {
+    const Prim left = prim_load(&row.left[n]);
+    const Prim right = prim_load(&row.right[n]);
+    const VReal bx = riemann_bx(&row, n);
+    const VReal speed = hll_largest_speed(row.eos, left, right, bx);
+    riemann_store(&row, n, cons_unpack(hll_flux(row.eos, left, right, bx, (Fan){-speed, speed})));
+  }
+}

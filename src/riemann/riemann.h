@@ -1,0 +1,58 @@
+/* Riemann solvers: Stone et al. (2008) section 4.3. Each turns a row of left and right states
+ * into a row of fluxes, all in the frame of the sweep.
+ *
+ * Mirroring the states (swapping left and right and negating vx and bx) mirrors the flux to the
+ * bit, and so does swapping y and z. The parentheses in the solvers are placed for that. */
+#ifndef ATHENA_RIEMANN_RIEMANN_H
+#define ATHENA_RIEMANN_RIEMANN_H
+
+#include "physics/eos.h"
+
+typedef struct {
+  int count; /* Vectors in a row. */
+  int dir;
+  Eos eos;
+  const Packed *left, *right; /* Primitive, with positive density and pressure. */
+  const VReal *bx;            /* The field through the face. Not read without MHD. */
+  const VReal *eta;           /* The H-correction's least wave speed (appendix C), or NULL. */
+  Packed *flux;
+} RiemannRow;
+
+typedef struct {
+  const char *name;
+  void (*solve)(const RiemannRow *row);
+  unsigned needs;
+  bool upwinds_each_wave; /* A wave that moves away from the face does not affect the flux. */
+  bool takes_h_correction;
+} RiemannSolver;
+
+/* Ends with a row whose name is NULL. */
+extern const RiemannSolver riemann_solvers[];
+
+/* NULL if there is none of that name. */
+const RiemannSolver *riemann_find(const char *name);
+
+void llf_solve(const RiemannRow *row);
+void force_solve(const RiemannRow *row);
+void hlle_solve(const RiemannRow *row);
+void hllc_solve(const RiemannRow *row);
+void hlld_solve(const RiemannRow *row);
+void roe_solve(const RiemannRow *row);
+void exact_solve(const RiemannRow *row);
+void two_shock_solve(const RiemannRow *row);
+
+SIMD_INLINE VReal riemann_bx(const RiemannRow *row, int n) {
+  return HAS_FIELD ? row->bx[n] : simd_splat(0);
+}
+
+/* Stores a flux. Scalars ride on the mass flux with the upwind concentration, which keeps each
+ * concentration within its bounds and a uniform one uniform. */
+SIMD_INLINE void riemann_store(const RiemannRow *row, int n, Cons flux) {
+  for (int s = 0; s < NSCALARS; s++) {
+    flux.s[s] = flux.d * simd_select(simd_negative(flux.d), row->right[n].q[PACKED_S + s],
+                                     row->left[n].q[PACKED_S + s]);
+  }
+  cons_store(&row->flux[n], flux);
+}
+
+#endif

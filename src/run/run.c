@@ -1,0 +1,180 @@
+#include "run/run.h"
+
+#include "base/signals.h"
+#include "output/error_norms.h"
+#include "run/report.h"
+
+#include <string.h>
+
+void run_fill_ghosts(Run *run) {
+  const double start = comm_wall_time();
+  boundary_fill_all(&run->boundaries, &run->exchange, &run->mesh);
+  run->clocks.communication += comm_wall_time() - start;
+}
+
+/* The problem's own data, as it writes it to a stream. */
+static Buffer save_own(Run *run) {
+  Buffer own = {0};
+  FILE *stream = open_memstream(&own.bytes, &own.size);
+  if (stream && run->problem.save) {
+    run->problem.save(run->data, &run->mesh, stream);
+  }
+  if (!stream || fclose(stream) != 0) {
+    error_here("out of memory for the problem's part of a checkpoint");
+  }
+  return own;
+}
+
+/* Returns a new string with its name. */
+static char *write_checkpoint(Run *run, bool finished) {
+  const double start = comm_wall_time();
+  int *next = run->outputs.checkpoints ? &run->outputs.checkpoints->number : &run->next_checkpoint;
+  const Extras extras = {(*next)++, run->last_dt, finished, save_own(run)};
+  char *path = memory_format("%s.%04d.rst", run->outputs.base, extras.number);
+  checkpoint_write(path, &run->outputs, &extras);
+  free(extras.own.bytes);
+  run->checkpoint_cycle = run->mesh.cycle;
+  run->clocks.checkpoint = comm_wall_time() - start;
+  return path;
+}
+
+/* The grids still hold the last good state. */
+static _Noreturn void fail_step(Run *run, const char *what, const char *detail) {
+  report_interrupt(run);
+  if (run->mesh.cycle == run->first_cycle && !run->restart.path) {
+    error_all("%s in the first step, at time %g: %s", what, run->mesh.time, detail);
+  }
+  const char *path = write_checkpoint(run, false);
+  error_all("%s in cycle %lld, at time %.9g: %s. The last good state is in %s", what,
+            (long long)run->mesh.cycle + 1, run->mesh.time, detail, path);
+}
+
+/* Stone et al. (2008) section 6.1 step 11, with the limits of Athena 4.2. */
+void run_choose_step(Run *run) {
+  const double remaining = run->settings.time.tlim - run->mesh.time;
+  double dt = run->stepper.stable_dt;
+  dt = run->last_dt > 0 ? fmin(dt, 2 * run->last_dt) : dt;
+  mesh_set_clock(&run->mesh, run->mesh.time, remaining > 0 ? fmin(dt, remaining) : dt);
+}
+
+static StopReason reason_to_stop(const Run *run) {
+  const TimeSettings *limits = &run->settings.time;
+  if (limits->nlim >= 0 && run->mesh.cycle >= limits->nlim) {
+    return STOP_CYCLES;
+  }
+  return run->mesh.time >= limits->tlim ? STOP_TIME : STOP_NONE;
+}
+
+/* Another step must leave time for the checkpoint, which costs no more than a few steps. */
+static StopReason reason_to_pause(Run *run) {
+  Clocks *clocks = &run->clocks;
+  const double now = comm_wall_time();
+  clocks->last_cycle = clocks->cycle_end > 0 ? now - clocks->cycle_end : 0;
+  clocks->cycle_end = now;
+  const double needed = 5 * clocks->last_cycle + 2 * clocks->checkpoint;
+  double reason = signals_caught()                                        ? STOP_SIGNAL
+                  : now - clocks->launch + needed >= run->line.wall_limit ? STOP_WALL_TIME
+                                                                          : STOP_NONE;
+  comm_max(run->mesh.comm, &reason, 1);
+  clocks->communication += comm_wall_time() - now;
+  return (StopReason)reason;
+}
+
+/* A restart does not repeat the outputs of the cycle that its checkpoint was written in. */
+static bool has_news(const Run *run) {
+  return !run->restart.path || run->mesh.cycle > run->first_cycle;
+}
+
+void run_write_outputs(Run *run) {
+  const double start = comm_wall_time();
+  if (reason_to_stop(run) == STOP_NONE && has_news(run) && outputs_write(&run->outputs, false)) {
+    free(write_checkpoint(run, false));
+  }
+  run->clocks.output += comm_wall_time() - start;
+}
+
+bool run_goes_on(Run *run) {
+  run->stop = reason_to_stop(run);
+  run->stop = run->stop == STOP_NONE ? reason_to_pause(run) : run->stop;
+  return run->stop == STOP_NONE;
+}
+
+/* The hook may change cells, so they are checked again. The spares hold the state before the step.
+ */
+static void call_problem(Run *run) {
+  Mesh *mesh = &run->mesh;
+  run->problem.in_loop(run->data, mesh);
+  const char *fault = step_inspect(&run->stepper);
+  if (fault) {
+    for (int n = 0; n < mesh->grid_count; n++) {
+      grid_swap(&mesh->grids[n], &mesh->spares[n]);
+    }
+    fail_step(run, "the problem's work in the loop left a state that is not physical", fault);
+  }
+}
+
+void run_advance(Run *run) {
+  Mesh *mesh = &run->mesh;
+  const double start = comm_wall_time();
+  const double tlim = run->settings.time.tlim;
+  if (!(run->stepper.stable_dt > 1e-13 * fabs(mesh->time))) {
+    fail_step(run, "the time step collapsed", step_describe_fastest(&run->stepper));
+  }
+  const int64_t floored = mesh->floored;
+  const char *fault = step_advance(&run->stepper);
+  if (fault) {
+    fail_step(run, "the step gave NaN or infinity", fault);
+  }
+  if (floored == 0 && mesh->floored > 0) {
+    report_interrupt(run);
+    error_warn("cycle %lld needed a floor on density or pressure, which is not conservative. The "
+               "history counts such cells",
+               (long long)mesh->cycle + 1);
+  }
+  boundary_carry_over(&run->boundaries, mesh);
+  if (run->problem.in_loop) {
+    call_problem(run);
+  }
+
+  /* A step that was cut short to end at tlim does not hold back those of a longer run. */
+  const bool at_end = mesh->dt == tlim - mesh->time;
+  run->last_dt = at_end ? fmax(mesh->dt, run->last_dt) : mesh->dt;
+  run->step_taken = mesh->dt;
+  mesh->cycle++;
+  mesh_set_clock(mesh, at_end ? tlim : mesh->time + mesh->dt, mesh->dt);
+  run->clocks.integration += comm_wall_time() - start;
+}
+
+static void measure_error(Run *run) {
+  const Problem *problem = &run->problem;
+  if (problem->exact.state || problem->exact.fill) {
+    char *own = memory_format("%s-errors.dat", run->outputs.base);
+    const double error = error_norms_write(&run->mesh, &problem->exact, run->data,
+                                           problem->error_file ? problem->error_file : own);
+    if (problem->error_estimate > 0 && error > problem->error_estimate) {
+      report_line(run, "WARNING: rms_error=%e exceeds estimate\n", error);
+    }
+    free(own);
+  }
+}
+
+void run_finish(Run *run) {
+  report_end_of_loop(run);
+  if (run->stop == STOP_SIGNAL || run->stop == STOP_WALL_TIME) {
+    if (run->checkpoint_cycle < run->mesh.cycle) {
+      free(write_checkpoint(run, false));
+    }
+    report_line(run, "\nThe run is not finished. Continue it with -r latest\n");
+  } else if (has_news(run) || !run->had_finished) {
+    if (run->problem.after_loop) {
+      run->problem.after_loop(run->data, &run->mesh);
+    }
+    measure_error(run);
+    /* A run that was paused without having an rst output must not end by resuming from there. */
+    if (outputs_write(&run->outputs, true) ||
+        (run->restart.path && strcmp(run->line.restart, "latest") == 0)) {
+      free(write_checkpoint(run, true));
+    }
+  }
+  report_end(run);
+}

@@ -1,0 +1,63 @@
+/* A run: everything that main() carries from step to step. All ranks call these. */
+#ifndef ATHENA_RUN_RUN_H
+#define ATHENA_RUN_RUN_H
+
+#include "input/command_line.h"
+#include "integrate/step.h"
+#include "output/outputs.h"
+#include "prob/problem.h"
+#include "run/restart.h"
+
+typedef enum { STOP_NONE, STOP_TIME, STOP_CYCLES, STOP_WALL_TIME, STOP_SIGNAL } StopReason;
+
+/* Seconds on the wall clock, unless named otherwise. */
+typedef struct {
+  double launch, loop_start, cpu_start;
+  double integration, communication, output;
+  double cycle_end, last_cycle, checkpoint; /* For the wall-time limit. */
+  double shown;                             /* When the progress line was last drawn. */
+} Clocks;
+
+typedef struct {
+  CommandLine line;
+  Input *input;
+  Settings settings;
+  Restart restart;
+
+  Problem problem;
+  void *data;
+  Method method;
+  Mesh mesh;
+  Boundaries boundaries;
+  Exchange exchange;
+  Stepper stepper;
+  Outputs outputs;
+
+  double step_taken; /* The last step. */
+  double last_dt;    /* The same, unless that was cut short to end at tlim. */
+  double first_time; /* Where this launch began. */
+  int64_t first_cycle;
+  double updates[2]; /* Of cells since then: on this rank, and on all. */
+  int next_checkpoint;
+  int64_t checkpoint_cycle; /* Of the last checkpoint, or -1. */
+  bool had_finished;        /* It restarted from the end of a run. */
+  StopReason stop;
+  Clocks clocks;
+} Run;
+
+/* set_up.c: reads and checks the input, and divides the domain. It writes nothing. */
+void run_plan(Run *run);
+
+/* Allocates the grids, sets the first state, and enters the run folder. */
+void run_set_up(Run *run);
+void run_free(Run *run);
+
+/* run.c: the stages of the main loop. */
+void run_fill_ghosts(Run *run);
+void run_choose_step(Run *run);
+bool run_goes_on(Run *run);
+void run_write_outputs(Run *run);
+void run_advance(Run *run);
+void run_finish(Run *run);
+
+#endif

@@ -1,0 +1,181 @@
+#include "run/run.h"
+
+#include "mesh/layout.h"
+#include "prob/registry.h"
+#include "run/report.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static void choose_problem(Run *run) {
+  run->problem = *registry_choose(&run->settings, run->input);
+  run->data = memory_allocate(1, run->problem.data_size);
+  if (run->problem.keys) {
+    keys_read(run->input, "problem", run->problem.keys, run->data);
+  }
+  if (run->problem.setup) {
+    run->problem.setup(run->data, &(Setup){.domain = &run->mesh.domain,
+                                           .gas = &run->mesh.gas,
+                                           .tlim = run->settings.time.tlim,
+                                           .settings = &run->settings,
+                                           .input = run->input,
+                                           .problem = &run->problem});
+  }
+}
+
+static void choose_boundaries(Run *run) {
+  run->boundaries = boundary_choose(&run->settings, run->input, run->problem.boundary, run->data,
+                                    &run->mesh.domain);
+}
+
+static void protect_checkpoints(Run *run) {
+  const char *id = run->settings.job.problem_id;
+  const int highest = restart_highest_number(run->line.directory, id);
+  if (!run->restart.path && highest >= 0 && run->outputs.checkpoints) {
+    error_all("%s/%s.%04d.rst is a checkpoint of an earlier run, which this one would overwrite or "
+              "be mistaken for. Continue that with -r latest, choose another folder with -d or "
+              "another job/problem_id, or remove its checkpoints",
+              run->line.directory ? run->line.directory : ".", id, highest);
+  }
+  run->next_checkpoint = highest + 1;
+}
+
+void run_plan(Run *run) {
+  run->input = restart_begin(&run->restart, &run->line);
+  run->settings = settings_read(run->input);
+  if (run->restart.path && run->restart.classic) {
+    classic_restart_check_grid(&run->restart.old, &run->settings, run->input);
+  } else if (run->restart.path) {
+    checkpoint_check_grid(&run->restart.checkpoint, &run->settings, run->input);
+  }
+  run->method = method_choose(&run->settings, run->input);
+  run->mesh = (Mesh){.comm = comm_world(),
+                     .domain = layout_domain(&run->settings),
+                     .gas = {run->settings.gas.gamma, run->settings.gas.iso_csound}};
+  choose_problem(run);
+  if (!run->problem.classic) {
+    choose_boundaries(run);
+  }
+  layout_blocks(&run->mesh, &run->settings, run->input, run->line.dry_run, run->problem.classic);
+  run->outputs = outputs_read(
+      run->input, &run->settings, &run->mesh,
+      (OutputHooks){run->problem.history, run->problem.variables, run->problem.writers, run->data});
+  protect_checkpoints(run);
+  input_warn_unread(run->input);
+}
+
+/* A classic problem chooses its boundaries while it sets or loads its state. */
+static void connect_blocks(Run *run) {
+  choose_boundaries(run);
+  exchange_free(&run->exchange);
+  run->exchange = exchange_plan(&run->mesh);
+  run_fill_ghosts(run);
+}
+
+static void set_initial_state(Run *run) {
+  Mesh *mesh = &run->mesh;
+  for (GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    solution_apply(&run->problem.initial, run->data, grid, grid->all, (Box){0}, 0);
+  }
+  connect_blocks(run);
+  if (run->problem.before_loop) {
+    run->problem.before_loop(run->data, mesh);
+  }
+}
+
+static void load_state(Run *run) {
+  Extras extras = run->restart.classic ? classic_restart_load(&run->restart.old, &run->outputs)
+                                       : checkpoint_load(&run->restart.checkpoint, &run->outputs);
+  run->last_dt = extras.last_dt;
+  run->had_finished = extras.finished;
+  run->checkpoint_cycle = run->mesh.cycle;
+  if (run->next_checkpoint > extras.number + 1 && run->outputs.checkpoints &&
+      !run->restart.classic && strcmp(run->line.restart, "latest") != 0) {
+    error_warn("the run folder has checkpoints later than %s. This run replaces them as it goes",
+               run->restart.path);
+  }
+  run->next_checkpoint = int_max(run->next_checkpoint, extras.number + 1);
+  if (run->problem.load) {
+    FILE *stream = tmpfile();
+    if (!stream || fwrite(extras.own.bytes, 1, extras.own.size, stream) != extras.own.size) {
+      error_here("cannot make a temporary file for the problem's data: %s", strerror(errno));
+    }
+    rewind(stream);
+    run->problem.load(run->data, &run->mesh, stream);
+    fclose(stream);
+  }
+  free(extras.own.bytes);
+  connect_blocks(run);
+}
+
+/* Constrained transport keeps whatever divergence the field starts with. */
+static void check_state(Run *run) {
+  const char *fault = step_inspect(&run->stepper);
+  if (fault) {
+    error_all("the state at time %g is not physical: %s", run->mesh.time, fault);
+  }
+  const double divergence = mesh_max_divergence(&run->mesh);
+  if (divergence > (ATHENA_SINGLE ? 1e-3 : 1e-8)) {
+    (run->problem.classic || run->restart.path ? error_warn : error_all)(
+        "the initial field has a divergence: |div B| dx / |B| reaches %.3g. Give it as a vector "
+        "potential, and see that it suits the boundaries",
+        divergence);
+  }
+}
+
+/* Makes the folders above it too. */
+static void enter_folder(const char *path) {
+  char *part = memory_format("%s/", path);
+  int fault = 0;
+  for (char *slash = strchr(part + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+    *slash = '\0';
+    fault = mkdir(part, 0777) != 0 && errno != EEXIST && !fault ? errno : fault;
+    *slash = '/';
+  }
+  free(part);
+  const bool failed = chdir(path) != 0;
+  error_if_any(
+      failed ? memory_format("cannot use the folder %s: %s", path, strerror(fault ? fault : errno))
+             : NULL);
+}
+
+void run_set_up(Run *run) {
+  run->checkpoint_cycle = -1;
+  mesh_allocate(&run->mesh);
+  set_initial_state(run);
+  if (run->restart.path) {
+    load_state(run);
+  } else if (run->problem.before_loop) {
+    run_fill_ghosts(run);
+  }
+  run->stepper = step_create(&run->mesh, &run->exchange, run->method, &run->settings.mesh,
+                             run->problem.potential, run->problem.source, run->data);
+  check_state(run);
+  run_choose_step(run);
+  run->first_time = run->mesh.time;
+  run->first_cycle = run->mesh.cycle;
+
+  if (run->line.directory) {
+    enter_folder(run->line.directory);
+  }
+  outputs_start(&run->outputs);
+  if (run->restart.path && !run->restart.classic) {
+    checkpoint_rewind_tables(&run->restart.checkpoint, &run->outputs);
+  }
+  report_start(run);
+}
+
+void run_free(Run *run) {
+  if (run->problem.release) {
+    run->problem.release(run->data);
+  }
+  outputs_free(&run->outputs);
+  step_free(&run->stepper);
+  exchange_free(&run->exchange);
+  mesh_free(&run->mesh);
+  restart_end(&run->restart);
+  input_free(run->input);
+  free(run->data);
+}
