@@ -38,9 +38,12 @@ static const Key keys[] = {
     KEY_END,
 };
 
+/* Beyond a wall the potential is mirrored along with the gas. The ghost cells then stay an exact
+ * image, so that no mass, energy or field crosses the wall. */
 static double potential(const void *data, Vector x) {
   const RayleighTaylor *rt = data;
-  return gravity * x.c[rt->up];
+  const double z = x.c[rt->up], bottom = rt->domain->min.c[rt->up], top = rt->domain->max.c[rt->up];
+  return gravity * (z < bottom ? 2 * bottom - z : z > top ? 2 * top - z : z);
 }
 
 static double vertical_velocity(const RayleighTaylor *rt, Vector x) {
@@ -77,19 +80,8 @@ static Primitive state(const void *data, Vector x, double time) {
   return w;
 }
 
-/* A plain mirror would reverse the pressure gradient, and the gas would fall through the wall.
- * This one adds the weight of the gas between each ghost cell and its image. */
-static void hydrostatic_wall(const void *data, GridS *grid, Side side) {
-  const RayleighTaylor *rt = data;
-  const double wall = (side_is_upper(side) ? rt->domain->max : rt->domain->min).c[rt->up];
-  const Box ghosts = boundary_cells(grid, side);
+static void wall(const void *data, GridS *grid, Side side) {
   boundary_apply(grid, side, BOUNDARY_REFLECTING);
-  for (Index c = ghosts.lo; box_has(ghosts, c); c = box_next(ghosts, c)) {
-    const double depth = 2 * (wall - grid_centre(grid, c).c[rt->up]);
-    Conserved u = state_read(grid_cell(grid, c));
-    u.e += u.d * gravity * depth / (grid->gas->gamma - 1);
-    state_write(grid_cell(grid, c), u);
-  }
 }
 
 static void setup(void *data, const Setup *setup) {
@@ -103,13 +95,12 @@ static void setup(void *data, const Setup *setup) {
     rt->rhoh = domain->ndim == 2 ? 2 : 3;
   }
   const double ceiling = rt->interface_pressure / (rt->rhoh * gravity);
-  if (domain_coordinate(domain, rt->up, domain->nx[rt->up] + NGHOST) >= ceiling) {
+  if (domain->max.c[rt->up] >= ceiling) {
     input_fail(setup->input, "domain1", domain->ndim == 2 ? "x2max" : "x3max",
-               "the pressure falls to 0 at a height of %g, and the ghost cells must end below that",
-               ceiling);
+               "the pressure falls to 0 at a height of %g", ceiling);
   }
-  setup->problem->boundary[side_make(rt->up, false)] = hydrostatic_wall;
-  setup->problem->boundary[side_make(rt->up, true)] = hydrostatic_wall;
+  setup->problem->boundary[side_make(rt->up, false)] = wall;
+  setup->problem->boundary[side_make(rt->up, true)] = wall;
 }
 
 static double energy_with_potential(const void *data, const GridS *grid, Index c) {
