@@ -63,16 +63,15 @@ def rotate(frame: Array, vectors: Array) -> Array:
 
 
 def alfven_profile(dump: Dump) -> tuple[Array, Array]:
-    """Each cell's place in a circularly polarised wave of unit length, and its transverse field
-    as the complex number B_y + i B_z."""
+    """Each cell's place in a circularly polarised wave of unit length, and its B_y."""
     frame = frame_along([1 / np.ptp(faces) if len(faces) > 2 else 0 for faces in dump.faces])
     field = rotate(frame, vector(dump, "B{}c"))
-    return rotate(frame, positions(dump))[0].ravel() % 1, (field[1] + 1j * field[2]).ravel()
+    return rotate(frame, positions(dump))[0].ravel() % 1, field[1].ravel()
 
 
 def alfven_amplitude(run: harness.Run) -> float:
-    """The mean strength of the transverse field at the end, over that at the start."""
-    first, last = (np.abs(alfven_profile(run.dump(index=n))[1]).mean() for n in (0, -1))
+    """The amplitude of B_y at the end, over that at the start."""
+    first, last = (alfven_profile(run.dump(index=n))[1].std() for n in (0, -1))
     return float(last / first)
 
 
@@ -134,10 +133,12 @@ def current(dump: Dump) -> Array:
 
 
 def implosion_jet_reach(dump: Dump) -> float:
-    """The largest x1 on the diagonal that the corner's gas has reached. That gas is known by its
-    entropy, which starts at 2.57 times that of the rest."""
-    entropy = np.diagonal(dump["S"][0])
-    return float(dump.x1[entropy > 1.25].max(initial=0))
+    """How far, in x1, the corner's gas has got along the diagonal. That gas is known by its
+    entropy, which starts at 2.57 times that of the rest. The far corner is left out, since shocks
+    that meet there raise the entropy too."""
+    x, y = np.meshgrid(dump.x1, dump.x2)
+    jet = (dump["S"][0] > 1.25) & (np.abs(x - y) < 0.02) & (x < 0.25)
+    return float(((x + y) / 2)[jet].max(initial=0))
 
 
 def noh_shock(dump: Dump) -> tuple[float, float]:

@@ -97,7 +97,7 @@ def contours(panel: Axes, dump: Dump, values: Array, title: str, levels: int | A
     if isinstance(levels, int):
         levels = np.linspace(values.min(), values.max(), levels + 2)[1:-1]
     low, high = values.min(), values.max()
-    image(panel, dump.x1, dump.x2, values, title, (low, high + 0.4 * (high - low)), "YlOrBr")
+    image(panel, dump.x1, dump.x2, values, title, (low, high + 0.8 * (high - low)), "YlOrBr")
     panel.contour(dump.x1, dump.x2, values, levels, colors="black", linewidths=0.35,
                   linestyles="solid")
 
@@ -129,5 +129,5 @@ def save(picture: Picture, path: Path) -> None:
     """Writes a PNG with a palette, which takes a third of the space."""
     raw = io.BytesIO()
     picture.savefig(raw, format="png", dpi=110)
-    Image.open(raw).convert("RGB").quantize(96, Image.MAXCOVERAGE, dither=0).save(
+    Image.open(raw).convert("RGB").quantize(160, Image.MAXCOVERAGE, dither=0).save(
         path, optimize=True)

@@ -66,7 +66,7 @@ def _alfven_profiles(run: Runner, panel: Axes, name: str, sizes: Sequence[int], 
         result = run(name, wave_grid(int(name[0]), n), {"time/tlim": 5}, *changes)
         x, field = measure.alfven_profile(result.dump())
         _, distinct = np.unique(x.round(6), return_index=True)
-        panel.plot(x[distinct], field.real[distinct], ".-" if n < 32 else "-", linewidth=1,
+        panel.plot(x[distinct], field[distinct], ".-" if n < 32 else "-", linewidth=1,
                    label=f"N = {n}")
         kept.append(f"{measure.alfven_amplitude(result):.3f} at N = {n}")
     panel.set(xlabel="distance along the wave", ylabel="$B_y$", xlim=(0, 1), ylim=(-0.11, 0.11))
