@@ -72,4 +72,4 @@ def _assemble(file: Any, level: int | None) -> Dump:
 
     faces = tuple(np.linspace(low, high, n + 1) for (low, high, _), n in zip(extents, nx))
     return Dump(float(attributes["Time"]), tuple(map(centres_between, faces)), faces,
-                dict(zip(names, grid)))
+                dict(zip(names, grid)), gamma=attributes.get("Gamma"))

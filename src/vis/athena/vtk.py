@@ -7,6 +7,7 @@ import os
 import re
 from pathlib import Path
 from typing import BinaryIO
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def _read_field(stream: BinaryIO, heading: str, shape: list[int]) -> dict[str, A
     match = re.fullmatch(r"(SCALARS|VECTORS) +(.+?) +(float|double)( +1)?", heading)
     if not match:
         raise FormatError(f"truncated or altered: expected a field, found {heading[:40]!r}")
-    name, real = match[2], TYPES[match[3]]
+    name, real = unquote(match[2]), TYPES[match[3]]
     if match[1] == "SCALARS":
         _expect(stream, "LOOKUP_TABLE")
         names: tuple[str, ...] = (_scalar_name(name),)
