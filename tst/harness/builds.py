@@ -11,15 +11,17 @@ from functools import cache
 from pathlib import Path
 from typing import Iterator, Sequence
 
-from .paths import BUILDS, ROOT
+from .paths import BUILDS, ROOT, TESTS
+
+PROBE = f"--with-problem={TESTS / 'regression' / 'problems' / 'probe.c'}"
 
 # A build takes longer than most tests, so the suite shares these five.
 CONFIGURATIONS: dict[str, list[str]] = {
     "mhd": [],
-    "hydro": ["--with-gas=hydro", "--with-nscalars=2"],
-    "isomhd": ["--with-eos=isothermal", "--with-nscalars=1"],
+    "hydro": ["--with-gas=hydro", "--with-nscalars=2", PROBE],
+    "isomhd": ["--with-eos=isothermal", "--with-nscalars=1", PROBE],
     "isohydro": ["--with-gas=hydro", "--with-eos=isothermal", "--disable-mpi", "CC=clang"],
-    "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers"],
+    "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers", PROBE],
 }
 REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
 
@@ -88,7 +90,8 @@ def _source_tree() -> Path:
 def configure(folder: Path, flags: Sequence[str]) -> subprocess.CompletedProcess[str]:
     """Runs configure in `folder`, and returns its status and all that it printed."""
     with _lock():
-        return _call([str(_source_tree() / "configure"), *flags], folder)
+        script = _source_tree() / "configure"
+    return _call([str(script), *flags], folder)
 
 
 def make(name: str, *targets: str) -> str:

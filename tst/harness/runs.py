@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import subprocess
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Mapping, Sequence
 
@@ -61,6 +63,13 @@ def command_line(binary: Path, arguments: Sequence[str], ranks: int = 1) -> list
     """$MPIEXEC names another launcher than mpiexec. One rank needs none."""
     launcher = [*shlex.split(os.environ.get("MPIEXEC", "mpiexec")), "-n", str(ranks)]
     return [*(launcher if ranks > 1 else []), str(binary), *arguments]
+
+
+@cache
+def describe(binary: Path) -> dict[str, str]:
+    """The <configure> block that a binary prints for -c."""
+    printed = subprocess.run([binary, "-c"], capture_output=True, text=True, check=True).stdout
+    return dict(re.findall(r"(\w+) *= (.*)", printed))
 
 
 def _stop(process: subprocess.Popen[str]) -> None:

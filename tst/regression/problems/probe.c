@@ -1,0 +1,129 @@
+/* Small flows for the tests of gravity, source terms and failure. `test` chooses one. */
+#include "prob/problem.h"
+
+#include <string.h>
+
+typedef struct {
+  const char *test;
+  double nan_time;
+  const Domain *domain;
+  const Gas *gas;
+} Probe;
+
+static const Key keys[] = {
+    KEY(Probe, test, KEY_REQUIRED, "well|fall|push|decay|nan",
+        "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
+        "uniform gas under a source that depends on its state and on time; a NaN in one cell"),
+    KEY(Probe, nan_time, "0", "[0, inf)", "When the NaN appears"),
+    KEY_END,
+};
+
+/* One wavelength along each active side of a unit box. */
+static double phase(const Probe *probe, Vector x) {
+  double turns = 0;
+  for (int dir = 0; dir < probe->domain->ndim; dir++) {
+    turns += x.c[dir];
+  }
+  return 2 * PI * turns;
+}
+
+static double well(const void *data, Vector x) {
+  return 0.2 * sin(phase(data, x)) + 0.1 * cos(2 * PI * x.x);
+}
+
+static Primitive breeze(const void *data, Vector x, double time) {
+  return (Primitive){.d = 1 + 0.2 * cos(phase(data, x)),
+                     .v = vector_make(0.3, -0.2, 0.1),
+                     .p = 1,
+                     .b = vector_make(0.5, 0.3, -0.2)};
+}
+
+static double potential_energy(const void *data, const GridS *grid, Index c) {
+  return grid_cell(grid, c)->d * well(data, grid_centre(grid, c));
+}
+
+static Vector acceleration(const Probe *probe) {
+  return vector_make(2, probe->domain->ndim > 1 ? -0.5 : 0, probe->domain->ndim > 2 ? 1 : 0);
+}
+
+static double slope(const void *data, Vector x) {
+  return -vector_dot(acceleration(data), x);
+}
+
+static Conserved push(const void *data, Vector x, double time, Primitive w) {
+  const Vector force = vector_scale(w.d, acceleration(data));
+  return (Conserved){.m = force, .e = vector_dot(force, w.v)};
+}
+
+/* In its own frame this is at rest: a ripple in density, or if the gas is isothermal in the
+ * concentration of a scalar. */
+static Primitive falling_ripple(const void *data, Vector x, double time) {
+  const Vector g = acceleration(data);
+  const double ripple = 0.2 * sin(phase(data, vector_add(x, vector_scale(-0.5 * time * time, g))));
+  return (Primitive){
+      .d = 1 + HAS_ENERGY * ripple, .v = vector_scale(time, g), .p = 1, .r = {0.5 + ripple}};
+}
+
+/* d' = -d^2, v' = -2 t v, p' = -p cos t, and r' = -r. */
+static Conserved decay(const void *data, Vector x, double time, Primitive w) {
+  const Probe *probe = data;
+  const double d_rate = -w.d * w.d;
+  Conserved rate = {.d = d_rate, .m = vector_scale(d_rate - 2 * time * w.d, w.v)};
+  if (HAS_ENERGY) {
+    rate.e = (0.5 * d_rate - 2 * time * w.d) * vector_dot(w.v, w.v) -
+             w.p * cos(time) / (probe->gas->gamma - 1);
+  }
+  rate.s[0] = (d_rate - w.d) * w.r[0];
+  return rate;
+}
+
+static Primitive decaying_gas(const void *data, Vector x, double time) {
+  return (Primitive){.d = 1 / (1 + time),
+                     .v = vector_scale(exp(-time * time), vector_make(0.3, -0.2, 0.1)),
+                     .p = exp(-sin(time)),
+                     .r = {exp(-time)}};
+}
+
+/* The cell three quarters of the way along each side, which rank 0 does not own. */
+static Conserved poison(const void *data, Vector x, double time, Primitive w) {
+  const Probe *probe = data;
+  const Index cell = domain_cell_at(probe->domain, x);
+  bool here = time >= probe->nan_time;
+  for (int dir = 0; dir < 3; dir++) {
+    here = here && cell.n[dir] == 3 * probe->domain->nx[dir] / 4;
+  }
+  return (Conserved){.d = here ? NAN : 0};
+}
+
+static const Variable history[] = {{.name = "well PE", .value = potential_energy}, {0}};
+
+static void setup(void *data, const Setup *setup) {
+  Probe *probe = data;
+  Problem *problem = setup->problem;
+  probe->domain = setup->domain;
+  probe->gas = setup->gas;
+  if (strcmp(probe->test, "well") == 0) {
+    problem->potential = well;
+    problem->history = history;
+  } else if (strcmp(probe->test, "fall") == 0) {
+    problem->potential = slope;
+    problem->initial.state = problem->exact.state = falling_ripple;
+  } else if (strcmp(probe->test, "push") == 0) {
+    problem->source = push;
+    problem->initial.state = problem->exact.state = falling_ripple;
+  } else if (strcmp(probe->test, "decay") == 0) {
+    problem->source = decay;
+    problem->initial.state = problem->exact.state = decaying_gas;
+  } else {
+    problem->source = poison;
+  }
+}
+
+const Problem THIS_PROBLEM = {
+    .summary = "Small flows for the tests of gravity, source terms and failure",
+    .keys = keys,
+    .data_size = sizeof(Probe),
+    .setup = setup,
+    .initial = {.state = breeze},
+    .error_file = "probe-errors.dat",
+};
