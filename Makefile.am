@@ -38,9 +38,9 @@ libkernels_a_SOURCES = \
   src/riemann/hlle.c src/riemann/llf.c src/riemann/riemann.c src/riemann/roe.c \
   src/riemann/two_shock.c \
   src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
-  src/integrate/method.c src/integrate/patch.c src/integrate/repair.c src/integrate/step.c \
-  src/integrate/sweep.c src/integrate/tile.c src/integrate/transfer.c src/integrate/transverse.c \
-  src/integrate/update.c src/integrate/vl.c
+  src/integrate/lend.c src/integrate/method.c src/integrate/patch.c src/integrate/repair.c \
+  src/integrate/step.c src/integrate/sweep.c src/integrate/tile.c src/integrate/transfer.c \
+  src/integrate/transverse.c src/integrate/update.c src/integrate/vl.c
 
 # ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
 

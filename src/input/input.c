@@ -221,7 +221,9 @@ void input_format(const Input *input, bool with_defaults, Buffer *text) {
       const Entry *entry = input->entries[n];
       const bool by_default = entry->kind == ENTRY_DEFAULT;
       if (!done[n] && strcmp(entry->block, block) == 0 && (with_defaults || !by_default)) {
-        buffer_printf(text, opened ? "" : "<%s>\n", block);
+        if (!opened) {
+          buffer_printf(text, "<%s>\n", block);
+        }
         buffer_printf(text, "%-14s = %s%s\n", entry->name, entry->value,
                       by_default ? "  # default" : "");
         done[n] = opened = true;

@@ -120,7 +120,7 @@ static void check_extent(Input *input, Settings *settings, int dir) {
   DomainSettings *domain = &settings->domain;
   const bool active = dir < settings->ndim;
   double *ends[2] = {&domain->min[dir], &domain->max[dir]};
-  char name[16];
+  char name[24];
   for (int end = 0; end < 2; end++) {
     snprintf(name, sizeof name, "x%d%s", dir + 1, end ? "max" : "min");
     if (isnan(*ends[end]) && active) {

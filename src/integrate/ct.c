@@ -43,7 +43,7 @@ static void corner_emfs(const Tile *tile, const Pass *pass, Frame frame, Row row
   const Packed *y_face_1 = ring_row(&pass->flux[frame.y], row);
   const Packed *z_face_0 = tile_view(tile, &pass->flux[frame.z], row, frame.y, -1);
   const Packed *z_face_1 = ring_row(&pass->flux[frame.z], row);
-  const Emf *cell_00 = tile_view_across(tile, &pass->reference, row, frame.y, frame.z, -1);
+  const Emf *cell_00 = tile_view_across(tile, &pass->reference, row, frame.y, -1, frame.z, -1);
   const Emf *cell_01 = tile_view(tile, &pass->reference, row, frame.y, -1);
   const Emf *cell_10 = tile_view(tile, &pass->reference, row, frame.z, -1);
   const Emf *cell_11 = ring_row(&pass->reference, row);

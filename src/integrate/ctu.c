@@ -19,7 +19,7 @@ static void lay_out(Tile *tile) {
   const Task *task = &tile->task;
   const int lead = reach(tile) * tile->plane;
   const int lag = tile->lag;
-  const int behind = int_max(lead, lag + (task->marks ? tile->plane : 0));
+  const int behind = int_max(lead, lag + (task->marks ? lag + tile->plane : 0));
   transfer_lay_out(tile, lead + behind, lead + 2 * lag);
 
   fluxes_lay_out(tile, &tile->predictor, HAS_FIELD, 1);

@@ -84,11 +84,8 @@ static void spread_eta(const Tile *tile, int dir, Row row, VReal *largest) {
   memcpy(largest, ring_row(&tile->eta[dir], row), tile->count * sizeof *largest);
   for (int across = 0; across < tile->ndim; across++) {
     for (int arm = 0; arm < 4 && across != dir; arm++) {
-      int steps[3] = {0, 0, 0};
-      steps[dir] = -(arm % 2);
-      steps[across] = arm / 2;
-      const Row moved = tile_step(tile, tile_step(tile, row, 1, steps[1]), 2, steps[2]);
-      const VReal *eta = tile_view(tile, &tile->eta[across], moved, 0, steps[0]);
+      const VReal *eta =
+          tile_view_across(tile, &tile->eta[across], row, dir, -(arm % 2), across, arm / 2);
       for (int n = 0; n < tile->count; n++) {
         largest[n] = simd_max(largest[n], eta[n]);
       }

@@ -6,7 +6,7 @@
 
 void patch_lay_out(Tile *tile) {
   if (tile->task.marks) {
-    tile->marks = tile_ring(tile, sizeof(VReal), tile->lag, tile_grown(tile, 1));
+    tile->marks = tile_ring(tile, sizeof(VReal), tile->lag + tile->plane, tile_grown(tile, 1));
     fluxes_lay_out(tile, &tile->safe, 0, HAS_FIELD);
   }
 }
@@ -23,7 +23,7 @@ static void patch_fluxes(Tile *tile, int dir, Row row) {
 
 static void patch_edges(Tile *tile, int dir, Row row) {
   const Frame frame = frame_along(dir);
-  const VReal *mark_00 = tile_view_across(tile, &tile->marks, row, frame.y, frame.z, -1);
+  const VReal *mark_00 = tile_view_across(tile, &tile->marks, row, frame.y, -1, frame.z, -1);
   const VReal *mark_01 = tile_view(tile, &tile->marks, row, frame.y, -1);
   const VReal *mark_10 = tile_view(tile, &tile->marks, row, frame.z, -1);
   const VReal *mark_11 = ring_row(&tile->marks, row);
@@ -50,6 +50,44 @@ void patch_row(Tile *tile, Row row) {
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     if (row_in(tile->safe.edge[dir].range, row)) {
       patch_edges(tile, dir, row);
+    }
+  }
+}
+
+/* The Poynting flux that the lower (0) or upper (1) faces of a row lack: B times the difference
+ * between the emfs of their edges and their own. It is 0 away from the marks. */
+static void missing_poynting_flux(const Tile *tile, int dir, Row row, int face, VReal *missing) {
+  const Frame frame = frame_along(dir);
+  const Pass *pass = &tile->corrector;
+  const Packed *flux = tile_view(tile, &pass->flux[dir], row, dir, face);
+  const Cell *cells[2];
+  const VReal *marks[2];
+  const VReal *ey[2];
+  const VReal *ez[2];
+  for (int side = 0; side < 2; side++) {
+    cells[side] = tile_view(tile, &tile->cells, row, dir, face + side - 1);
+    marks[side] = tile_view(tile, &tile->marks, row, dir, face + side - 1);
+    ey[side] = tile_view_across(tile, &pass->edge[frame.y], row, dir, face, frame.z, side);
+    ez[side] = tile_view_across(tile, &pass->edge[frame.z], row, dir, face, frame.y, side);
+  }
+  for (int n = 0; n < tile->count; n++) {
+    const Cons own = cons_load(&flux[n]);
+    const VReal by = 0.5f * (cell_field(&cells[0][n], frame.y) + cell_field(&cells[1][n], frame.y));
+    const VReal bz = 0.5f * (cell_field(&cells[0][n], frame.z) + cell_field(&cells[1][n], frame.z));
+    const VReal poynting =
+        bz * (0.5f * (ey[0][n] + ey[1][n]) - own.bz) - by * (0.5f * (ez[0][n] + ez[1][n]) + own.by);
+    missing[n] = simd_select(simd_positive(marks[0][n] + marks[1][n]), poynting, simd_splat(0));
+  }
+}
+
+void patch_energy(Tile *tile, Row row) {
+  for (int dir = 0; dir < tile->ndim && tile->task.marks && HAS_FIELD && HAS_ENERGY; dir++) {
+    VReal missing[2][ROW_MAX];
+    missing_poynting_flux(tile, dir, row, 0, missing[0]);
+    missing_poynting_flux(tile, dir, row, 1, missing[1]);
+    for (int n = 0; n < tile->count; n++) {
+      tile->change[dir][n].q[HAS_ENERGY ? CONS_E : 0] +=
+          tile->dt_dx[dir] * (missing[0][n] - missing[1][n]);
     }
   }
 }

@@ -1,6 +1,8 @@
 #include "integrate/repair.h"
 
-enum { MAX_ROUNDS = 16 };
+#include "integrate/lend.h"
+
+enum { MAX_ROUNDS = 8 };
 
 /* A mark is the number of the round in which its cell failed. */
 static int64_t mark_failures(Stepper *stepper, int round) {
@@ -50,7 +52,7 @@ static void queue_marked(Stepper *stepper, int n, int round) {
   }
 }
 
-int64_t repair_with_first_order(Stepper *stepper) {
+int64_t repair_conservatively(Stepper *stepper) {
   const Mesh *mesh = stepper->mesh;
   int64_t total = 0;
   for (int round = 1; round <= MAX_ROUNDS; round++) {
@@ -66,11 +68,14 @@ int64_t repair_with_first_order(Stepper *stepper) {
     sweep_run(&stepper->sweeper, stepper->method.advance);
   }
   step_check(stepper, mesh->spares);
+  for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {
+    lend_heat(stepper);
+    step_check(stepper, mesh->spares);
+  }
   return total;
 }
 
-/* A floor is a share of what the cell held before the step, so it needs no units. The pressure
- * must also stand clear of the round-off in the total energy. */
+/* A floor is a share of what the cell held before the step, so it needs no units. */
 static void apply_floor(const GridS *old, GridS *next, Index c) {
   const double share = 1e-3;
   const Primitive before = grid_primitive(old, c);
@@ -83,9 +88,7 @@ static void apply_floor(const GridS *old, GridS *next, Index c) {
     u = state_conserved(old->gas, w);
   }
   if (HAS_ENERGY && isfinite(u.e)) {
-    const double bulk = state_bulk_energy(u);
-    u.e =
-        fmax(u.e, bulk + fmax(share * before.p / (old->gas->gamma - 1), 64 * REAL_EPSILON * bulk));
+    u.e = fmax(u.e, state_bulk_energy(u) + lend_least_heat(old->gas, before, u));
   }
   state_write(grid_cell(next, c), u);
 }

@@ -156,18 +156,22 @@ static void attempt(Stepper *stepper) {
   step_survey(stepper);
 }
 
+/* Returns the number of cells that needed repair. */
+static int64_t attempt_with_repair(Stepper *stepper, double dt) {
+  mesh_set_clock(stepper->mesh, stepper->mesh->time, dt);
+  attempt(stepper);
+  return stepper->failed ? repair_conservatively(stepper) : 0;
+}
+
 char *step_advance(Stepper *stepper) {
-  enum { MAX_HALVINGS = 1 };
   Mesh *mesh = stepper->mesh;
   const double planned = mesh->dt;
-  int64_t repaired = 0;
-  for (int halvings = 0;; halvings++) {
-    attempt(stepper);
-    repaired = stepper->failed ? repair_with_first_order(stepper) : 0;
-    if (!stepper->failed || halvings == MAX_HALVINGS) {
-      break;
-    }
-    mesh_set_clock(mesh, mesh->time, 0.5 * mesh->dt);
+  const double stable = stepper->stable_dt;
+  int64_t repaired = attempt_with_repair(stepper, planned);
+
+  /* A step that is already short is not halved, or the run might never reach its end. */
+  while (stepper->failed && mesh->dt > 0.6 * stable) {
+    repaired = attempt_with_repair(stepper, 0.5 * mesh->dt);
   }
   const int64_t floored = stepper->failed ? repair_with_floors(stepper) : 0;
   if (stepper->failed) {

@@ -187,11 +187,11 @@ static inline const void *tile_view(const Tile *tile, const Ring *ring, Row row,
   return dir == 0 ? row_shifted(values, ring->width, tile->count, steps) : values;
 }
 
-/* The same, diagonally: `steps` along each of two directions. */
+/* The same, diagonally: some steps along each of two directions. */
 static inline const void *tile_view_across(const Tile *tile, const Ring *ring, Row row, int dir_a,
-                                           int dir_b, int steps) {
-  const int other = dir_a == 0 ? dir_b : dir_a;
-  return tile_view(tile, ring, tile_step(tile, row, other, steps), dir_a + dir_b - other, steps);
+                                           int steps_a, int dir_b, int steps_b) {
+  return dir_a == 0 ? tile_view(tile, ring, tile_step(tile, row, dir_b, steps_b), dir_a, steps_a)
+                    : tile_view(tile, ring, tile_step(tile, row, dir_a, steps_a), dir_b, steps_b);
 }
 
 #endif

@@ -71,7 +71,7 @@ SIMD_INLINE FieldRows field_rows(const Tile *tile, Frame frame, Row row) {
       .ex_00 = ring_row(edge, row),
       .ex_01 = tile_view(tile, edge, row, frame.z, 1),
       .ex_10 = tile_view(tile, edge, row, frame.y, 1),
-      .ex_11 = tile_view_across(tile, edge, row, frame.y, frame.z, 1),
+      .ex_11 = tile_view_across(tile, edge, row, frame.y, 1, frame.z, 1),
       .bx_old = {ring_row(&tile->faces[frame.x], row),
                  tile_view(tile, &tile->faces[frame.x], row, frame.x, 1)},
       .bx_half = {ring_row(&tile->half_faces[frame.x], row),

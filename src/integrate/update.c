@@ -2,6 +2,7 @@
 
 #include "integrate/ct.h"
 #include "integrate/forces.h"
+#include "integrate/patch.h"
 #include "integrate/transfer.h"
 
 /* Sets tile->change to the flux differences over `fraction` of the step, with gravity's share. */
@@ -148,6 +149,7 @@ void update_whole_step(Tile *tile, Row row) {
   Fluid source[ROW_MAX];
   Cell cells[ROW_MAX];
   find_changes(tile, &tile->corrector, &tile->half_cells, 1, row);
+  patch_energy(tile, row);
   if (tile->task.source) {
     forces_source_change(tile, &tile->half_cells, 1, row, source);
   }

@@ -15,7 +15,7 @@ static void lay_out(Tile *tile) {
   const int lead = reach(tile) * tile->plane;
   const int lag = tile->lag;
   const int margin = 1 + reach(tile); /* Of the cells at the half step. */
-  transfer_lay_out(tile, lag + (task->marks ? lead + tile->plane : 0), lead + 2 * lag);
+  transfer_lay_out(tile, lag + (task->marks ? lead + lag + tile->plane : 0), lead + 2 * lag);
 
   fluxes_lay_out(tile, &tile->predictor, margin, HAS_FIELD);
   fluxes_lay_out_eta(tile, lag + lead);

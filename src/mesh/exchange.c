@@ -23,7 +23,7 @@ static Box owned_by(const Mesh *mesh, const Block *block, int part) {
     owned = box_extend(owned, 0, owned.lo.i == 0 ? NGHOST : 0,
                        owned.hi.i == domain->nx[0] ? NGHOST : 0);
   }
-  if (part < domain->ndim && !has_neighbour(mesh, block, part, 1)) {
+  if (part != PART_CELLS && part < domain->ndim && !has_neighbour(mesh, block, part, 1)) {
     owned.hi.n[part] = int_max(owned.hi.n[part], block->box.hi.n[part] + 1);
   }
   return owned;

@@ -57,7 +57,7 @@ static int given_layout(const Domain *domain, const Settings *settings, const In
   const bool sized = size[0] || size[1] || size[2];
   double blocks = 1;
   for (int dir = 0; dir < 3; dir++) {
-    char key[16];
+    char key[24];
     snprintf(key, sizeof key, sized ? "block_nx%d" : "NGrid_x%d", dir + 1);
     const char *block = sized ? "mesh" : settings->root;
     layout[dir] = sized ? (size[dir] ? int_ceiling(domain->nx[dir], size[dir]) : 1)

@@ -205,7 +205,7 @@ void checkpoint_check_grid(const Checkpoint *checkpoint, const Settings *setting
     const double theirs[3] = {state.nx[dir], state.min[dir], state.max[dir]};
     const double ours[3] = {domain->nx[dir], domain->min[dir], domain->max[dir]};
     for (int n = 0; n < 3; n++) {
-      char key[16];
+      char key[24];
       snprintf(key, sizeof key, n == 0 ? "Nx%d" : n == 1 ? "x%dmin" : "x%dmax", dir + 1);
       if (theirs[n] != ours[n]) {
         input_fail(input, settings->root, key, "cannot change on a restart: %s has %.17g",

@@ -95,7 +95,7 @@ void classic_restart_close(ClassicRestart *restart) {
 void classic_restart_check_grid(const ClassicRestart *restart, const Settings *settings,
                                 const Input *input) {
   for (int dir = 0; dir < 3; dir++) {
-    char key[16];
+    char key[24];
     snprintf(key, sizeof key, "Nx%d", dir + 1);
     const double theirs = stored_number(restart->parameters, "domain1", key, 1);
     if (theirs != settings->domain.nx[dir]) {
@@ -222,7 +222,7 @@ static Extras load_piece(const ClassicRestart *restart, int rank, Box box, Mesh 
 static void find_layout(const ClassicRestart *restart, const Domain *domain, int layout[3]) {
   const bool parallel = strcmp(configured(restart->parameters, "mpi", "no"), "yes") == 0;
   for (int dir = 0; dir < 3; dir++) {
-    char key[16];
+    char key[24];
     snprintf(key, sizeof key, "NGrid_x%d", dir + 1);
     const double pieces = parallel ? stored_number(restart->parameters, "domain1", key, 1) : 1;
     layout[dir] = (int)fmin(fmax(pieces, 1), domain->nx[dir]);

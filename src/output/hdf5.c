@@ -120,7 +120,7 @@ static void put_geometry(Hdf5 *out) {
   for (int dir = 0; dir < 3; dir++) {
     const int cells = out->size.n[dir];
     double *x = memory_allocate((size_t)cells + 1, sizeof *x);
-    char name[16];
+    char name[24];
     for (int faces = 0; faces < 2; faces++) {
       for (int n = 0; n < cells + faces; n++) {
         x[n] = coordinate(view, dir, faces ? n : n + 0.5);

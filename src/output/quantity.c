@@ -91,7 +91,9 @@ char *quantity_names(const Variable *variables) {
                   labels[1]);
   }
   for (int n = 0; n < COUNT_OF(derived); n++) {
-    buffer_printf(&names, build_has(derived[n].needs) ? ", %s" : "", derived[n].variable.name);
+    if (build_has(derived[n].needs)) {
+      buffer_printf(&names, ", %s", derived[n].variable.name);
+    }
   }
   for (const Variable *variable = variables; variable && variable->name; variable++) {
     buffer_printf(&names, ", %s", variable->name);

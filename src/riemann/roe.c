@@ -29,7 +29,12 @@ static VMask side_is_physical(Eos eos, Prim outer, VReal bx, int side, const Roe
     crossed.q[pair + side] = side == 0 ? amplitudes->q[pair] : -amplitudes->q[pair + 1];
     const Packed u =
         packed_add(u_outer, roe_average_conserved_jump(eos, mean, waves_combine(waves, crossed)));
-    physical = simd_and(physical, eos_is_physical(eos_primitive(eos, cons_unpack(u), bx)));
+    VMask passes = eos_is_physical(eos_primitive(eos, cons_unpack(u), bx));
+    if (pair != WAVE_FAST) {
+      /* Without a normal field these waves lie on the contact, and the state has no width. */
+      passes = simd_or(passes, simd_not(simd_positive(simd_abs(bx))));
+    }
+    physical = simd_and(physical, passes);
   }
   return physical;
 }

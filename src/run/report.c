@@ -122,7 +122,9 @@ void report_start(Run *run) {
   }
   if (speaks(run)) {
     layout_print(&run->mesh, stdout);
-    printf(run->restart.path ? "Restarted from %s\n" : "", run->restart.path);
+    if (run->restart.path) {
+      printf("Restarted from %s\n", run->restart.path);
+    }
     printf("\nSetup complete, entering main loop...\n\n");
     if (!on_terminal(run)) {
       printf("cycle=%lld time=%e next dt=%e\n", (long long)run->mesh.cycle, run->mesh.time,
@@ -187,7 +189,9 @@ void report_end_of_loop(Run *run) {
   const double wall = comm_wall_time() - clocks->loop_start;
   report_interrupt(run);
   char *signal = comm_first_text(mesh->comm, run->stop == STOP_SIGNAL ? signals_caught() : NULL);
-  report_line(run, signal ? "Caught %s: Terminating program execution\n" : "", signal);
+  if (signal) {
+    report_line(run, "Caught %s: Terminating program execution\n", signal);
+  }
   free(signal);
   report_line(run, "\nterminating on %s\n",
               run->stop == STOP_CYCLES      ? "cycle limit"
@@ -208,8 +212,8 @@ void report_end_of_loop(Run *run) {
               100 * (clocks->integration - waiting) / wall,
               100 * (clocks->communication + waiting) / wall, 100 * clocks->output / wall);
   if (mesh->repaired > 0 || mesh->floored > 0) {
-    report_line(run, "cells repaired at first order: %lld, floored: %lld\n",
-                (long long)mesh->repaired, (long long)mesh->floored);
+    report_line(run, "cells repaired: %lld, floored: %lld\n", (long long)mesh->repaired,
+                (long long)mesh->floored);
   }
 }
 

@@ -1,0 +1,14 @@
+/* Heat from its neighbours for a cell whose pressure is not positive. Unlike a floor, it conserves
+ * energy. */
+#ifndef ATHENA_INTEGRATE_LEND_H
+#define ATHENA_INTEGRATE_LEND_H
+
+#include "integrate/step.h"
+
+/* Collective: one round, on the new grids. A cell gives at most half of its heat. */
+void lend_heat(Stepper *stepper);
+
+/* The thermal energy to aim for in a failed cell, given its state before the step and now. */
+double lend_least_heat(const Gas *gas, Primitive before, Conserved now);
+
+#endif
