@@ -66,8 +66,8 @@ def rayleigh_taylor(run: Runner, n: int) -> Drawing:
     return picture, [
         f"the spike has fallen to y = {spike:.3f} and the bubble risen to {bubble:.3f}",
         f"mirror asymmetry: {measure.asymmetry(density, density[:, ::-1]):g}",
-        f"mass changes by {measure.drift(result, 'mass'):.0e}, and energy with the potential's by "
-        f"{measure.drift(result, 'E+PE'):.0e}"]
+        f"mass changes by {measure.drift(result, 'mass'):.1g}, and energy with the potential's by "
+        f"{measure.drift(result, 'E+PE'):.1g}"]
 
 
 def field_loop(run: Runner, n: int) -> Drawing:
@@ -98,7 +98,7 @@ def vortex(run: Runner, n: int) -> Drawing:
     for height in VORTEX_SLICES:
         axes[1].axhline(height, color="C0", linewidth=0.8)
     return picture, [half_turn_summary(result),
-                     f"total energy changes by {measure.drift(result, 'total E'):.0e}"]
+                     f"total energy changes by {measure.drift(result, 'total E'):.1g}"]
 
 
 def vortex_slices(run: Runner, n: int) -> Drawing:
@@ -150,7 +150,7 @@ def rotor_slices(run: Runner, n: int) -> Drawing:
         panel.set(xlim=(-0.5, 0.5), ylabel=label)
     core = np.sqrt(2 * dump["ME"][0])[np.hypot(*np.meshgrid(dump.x1, dump.x2)) < 0.05]
     return picture, [f"within r = 0.05 the field's strength is {core.mean():.3f}, "
-                     f"with a standard deviation of {core.std() / core.mean():.1%}"]
+                     f"with a standard deviation of {core.std() / core.mean():.2%}"]
 
 
 def _blasts(run: Runner, n: int, time: float) -> dict[str, harness.Run]:

@@ -57,7 +57,7 @@ def blast(run: Runner, n: int) -> Drawing:
     picture, axes = plots.panels(1, 4, 3, 4.2)
     plots.contour_row(axes, result.dump(), ("d", "P", "specific kinetic energy", "ME"))
     return picture, [half_turn_summary(result),
-                     f"total energy changes by {measure.drift(result, 'total E'):.0e}"]
+                     f"total energy changes by {measure.drift(result, 'total E'):.1g}"]
 
 
 FIGURES = [

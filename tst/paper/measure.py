@@ -26,8 +26,8 @@ MHD_WAVES: dict[str, harness.Overrides] = {
 
 
 def wave_grid(ndim: int, n: int) -> list[int]:
-    """2N x N x N cells, as far as there are directions."""
-    return [2 * n, n, n][:ndim]
+    """N, 2N x N or 2N x N x N cells: a wavelength spans N along the coarsest direction."""
+    return [2 * n, n, n][:ndim] if ndim > 1 else [n]
 
 
 def doublings(first: int, last: int) -> list[int]:

@@ -89,7 +89,8 @@ def image(panel: Axes, x: Array, y: Array, values: Array, title: str,
     dx, dy = (x[1] - x[0]) / 2, (y[1] - y[0]) / 2
     panel.imshow(values, origin="lower", cmap=palette, vmin=low, vmax=high,
                  extent=(x[0] - dx, x[-1] + dx, y[0] - dy, y[-1] + dy))
-    panel.set_title(f"{title}: {values.min():.3g} to {values.max():.3g}", fontsize=9)
+    least = values.min() if abs(values.min()) > 1e-4 * abs(values.max()) else 0
+    panel.set_title(f"{title}: {least:.3g} to {values.max():.3g}", fontsize=9)
 
 
 def contours(panel: Axes, dump: Dump, values: Array, title: str, levels: int | Array = 30) -> None:
@@ -112,7 +113,7 @@ def contour_row(axes: Sequence[Axes], dump: Dump, names: Sequence[str]) -> None:
 
 def convergence(panel: Axes, cells: Sequence[int], series: dict[str, Sequence[float]],
                 title: str) -> None:
-    """Errors against the number of cells, with a line of slope -2 below them."""
+    """Errors against the resolution, with a line of slope -2 below them."""
     for (label, errors), style in zip(series.items(), ("s-", "^--", "o:", "v-.", "x--")):
         panel.loglog(cells, errors, style, markerfacecolor="none", linewidth=1, label=label)
     lowest = min(errors[-1] for errors in series.values())
@@ -120,7 +121,7 @@ def convergence(panel: Axes, cells: Sequence[int], series: dict[str, Sequence[fl
                  linewidth=0.6, label="slope -2")
     panel.minorticks_off()
     panel.set_xticks(cells, [str(n) for n in cells])
-    panel.set(xlabel="cells along $x_1$", ylabel="norm of the L1 errors")
+    panel.set(xlabel="N", ylabel="norm of the L1 errors")
     panel.set_title(title, fontsize=10)
     panel.legend(fontsize=8)
 

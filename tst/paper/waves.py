@@ -17,8 +17,8 @@ from .runner import Runner, method
 
 def _errors(run: Runner, name: str, cells: Sequence[int], *changes: harness.Overrides,
             regime: str | None = None) -> list[float]:
-    """The error norm for each number of cells along x1."""
-    return [run(name, wave_grid(int(name[0]), n // 2), *changes, regime=regime)
+    """The error norm for each N."""
+    return [run(name, wave_grid(int(name[0]), n), *changes, regime=regime)
             .errors()["RMS-Error"] for n in cells]
 
 
@@ -51,7 +51,7 @@ def mhd_waves(run: Runner, n: int) -> Drawing:
 
 
 def mhd_waves_3d(run: Runner, n: int) -> Drawing:
-    return _families(run, doublings(8, 2 * n), MHD_WAVES, {
+    return _families(run, doublings(4, n), MHD_WAVES, {
         "3D order 2": ("3D-mhd/linear_wave3d", method(2, "hlld")),
         "3D order 3": ("3D-mhd/linear_wave3d", method(3, "hlld")),
         "1D order 2": ("1D-mhd/linear_wave1d", method(2, "hlld")),
@@ -84,7 +84,7 @@ def alfven_profiles_2d(run: Runner, n: int) -> Drawing:
 
 
 def alfven_convergence_2d(run: Runner, n: int) -> Drawing:
-    cells = doublings(16, 2 * n)
+    cells = doublings(8, n)
     series: dict[str, Sequence[float]] = {
         f"{ndim}D order {order}": _errors(run, f"{ndim}D-mhd/cpaw{ndim}d", cells,
                                           method(order, "roe"), regime="isomhd")
@@ -99,7 +99,7 @@ def alfven_3d(run: Runner, n: int) -> Drawing:
     picture, (left, right) = plots.panels(1, 2, 4.5, 3.8)
     kept = _alfven_profiles(run, left, "3D-mhd/cpaw3d", doublings(8, n), "travelling",
                             method(3, "hlld", "cs"))
-    cells = doublings(16, 2 * n)
+    cells = doublings(8, n)
     series: dict[str, Sequence[float]] = {
         f"order {order}": _errors(run, "3D-mhd/cpaw3d", cells, method(order, "hlld"))
         for order in (2, 3)}
