@@ -83,7 +83,11 @@ def _source_tree() -> Path:
             if not link.is_symlink():
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.symlink_to(os.path.relpath(source, link.parent))
-    _check(_call(["autoreconf", "-i"], tree), tree)
+    stamp = tree / "autoreconf-stamp"
+    newest = max((ROOT / name).stat().st_mtime for name in ("configure.ac", "Makefile.am"))
+    if not stamp.exists() or stamp.stat().st_mtime < newest:
+        _check(_call(["autoreconf", "-i"], tree), tree)
+        stamp.touch()
     return tree
 
 
