@@ -72,26 +72,30 @@ problem_objects += problems/given.o
 endif
 
 if CLASSIC_PROBLEM
-problem_objects += problems/classic_adapter.o problems/classic_library.o problems/classic_eigensystems.o \
-  problems/classic_hooks.o
+problem_objects += $(patsubst %,problems/classic_%.o,adapter library eigensystems hooks)
 
 # An old file is held to the C of its day.
-problems/given.o: problems/given.c
-	$(AM_V_CC)$(CC) -Isrc -I$(srcdir)/src/classic/include $(AM_CPPFLAGS) $(CPPFLAGS) $(BASE_CFLAGS) \
-	  $(MARCH_CFLAGS) -Wno-error=implicit-int -Wno-error=incompatible-pointer-types \
-	  -Wno-error=int-conversion $(CFLAGS) $(track) $<
-
-# The words in quotes in the file: it may read keys of these names at any time.
-problems/classic_words.h: FORCE
-	@$(MKDIR_P) problems
-	@LC_ALL=C grep -ao '"[A-Za-z0-9_.+-]*"' "$(PROBLEM_FILE)" | sort -u | sed 's/$$/,/' >$@.new; $(refresh)
-
-problems/classic_%.o: $(srcdir)/src/classic/%.c problems/classic_words.h
-	$(AM_V_CC)$(COMPILE) -Iproblems $(track) $<
+problems/given.o: problems/given.c problems/classic_macros.h
+	$(AM_V_CC)$(CC) -I$(srcdir)/src/classic/include -Isrc -Iproblems $(AM_CPPFLAGS) $(CPPFLAGS) \
+	  $(BASE_CFLAGS) $(MARCH_CFLAGS) -fno-strict-aliasing -Wno-error=implicit-int \
+	  -Wno-error=incompatible-pointer-types -Wno-error=int-conversion $(CFLAGS) $(track) $<
 else
 problems/given.o: problems/given.c
 	$(AM_V_CC)$(COMPILE) -DTHIS_PROBLEM=problem_given $(track) $<
 endif
+
+# The words in quotes in the file, which it may read as keys, and the signs that it writes files.
+problems/classic_words.h: FORCE
+	@$(MKDIR_P) problems
+	@LC_ALL=C grep -aoE '"[A-Za-z0-9_.+-]+"|"\.\./|fopen' "$(or $(PROBLEM_FILE),/dev/null)" | \
+	  tr -d '"' | sort -u | sed 's/.*/"&",/' >$@.new; $(refresh)
+
+problems/classic_macros.h: FORCE
+	@$(MKDIR_P) problems
+	@printf '#define %s\n' $(CLASSIC_MACROS) >$@.new; $(refresh)
+
+problems/classic_%.o: $(srcdir)/src/classic/%.c problems/classic_words.h problems/classic_macros.h
+	$(AM_V_CC)$(COMPILE) -Iproblems $(track) $<
 
 -include $(wildcard problems/*.d)
 

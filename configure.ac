@@ -99,6 +99,13 @@ ATHENA_LACKS([sts], [diffusion])
 ATHENA_LACKS([cooling], [built-in cooling])
 ATHENA_SWITCH([fofc], [no], [accepted for Athena 4.2; bad steps are always repaired])
 
+AS_CASE([$with_order], [1], [order_macro=FIRST_ORDER], [2], [order_macro=SECOND_ORDER_CHAR],
+        [2p], [order_macro=SECOND_ORDER_PRIM], [3], [order_macro=THIRD_ORDER_CHAR],
+        [order_macro=THIRD_ORDER_PRIM])
+CLASSIC_MACROS=`echo $order_macro ${with_flux}_FLUX ${with_integrator}_INTEGRATOR | tr a-z- A-Z_`
+AS_IF([test $enable_h_correction = yes], [CLASSIC_MACROS="$CLASSIC_MACROS H_CORRECTION"])
+AC_SUBST([CLASSIC_MACROS])
+
 dnl ---- The problem: a file in src/prob, or any other ----
 
 AC_ARG_WITH([problem], [AS_HELP_STRING([--with-problem=NAME],

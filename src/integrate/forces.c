@@ -1,5 +1,7 @@
 #include "integrate/forces.h"
 
+#include "base/random.h"
+
 Real *forces_tabulate_gravity(const GridS *grid, PotentialFunction potential, const void *data) {
   const Domain *domain = grid->domain;
   Real *slopes = grid_allocate_values(grid, 6);
@@ -14,6 +16,22 @@ Real *forces_tabulate_gravity(const GridS *grid, PotentialFunction potential, co
     }
   }
   return slopes;
+}
+
+uint64_t forces_fingerprint(const Domain *domain, PotentialFunction potential, const void *data) {
+  enum { PROBES = 512 };
+  const GridS whole = grid_describe(domain, NULL, box_of_size(domain->nx));
+  const uint64_t cells = (uint64_t)box_volume(whole.cells);
+  uint64_t print = 0;
+  for (uint64_t n = 0; n < PROBES && n < cells; n++) {
+    const Index c =
+        box_cell(whole.cells, (int64_t)(cells > PROBES ? random_bits(0, n) % cells : n));
+    const double value = potential(data, grid_centre(&whole, c));
+    uint64_t bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    print += random_bits(bits, n);
+  }
+  return print | 1;
 }
 
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {

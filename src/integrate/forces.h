@@ -7,6 +7,9 @@
 /* Samples the potential for one block, as Task.gravity wants it. Release with free(). */
 Real *forces_tabulate_gravity(const GridS *grid, PotentialFunction potential, const void *data);
 
+/* A hash of the potential at up to 512 scattered cells, to notice cheaply when it changes. */
+uint64_t forces_fingerprint(const Domain *domain, PotentialFunction potential, const void *data);
+
 /* Accelerates a row's traced face states along `dir` for half a step. */
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row);
 

@@ -5,21 +5,29 @@
 #include "integrate/update.h"
 
 Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
-                    PotentialFunction potential, SourceFunction source, const void *data) {
+                    const void *data) {
   const size_t count = (size_t)mesh->grid_count;
-  Stepper stepper = {.mesh = mesh,
-                     .exchange = exchange,
-                     .method = method,
-                     .source = source,
-                     .data = data,
-                     .sweeper = sweep_create(tiles),
-                     .findings = memory_allocate(count, sizeof(Findings)),
-                     .gravity = memory_allocate(count, sizeof(Real *)),
-                     .marks = memory_allocate(count, sizeof(Real *))};
-  for (int n = 0; n < mesh->grid_count && potential; n++) {
-    stepper.gravity[n] = forces_tabulate_gravity(&mesh->grids[n], potential, data);
+  return (Stepper){.mesh = mesh,
+                   .exchange = exchange,
+                   .method = method,
+                   .data = data,
+                   .sweeper = sweep_create(tiles),
+                   .findings = memory_allocate(count, sizeof(Findings)),
+                   .gravity = memory_allocate(count, sizeof(Real *)),
+                   .marks = memory_allocate(count, sizeof(Real *))};
+}
+
+void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFunction source) {
+  const Mesh *mesh = stepper->mesh;
+  const uint64_t print =
+      potential ? forces_fingerprint(&mesh->domain, potential, stepper->data) : 0;
+  for (int n = 0; n < mesh->grid_count && print != stepper->potential_print; n++) {
+    free(stepper->gravity[n]);
+    stepper->gravity[n] =
+        potential ? forces_tabulate_gravity(&mesh->grids[n], potential, stepper->data) : NULL;
   }
-  return stepper;
+  stepper->potential_print = print;
+  stepper->source = source;
 }
 
 void step_free(Stepper *stepper) {

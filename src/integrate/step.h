@@ -11,6 +11,7 @@ typedef struct {
   Method method;
   SourceFunction source;
   const void *data;
+  uint64_t potential_print; /* Of the one that is tabulated. */
   Sweeper sweeper;
   double communication; /* Seconds spent waiting for other ranks. */
 
@@ -25,8 +26,11 @@ typedef struct {
 } Stepper;
 
 Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
-                    PotentialFunction potential, SourceFunction source, const void *data);
+                    const void *data);
 void step_free(Stepper *stepper);
+
+/* Call before each step. The potential is tabulated, and again whenever it is seen to change. */
+void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFunction source);
 
 /* Advances the grids by mesh->dt, which it may shorten, and finds the next stable_dt. It changes
  * neither the time nor the ghost cells. If the step cannot be made, it leaves the grids as they

@@ -31,6 +31,11 @@ typedef struct {
   const Settings *settings;
   Input *input;     /* To refuse a key: input_fail(setup->input, "problem", "amp", "why"). */
   Problem *problem; /* This run's copy of the descriptor, whose hooks `setup` may change. */
+
+  /* For the adapter of Athena 4.2 files, to use later: the mesh has no blocks yet. */
+  const Mesh *mesh;
+  void (*write_outputs)(void *run, bool all);
+  void *run;
 } Setup;
 
 struct Problem {

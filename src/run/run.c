@@ -120,6 +120,7 @@ void run_advance(Run *run) {
   if (!(run->stepper.stable_dt > 1e-13 * fabs(mesh->time))) {
     fail_step(run, "the time step collapsed", step_describe_fastest(&run->stepper));
   }
+  step_set_forces(&run->stepper, run->problem.potential, run->problem.source);
   const int64_t floored = mesh->floored;
   const char *fault = step_advance(&run->stepper);
   if (fault) {

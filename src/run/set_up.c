@@ -9,6 +9,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* Before the main loop there is no run folder yet, and the first outputs are still to come. */
+static void write_on_request(void *context, bool all) {
+  Run *run = context;
+  if (run->clocks.loop_start > 0) {
+    outputs_write(&run->outputs, all);
+  }
+}
+
 static void choose_problem(Run *run) {
   run->problem = *registry_choose(&run->settings, run->input);
   run->data = memory_allocate(1, run->problem.data_size);
@@ -21,7 +29,10 @@ static void choose_problem(Run *run) {
                                            .tlim = run->settings.time.tlim,
                                            .settings = &run->settings,
                                            .input = run->input,
-                                           .problem = &run->problem});
+                                           .problem = &run->problem,
+                                           .mesh = &run->mesh,
+                                           .write_outputs = write_on_request,
+                                           .run = run});
   }
 }
 
@@ -150,8 +161,8 @@ void run_set_up(Run *run) {
   } else if (run->problem.before_loop) {
     run_fill_ghosts(run);
   }
-  run->stepper = step_create(&run->mesh, &run->exchange, run->method, &run->settings.mesh,
-                             run->problem.potential, run->problem.source, run->data);
+  run->stepper =
+      step_create(&run->mesh, &run->exchange, run->method, &run->settings.mesh, run->data);
   check_state(run);
   run_choose_step(run);
   run->first_time = run->mesh.time;

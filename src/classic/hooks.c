@@ -1,0 +1,20 @@
+/* Stand-ins for the hooks that a problem file leaves out. The linker prefers the file's own. */
+#include "classic/include/prototypes.h"
+
+#define WEAK __attribute__((weak))
+
+WEAK void Userwork_in_loop(MeshS *mesh) {}
+
+WEAK void Userwork_after_loop(MeshS *mesh) {}
+
+WEAK void problem_write_restart(MeshS *mesh, FILE *stream) {}
+
+WEAK void problem_read_restart(MeshS *mesh, FILE *stream) {}
+
+WEAK ConsFun_t get_usr_expr(const char *name) {
+  return NULL;
+}
+
+WEAK VOutFun_t get_usr_out_fun(const char *name) {
+  return NULL;
+}

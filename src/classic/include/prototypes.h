@@ -1,0 +1,72 @@
+/* The functions that a problem file of Athena 4.2 defines, and those that it may call. */
+#ifndef ATHENA_CLASSIC_PROTOTYPES_H
+#define ATHENA_CLASSIC_PROTOTYPES_H
+
+#include "athena.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The file's own. All but the first may be left out. */
+void problem(DomainS *domain);
+void Userwork_in_loop(MeshS *mesh);
+void Userwork_after_loop(MeshS *mesh);
+void problem_write_restart(MeshS *mesh, FILE *stream);
+void problem_read_restart(MeshS *mesh, FILE *stream);
+ConsFun_t get_usr_expr(const char *name);
+VOutFun_t get_usr_out_fun(const char *name);
+
+void bvals_mhd_fun(DomainS *domain, enum BCDirection side, VGFun_t function);
+void dump_history_enroll(ConsFun_t function, const char *label);
+void data_output(MeshS *mesh, int force);
+
+double par_getd(const char *block, const char *name);
+int par_geti(const char *block, const char *name);
+char *par_gets(const char *block, const char *name);
+double par_getd_def(const char *block, const char *name, double otherwise);
+int par_geti_def(const char *block, const char *name, int otherwise);
+char *par_gets_def(const char *block, const char *name, const char *otherwise);
+int par_exist(const char *block, const char *name);
+
+/* Some files put a 0 before the format. */
+void ath_error(const char *format, ...);
+int ath_pout(int level, const char *format, ...);
+int ath_perr(int level, const char *format, ...);
+
+void cc_pos(const GridS *grid, int i, int j, int k, Real *x1, Real *x2, Real *x3);
+void fc_pos(const GridS *grid, int i, int j, int k, Real *x1, Real *x2, Real *x3);
+Real compute_div_b(GridS *grid);
+int ath_gcd(int a, int b);
+char *ath_fname(const char *path, const char *base, const char *level, const char *domain,
+                int digits, int number, const char *id, const char *extension);
+
+void *calloc_1d_array(size_t n1, size_t size);
+void **calloc_2d_array(size_t n2, size_t n1, size_t size);
+void ***calloc_3d_array(size_t n3, size_t n2, size_t n1, size_t size);
+void free_1d_array(void *array);
+void free_2d_array(void *array);
+void free_3d_array(void *array);
+
+Cons1DS Prim1D_to_Cons1D(const Prim1DS *w, const Real *bx);
+Prim1DS Cons1D_to_Prim1D(const Cons1DS *u, const Real *bx);
+ConsS Prim_to_Cons(const PrimS *w);
+PrimS Cons_to_Prim(const ConsS *u);
+
+/* The eigensystem of appendix B. Right vectors are columns. Either matrix may be NULL. */
+#if HAS_FIELD && HAS_ENERGY
+void esys_roe_adb_mhd(Real d, Real v1, Real v2, Real v3, Real h, Real b1, Real b2, Real b3, Real x,
+                      Real y, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]);
+#elif HAS_FIELD
+void esys_roe_iso_mhd(Real d, Real v1, Real v2, Real v3, Real b1, Real b2, Real b3, Real x, Real y,
+                      Real speeds[], Real right[][NWAVE], Real left[][NWAVE]);
+#elif HAS_ENERGY
+void esys_roe_adb_hyd(Real v1, Real v2, Real v3, Real h, Real speeds[], Real right[][NWAVE],
+                      Real left[][NWAVE]);
+#else
+void esys_roe_iso_hyd(Real v1, Real v2, Real v3, Real speeds[], Real right[][NWAVE],
+                      Real left[][NWAVE]);
+#endif
+
+#endif
