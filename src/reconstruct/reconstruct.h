@@ -3,7 +3,7 @@
 #ifndef ATHENA_RECONSTRUCT_RECONSTRUCT_H
 #define ATHENA_RECONSTRUCT_RECONSTRUCT_H
 
-#include "physics/eos.h"
+#include "physics/waves.h"
 
 /* Which waves advance the face states by half a step. */
 typedef enum {
@@ -42,6 +42,10 @@ extern const Reconstruction reconstruct_constant;
 extern const Reconstruction reconstruct_plm;
 extern const Reconstruction reconstruct_ppm;
 extern const Reconstruction reconstruct_ppm_cs;
+
+/* Step 1 of section 4.2.2. It has a loop of its own: it is a long chain of roots and divisions, and
+ * in a short loop the processor overlaps the chains of several cells. */
+void slopes_find_waves(const Stencil *stencil, Waves *waves);
 
 /* Steps 1 to 5 of section 4.2.2, which PLM and PPM share. */
 void slopes_limited(const Stencil *stencil, Packed *slopes);

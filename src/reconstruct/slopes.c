@@ -14,6 +14,14 @@ SIMD_INLINE Packed limit(Packed left, Packed right) {
   return half_slope;
 }
 
+void slopes_find_waves(const Stencil *given, Waves *waves) {
+  const Stencil stencil = *given;
+  for (int n = 0; n < stencil.count; n++) {
+    waves[n] = waves_of_state(stencil.eos, prim_unpack(stencil_cell(&stencil, n, 0)),
+                              stencil_bx(&stencil, n), stencil.dir);
+  }
+}
+
 void slopes_limited(const Stencil *given, Packed *slopes) {
   const Stencil stencil = *given;
   if (!stencil.characteristic) {
@@ -23,13 +31,8 @@ void slopes_limited(const Stencil *given, Packed *slopes) {
     }
     return;
   }
-  /* Step 1 has a loop of its own: it is a long chain of roots and divisions, and in a short loop
-   * the processor overlaps the chains of several cells. */
   Waves waves[ROW_MAX];
-  for (int n = 0; n < stencil.count; n++) {
-    waves[n] = waves_of_state(stencil.eos, prim_unpack(stencil_cell(&stencil, n, 0)),
-                              stencil_bx(&stencil, n), stencil.dir);
-  }
+  slopes_find_waves(given, waves);
   for (int n = 0; n < stencil.count; n++) {
     const Packed left = waves_project(&waves[n], stencil_difference(&stencil, n, -1));
     const Packed right = waves_project(&waves[n], stencil_difference(&stencil, n, 0));

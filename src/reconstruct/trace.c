@@ -9,23 +9,28 @@ SIMD_INLINE Packed half_curvature(Profile profile) {
   return packed_scale(simd_splat(-1.5f), packed_add(profile.upper, profile.lower));
 }
 
-/* With every wave traced, s is just the matrix A dt/dx, and no eigenvectors are needed. */
-SIMD_INLINE Profile trace_all(const Stencil *stencil, Prim w, VReal bx, Profile profile) {
+/* With every wave traced, the slope needs only the matrix A. The curvature of a wave that leaves
+ * the face takes |s| in place of s in its last term: carrying the parabola on beyond its cell
+ * would be unstable with HLL fluxes above a Courant number of 0.6. */
+SIMD_INLINE Profile trace_all(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
+                              Profile profile) {
   const VReal dt_dx = simd_splat(stencil->dt_dx);
-  const Packed slope = packed_scale(dt_dx, half_slope(profile));
-  const Packed bend =
-      waves_advect(stencil->eos, w, bx, packed_scale(dt_dx, half_curvature(profile)));
-  const Packed shift = waves_advect(stencil->eos, w, bx,
-                                    packed_add(slope, packed_scale((Real)(2.0 / 3) * dt_dx, bend)));
+  const Packed shift = waves_advect(stencil->eos, w, bx, packed_scale(dt_dx, half_slope(profile)));
+  const Packed s = packed_scale(dt_dx, waves_speeds(waves, w.vx, bx));
+  Packed bend = waves_project(waves, half_curvature(profile));
+  for (int v = 0; v < NPACKED; v++) {
+    bend.q[v] *= s.q[v] * (1 - (Real)(2.0 / 3) * simd_abs(s.q[v]));
+  }
+  bend = waves_combine(waves, bend);
   return (Profile){packed_subtract(profile.lower, packed_add(shift, bend)),
                    packed_subtract(profile.upper, packed_subtract(shift, bend))};
 }
 
-SIMD_INLINE Profile trace_incoming(const Stencil *stencil, Prim w, VReal bx, Profile profile) {
-  const Waves waves = waves_of_state(stencil->eos, w, bx, stencil->dir);
-  const Packed slope = waves_project(&waves, half_slope(profile));
-  const Packed bend = waves_project(&waves, half_curvature(profile));
-  const Profile s = trace_incoming_speeds(&waves, w.vx, bx, stencil->dt_dx);
+SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
+                                   Profile profile) {
+  const Packed slope = waves_project(waves, half_slope(profile));
+  const Packed bend = waves_project(waves, half_curvature(profile));
+  const Profile s = trace_incoming_speeds(waves, w.vx, bx, stencil->dt_dx);
   Profile shift;
   for (int v = 0; v < NPACKED; v++) {
     const VReal lower = s.lower.q[v];
@@ -33,19 +38,24 @@ SIMD_INLINE Profile trace_incoming(const Stencil *stencil, Prim w, VReal bx, Pro
     shift.lower.q[v] = lower * (slope.q[v] + (1 + (Real)(2.0 / 3) * lower) * bend.q[v]);
     shift.upper.q[v] = upper * (slope.q[v] - (1 - (Real)(2.0 / 3) * upper) * bend.q[v]);
   }
-  return (Profile){packed_subtract(profile.lower, waves_combine(&waves, shift.lower)),
-                   packed_subtract(profile.upper, waves_combine(&waves, shift.upper))};
+  return (Profile){packed_subtract(profile.lower, waves_combine(waves, shift.lower)),
+                   packed_subtract(profile.upper, waves_combine(waves, shift.upper))};
 }
 
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
+  Waves waves[ROW_MAX];
+  if (stencil.tracing != TRACE_NONE) {
+    slopes_find_waves(given, waves);
+  }
   for (int n = 0; n < stencil.count; n++) {
     const Packed w = stencil_cell(&stencil, n, 0);
     Profile profile = {prim_pack(prim_load(&lower[n])), prim_pack(prim_load(&upper[n]))};
     if (stencil.tracing == TRACE_ALL) {
-      profile = trace_all(&stencil, prim_unpack(w), stencil_bx(&stencil, n), profile);
+      profile = trace_all(&stencil, &waves[n], prim_unpack(w), stencil_bx(&stencil, n), profile);
     } else if (stencil.tracing == TRACE_INCOMING) {
-      profile = trace_incoming(&stencil, prim_unpack(w), stencil_bx(&stencil, n), profile);
+      profile =
+          trace_incoming(&stencil, &waves[n], prim_unpack(w), stencil_bx(&stencil, n), profile);
     }
     trace_store(w, profile, &lower[n], &upper[n]);
   }
