@@ -41,8 +41,8 @@ def test_3d_noh_with_roe_on_a_coarse_grid(simulate, integrator):
                    cases.method(integrator, flux="roe", h_correction=1)).dump()
     r = np.sqrt(dump.x1 ** 2 + dump.x2[:, None] ** 2 + dump.x3[:, None, None] ** 2)
     assert dump["d"][(r > 0.4) & (r < 0.6)].mean() == pytest.approx(64, rel=0.15)
-    upstream = r > 0.8
-    assert np.abs(dump["d"][upstream] / (1 + 2 / r[upstream]) ** 2 - 1).mean() < 0.01
+    upstream = r > 0.8  # So cold an inflow is good only to about first order: a cell is 0.03 wide.
+    assert np.abs(dump["d"][upstream] / (1 + 2 / r[upstream]) ** 2 - 1).mean() < 0.03
 
 
 @pytest.mark.parametrize("beta", [2.5e-4, 2.5e-6])
