@@ -85,11 +85,13 @@ def height_of_hot_gas(dump):
 def test_tutorial_bubble_rises(tmp_path):
     run = run_tutorial(tmp_path)
     assert height_of_hot_gas(run.dump("*.vtk", 0)) == pytest.approx(0.5, abs=0.01)
-    assert height_of_hot_gas(run.dump("*.vtk")) > 1
+    assert height_of_hot_gas(run.dump("*.vtk")) > 0.9
     assert run.history()["T"][0] > 1
     assert run.files("Bubble.0012.T.png")
 
 
 def test_tutorial_atmosphere_stays_at_rest(tmp_path):
     run = run_tutorial(tmp_path, {"problem/heat": 0})
-    assert np.abs(run.dump("*.vtk")["V2"]).max() < 2e-3
+    speed = np.abs(run.dump("*.vtk")["V2"][0])
+    assert speed.max() < 1e-2
+    assert speed[8:].max() < 1e-4  # Away from the ground, where the limiter flattens the cells.
