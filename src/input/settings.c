@@ -68,7 +68,8 @@ static const Key mesh_keys[] = {
     KEY_NAMED("block_nx3", MeshSettings, block_nx[2], KEY_OPTIONAL, "[1, inf)", "Along x3"),
     KEY_NAMED("tile_nx1", MeshSettings, tile_nx[0], KEY_OPTIONAL, "[1, 184]",
               "The most cells in a tile along x1. It changes only the speed"),
-    KEY_NAMED("tile_nx2", MeshSettings, tile_nx[1], KEY_OPTIONAL, "[1, inf)", "Along x2"),
+    KEY_NAMED("tile_nx2", MeshSettings, tile_nx[1], KEY_OPTIONAL, "[1, inf)",
+              "The rows along x2 that a 3D tile takes at a time"),
     KEY_END,
 };
 

@@ -2,8 +2,9 @@
 
 void ct_lay_out_faces(Tile *tile, Ring faces[3], int margin, int age) {
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-    faces[dir] = tile_ring(tile, sizeof(VReal), age + tile->stride[dir],
+    faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag_along(tile, age, dir, 1),
                            tile_faces_of(tile, tile_grown(tile, margin), dir));
+    faces[dir].delay -= dir == 1 && tile->ndim > 1; /* They are found a face ahead. */
   }
 }
 

@@ -17,27 +17,28 @@ static int reach(const Tile *tile) {
  * must surround those cells too. */
 static void lay_out(Tile *tile) {
   const Task *task = &tile->task;
-  const int lead = reach(tile) * tile->plane;
-  const int lag = tile->lag;
-  const int behind = int_max(lead, lag + (task->marks ? lag + tile->plane : 0));
-  transfer_lay_out(tile, lead + behind, lead + 2 * lag);
+  const int lead = reach(tile);
+  transfer_lay_out(tile, lead + (task->marks ? 3 : lead), lead + 2);
 
+  tile->delay = lead;
   fluxes_lay_out(tile, &tile->predictor, HAS_FIELD, 1);
-  fluxes_lay_out_states(tile, &tile->predictor, lag);
-  fluxes_lay_out_eta(tile, lag);
-  ct_lay_out_faces(tile, tile->half_faces, 1, 0);
+  fluxes_lay_out_states(tile, &tile->predictor, 1);
+  fluxes_lay_out_eta(tile, 1);
 
   /* Only the emfs and the forces use the cells at the half step. */
   const bool forces = task->gravity || task->source;
-  tile->half_cells = tile_ring(tile, HAS_FIELD || forces ? sizeof(Cell) : 0, forces ? lag : 0,
+  tile->delay = lead + 1;
+  ct_lay_out_faces(tile, tile->half_faces, 1, 0);
+  tile->half_cells = tile_ring(tile, HAS_FIELD || forces ? sizeof(Cell) : 0, tile_lag(tile, forces),
                                tile_grown(tile, 1));
-
   fluxes_lay_out(tile, &tile->corrector, 0, HAS_FIELD);
   for (int dir = 0; dir < tile->ndim; dir++) {
     tile->corrector.lower[dir] = tile->predictor.lower[dir]; /* They are corrected in place. */
     tile->corrector.upper[dir] = tile->predictor.upper[dir];
   }
   patch_lay_out(tile);
+
+  tile->delay = lead + 2;
   ct_lay_out_faces(tile, tile->new_faces, 0, 0);
 }
 
@@ -68,16 +69,17 @@ static void correct(Tile *tile, Row row) {
   patch_row(tile, row);
 }
 
+static void visit(Tile *tile, Row row) {
+  const int lead = reach(tile);
+  transfer_load(tile, row);
+  predict(tile, tile_behind(tile, row, lead));
+  correct(tile, tile_behind(tile, row, lead + 1));
+  update_whole_step(tile, tile_behind(tile, row, lead + 2)); /* Steps 9 to 11 */
+}
+
 void ctu_advance(Tile *tile) {
-  tile_begin(tile, 1 + HAS_FIELD + reach(tile));
+  tile_begin(tile, 1 + HAS_FIELD + reach(tile), reach(tile) + 2);
   tile_lay_out(tile, lay_out);
-  const int lead = reach(tile) * tile->plane;
-  const int lag = tile->lag;
-  for (int row = 0; row <= tile_last_row(tile) + lead + 2 * lag; row++) {
-    transfer_load(tile, tile_row(tile, row));
-    predict(tile, tile_row(tile, row - lead));
-    correct(tile, tile_row(tile, row - lead - lag));
-    update_whole_step(tile, tile_row(tile, row - lead - 2 * lag)); /* Steps 9 to 11 */
-  }
+  tile_sweep(tile, visit);
   update_finish(tile);
 }

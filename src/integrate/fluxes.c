@@ -5,14 +5,14 @@ void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse) {
   for (int dir = 0; dir < tile->ndim; dir++) {
     const Box range =
         box_slab(tile_grown(tile, margin + transverse), dir, cells.lo.n[dir], cells.hi.n[dir] + 1);
-    pass->flux[dir] = tile_ring(tile, sizeof(Packed), tile->lag, range);
+    pass->flux[dir] = tile_ring(tile, sizeof(Packed), tile_lag(tile, 1), range);
   }
   if (HAS_FIELD) {
-    pass->reference = tile_ring(tile, sizeof(Emf), tile->lag, tile_grown(tile, margin + 1));
+    pass->reference = tile_ring(tile, sizeof(Emf), tile_lag(tile, 1), tile_grown(tile, margin + 1));
     for (int dir = 0; dir < 3; dir++) {
       const Frame frame = frame_along(dir);
       const Box range = tile_faces_of(tile, tile_faces_of(tile, cells, frame.y), frame.z);
-      pass->edge[dir] = tile_ring(tile, sizeof(VReal), tile->lag, range);
+      pass->edge[dir] = tile_ring(tile, sizeof(VReal), tile_lag(tile, 1), range);
     }
   }
 }
@@ -21,12 +21,14 @@ void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
   const int spread = int_max(tile->task.method->reconstruction->reach - 1, 0);
   for (int dir = 0; dir < tile->ndim; dir++) {
     const Box range = fluxes_state_range(pass, dir);
-    pass->lower[dir] = tile_ring(tile, sizeof(Packed), age, range);
-    pass->upper[dir] = tile_ring(tile, sizeof(Packed), age + tile->stride[dir], range);
+    pass->lower[dir] = tile_ring(tile, sizeof(Packed), tile_lag(tile, age), range);
+    pass->upper[dir] = tile_ring(tile, sizeof(Packed), tile_lag_along(tile, age, dir, 1), range);
     /* Slopes that are used at once can share one row, which then stays in the nearest cache. */
-    tile->slopes[dir] = dir > 0 && spread == 0 ? tile->slopes[0]
-                                               : tile_ring(tile, sizeof(Packed),
-                                                           2 * spread * tile->stride[dir], range);
+    tile->slopes[dir] =
+        dir > 0 && spread == 0
+            ? tile->slopes[0]
+            : tile_ring(tile, sizeof(Packed), tile_lag_along(tile, 0, dir, 2 * spread), range);
+    tile->slopes[dir].delay -= dir == 1 ? spread : 0; /* They are found ahead of the faces. */
     tile->slopes[dir].range = box_extend(range, dir, spread, spread);
   }
 }
@@ -34,7 +36,7 @@ void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
 void fluxes_lay_out_eta(Tile *tile, int delay) {
   for (int dir = 0; dir < tile->ndim && tile->task.method->h_correction; dir++) {
     tile->eta[dir] =
-        tile_ring(tile, sizeof(VReal), delay + tile->plane, tile->predictor.flux[dir].range);
+        tile_ring(tile, sizeof(VReal), tile_lag(tile, delay + 1), tile->predictor.flux[dir].range);
   }
 }
 

@@ -8,10 +8,11 @@
  * the box. Fluxes reach `transverse` cells further across their own direction. */
 void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse);
 
-/* Adds the rings for reconstructing a pass's face states, which are kept for `age` rows. */
+/* Adds the rings for reconstructing a pass's face states, which are kept for `age` cells. */
 void fluxes_lay_out_states(Tile *tile, Pass *pass, int age);
 
-/* Adds the rings of the H-correction, for a corrector that is `delay` rows behind the predictor. */
+/* Adds the rings of the H-correction, for a corrector that is `delay` cells behind the predictor.
+ */
 void fluxes_lay_out_eta(Tile *tile, int delay);
 
 /* The cells whose face states a pass needs along `dir`. */

@@ -6,7 +6,7 @@
 
 void patch_lay_out(Tile *tile) {
   if (tile->task.marks) {
-    tile->marks = tile_ring(tile, sizeof(VReal), tile->lag + tile->plane, tile_grown(tile, 1));
+    tile->marks = tile_ring(tile, sizeof(VReal), tile_lag(tile, 2), tile_grown(tile, 1));
     fluxes_lay_out(tile, &tile->safe, 0, HAS_FIELD);
   }
 }

@@ -15,7 +15,7 @@ void patch_row(Tile *tile, Row row);
 /* The energy flux of a Riemann solver goes with its own emf, but constrained transport moves the
  * field with those of the edges. Where the magnetic energy dwarfs the thermal, the difference can
  * exceed all of a cell's heat, at any order and step size. This adds it to tile->change, for a row
- * `lag` behind. The old cells must be kept one `plane` further back than that. */
+ * one cell behind. The old cells must be kept one cell further back than that. */
 void patch_energy(Tile *tile, Row row);
 
 #endif

@@ -46,15 +46,11 @@ void sweep_free(Sweeper *sweeper) {
   free(sweeper->jobs.bytes);
 }
 
-/* A sweep keeps a few planes of its tile, or in 2D a few rows, which should fit in cache. */
+/* Wide rows waste least on their ends, and a strip's seams grow with the planes of its tile. */
 static void count_tiles(const Sweeper *sweeper, int ndim, Box box, int tiles[3]) {
-  const int most[2] = {sweeper->tile_nx[0] ? sweeper->tile_nx[0] : 138,
-                       sweeper->tile_nx[1] ? sweeper->tile_nx[1]
-                       : ndim == 3         ? 64
-                                           : box_size(box, 1)};
-  tiles[0] = int_ceiling(box_size(box, 0), most[0]);
-  tiles[1] = int_ceiling(box_size(box, 1), most[1]);
-  tiles[2] = 1;
+  tiles[0] = int_ceiling(box_size(box, 0), sweeper->tile_nx[0] ? sweeper->tile_nx[0] : 138);
+  tiles[1] = 1;
+  tiles[2] = int_ceiling(box_size(box, 2), 128);
 
   /* Give each thread the same number, by cutting the last direction. */
   const int last = ndim - 1;
@@ -89,6 +85,7 @@ void sweep_run(Sweeper *sweeper, void (*advance)(Tile *)) {
     Worker *worker = &sweeper->workers[thread_number()];
     worker->tile.task = jobs[n].task;
     worker->tile.box = jobs[n].box;
+    worker->tile.strip_rows = sweeper->tile_nx[1] ? sweeper->tile_nx[1] : 8;
     worker->tile.findings = &jobs[n].found;
     worker->tile.arena = &worker->arena;
     advance(&worker->tile);

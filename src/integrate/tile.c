@@ -1,16 +1,12 @@
 #include "integrate/tile.h"
 
-void tile_begin(Tile *tile, int margin) {
+void tile_begin(Tile *tile, int margin, int last_delay) {
   const Domain *domain = tile->task.old->domain;
   tile->ndim = domain->ndim;
   tile->eos = eos_of(tile->task.old->gas);
   tile->halo = tile_grown(tile, margin);
   tile->count = int_ceiling(box_size(tile->halo, 0), LANES);
-  tile->stride[0] = 0;
-  tile->stride[1] = tile->ndim > 1;
-  tile->stride[2] = tile->ndim > 2 ? box_size(tile->halo, 1) : 0;
-  tile->plane = int_max(tile->stride[1], tile->stride[2]);
-  tile->lag = tile->stride[1] + tile->stride[2];
+  tile->last_delay = last_delay;
   for (int dir = 0; dir < 3; dir++) {
     tile->dt_dx[dir] = dir < tile->ndim ? (Real)(tile->task.dt / domain->dx.c[dir]) : 0;
     tile->speed[dir] = simd_splat(0);
@@ -23,15 +19,49 @@ void tile_begin(Tile *tile, int margin) {
   }
 }
 
-Ring tile_ring(Tile *tile, size_t item_size, int age, Box range) {
-  Arena *arena = tile->arena;
-  Ring ring = {.width = (int)(item_size / sizeof(VReal)), .depth = (uint32_t)age + 1};
+/* The rows that the first stage visits. */
+static Box sweep_range(const Tile *tile) {
+  const Lag delay = tile_lag(tile, tile->last_delay);
+  return (Box){tile->halo.lo, index_add(tile->box.hi, index_make(0, delay.j, delay.k))};
+}
+
+/* Strips are equal, and taller than the age of any ring. */
+static int strip_height(const Tile *tile) {
+  const int rows = box_size(sweep_range(tile), 1);
+  const int least = int_max(tile->strip_rows, tile->last_delay + 3);
+  return tile->ndim < 3 ? rows : int_ceiling(rows, int_max(rows / least, 1));
+}
+
+void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
+  const Box range = sweep_range(tile);
+  const int height = strip_height(tile);
+  int plane = 0;
+  for (int first = range.lo.j; first < range.hi.j; first += height) {
+    for (int k = range.lo.k; k < range.hi.k; k++, plane++) {
+      for (int j = first; j < int_min(first + height, range.hi.j); j++) {
+        visit(tile, (Row){j, k, j - first, plane});
+      }
+    }
+  }
+}
+
+static Loop make_loop(Arena *arena, const Ring *ring, int rows, int depth) {
+  const size_t start = arena->used + (size_t)RING_PAD * ring->width;
+  arena->used += (size_t)ring->length * depth;
+  return (Loop){arena->used <= arena->capacity ? arena->start + start : NULL, (uint32_t)depth,
+                UINT32_MAX / (uint32_t)depth, rows};
+}
+
+Ring tile_ring(Tile *tile, size_t item_size, Lag age, Box range) {
+  const int height = strip_height(tile);
+  const int seam = height < box_size(sweep_range(tile), 1) ? age.j : 0;
+  Ring ring = {.delay = tile_lag(tile, tile->delay).j,
+               .planes = box_size(sweep_range(tile), 2),
+               .width = (int)(item_size / sizeof(VReal)),
+               .range = range};
   ring.length = ring.width * (tile->count + 2 * RING_PAD);
-  ring.reciprocal = UINT32_MAX / ring.depth;
-  ring.range = range;
-  const size_t start = arena->used + (size_t)RING_PAD * ring.width;
-  arena->used += (size_t)ring.length * ring.depth;
-  ring.start = arena->used <= arena->capacity ? arena->start + start : NULL;
+  ring.near = make_loop(tile->arena, &ring, height - seam, age.k * (height - seam) + age.j + 1);
+  ring.seam = make_loop(tile->arena, &ring, seam, int_max((ring.planes + age.k + 1) * seam, 1));
   return ring;
 }
 

@@ -37,13 +37,14 @@ void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *v
 }
 
 void transfer_lay_out(Tile *tile, int cells_age, int age) {
-  tile->cells = tile_ring(tile, sizeof(Cell), cells_age, tile->halo);
-  tile->fluid = tile_ring(tile, sizeof(Fluid), age, tile->halo);
+  tile->delay = 0;
+  tile->cells = tile_ring(tile, sizeof(Cell), tile_lag(tile, cells_age), tile->halo);
+  tile->fluid = tile_ring(tile, sizeof(Fluid), tile_lag(tile, age), tile->halo);
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-    tile->faces[dir] = tile_ring(tile, sizeof(VReal), age, tile->halo);
+    tile->faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag(tile, age), tile->halo);
   }
   if (tile->task.gravity) {
-    tile->gravity = tile_ring(tile, sizeof(Gravity), age, tile->halo);
+    tile->gravity = tile_ring(tile, sizeof(Gravity), tile_lag(tile, age), tile->halo);
   }
 }
 

@@ -4,7 +4,7 @@
 
 #include "integrate/tile.h"
 
-/* Adds the rings of the old state. Cells are kept for `cells_age` rows, the rest for `age`. */
+/* Adds the rings of the old state. Cells are kept for `cells_age` cells, the rest for `age`. */
 void transfer_lay_out(Tile *tile, int cells_age, int age);
 
 /* Loads one row of the old state into those rings. */

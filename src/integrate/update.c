@@ -141,7 +141,9 @@ void update_whole_step(Tile *tile, Row row) {
   ct_advance_faces(tile, &tile->corrector, 1, row, tile->new_faces);
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     const Row at = tile_step(tile, row, dir, 1);
-    transfer_store_faces(tile, dir, at, ring_row(&tile->new_faces[dir], at));
+    if (row_in(tile->new_faces[dir].range, at)) {
+      transfer_store_faces(tile, dir, at, ring_row(&tile->new_faces[dir], at));
+    }
   }
   if (!row_in(tile->box, row)) {
     return;
@@ -158,13 +160,15 @@ void update_whole_step(Tile *tile, Row row) {
   check_cells(tile, row, cells);
 }
 
-void update_check_only(Tile *tile) {
+static void check_old_row(Tile *tile, Row row) {
   Cell cells[ROW_MAX];
-  tile_begin(tile, 0);
-  for (int number = 0; number <= tile_last_row(tile); number++) {
-    transfer_load_cells(tile, tile_row(tile, number), cells);
-    check_cells(tile, tile_row(tile, number), cells);
-  }
+  transfer_load_cells(tile, row, cells);
+  check_cells(tile, row, cells);
+}
+
+void update_check_only(Tile *tile) {
+  tile_begin(tile, 0, 0);
+  tile_sweep(tile, check_old_row);
   update_finish(tile);
 }
 

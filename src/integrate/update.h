@@ -1,5 +1,5 @@
 /* The finite-volume update of Stone et al. (2008) section 3.1, for half a step and a whole one.
- * Each does nothing for a row that is not wanted. The pass must be known `lag` rows ahead. */
+ * Each does nothing for a row that is not wanted. The pass must be known one cell ahead. */
 #ifndef ATHENA_INTEGRATE_UPDATE_H
 #define ATHENA_INTEGRATE_UPDATE_H
 

@@ -12,20 +12,24 @@ static int reach(const Tile *tile) {
 
 static void lay_out(Tile *tile) {
   const Task *task = &tile->task;
-  const int lead = reach(tile) * tile->plane;
-  const int lag = tile->lag;
-  const int margin = 1 + reach(tile); /* Of the cells at the half step. */
-  transfer_lay_out(tile, lag + (task->marks ? lead + lag + tile->plane : 0), lead + 2 * lag);
-
+  const int lead = reach(tile);
+  const int margin = 1 + lead; /* Of the cells at the half step. */
+  transfer_lay_out(tile, task->marks ? lead + 3 : 1, lead + 2);
   fluxes_lay_out(tile, &tile->predictor, margin, HAS_FIELD);
-  fluxes_lay_out_eta(tile, lag + lead);
-  ct_lay_out_faces(tile, tile->half_faces, margin, lead);
-  const int behind = task->gravity || task->source ? int_max(lead, lag) : lead;
-  tile->half_cells = tile_ring(tile, sizeof(Cell), lead + behind, tile_grown(tile, margin));
+  fluxes_lay_out_eta(tile, 1 + lead);
 
+  const int behind = task->gravity || task->source ? int_max(lead, 1) : lead;
+  tile->delay = 1;
+  ct_lay_out_faces(tile, tile->half_faces, margin, lead);
+  tile->half_cells =
+      tile_ring(tile, sizeof(Cell), tile_lag(tile, lead + behind), tile_grown(tile, margin));
+
+  tile->delay = lead + 1;
   fluxes_lay_out(tile, &tile->corrector, 0, HAS_FIELD);
   fluxes_lay_out_states(tile, &tile->corrector, 0);
   patch_lay_out(tile);
+
+  tile->delay = lead + 2;
   ct_lay_out_faces(tile, tile->new_faces, 0, 0);
 }
 
@@ -45,18 +49,19 @@ static void correct(Tile *tile, Row row) {
   patch_row(tile, row);
 }
 
-void vl_advance(Tile *tile) {
-  tile_begin(tile, 2 + reach(tile));
-  tile_lay_out(tile, lay_out);
-  const int lead = reach(tile) * tile->plane;
-  const int lag = tile->lag;
+static void visit(Tile *tile, Row row) {
+  const int lead = reach(tile);
   Fluid source[ROW_MAX];
-  for (int row = 0; row <= tile_last_row(tile) + lead + 2 * lag; row++) {
-    transfer_load(tile, tile_row(tile, row));
-    predict(tile, tile_row(tile, row));
-    update_half_step(tile, tile_row(tile, row - lag), source);
-    correct(tile, tile_row(tile, row - lag - lead));
-    update_whole_step(tile, tile_row(tile, row - 2 * lag - lead));
-  }
+  transfer_load(tile, row);
+  predict(tile, row);
+  update_half_step(tile, tile_behind(tile, row, 1), source);
+  correct(tile, tile_behind(tile, row, lead + 1));
+  update_whole_step(tile, tile_behind(tile, row, lead + 2));
+}
+
+void vl_advance(Tile *tile) {
+  tile_begin(tile, 2 + reach(tile), reach(tile) + 2);
+  tile_lay_out(tile, lay_out);
+  tile_sweep(tile, visit);
   update_finish(tile);
 }
