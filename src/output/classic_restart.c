@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 /* One file, and a place in it. Faults are found by whichever ranks read it. */
@@ -57,8 +58,12 @@ static double stored_number(const Input *input, const char *block, const char *k
   return entry && !number_real(entry->value, &value) ? value : otherwise;
 }
 
-/* The build is named in <configure>. Its method and its problem become this run's defaults. */
-static void adopt_build(Input *input, const char *path) {
+/* The build that wrote the file is described in <configure>. */
+static void check_build(const Input *input, const char *path) {
+  static const char *const absent[][2] = {{"coord", "cartesian"},        {"particles", "none"},
+                                          {"special relativity", "no"},  {"self-gravity", "off"},
+                                          {"resistivity", "off"},        {"viscosity", "off"},
+                                          {"thermal conduction", "off"}, {"ShearingBox", "no"}};
   const char *gas = HAS_FIELD ? "mhd" : "hydro";
   const char *eos = HAS_ENERGY ? "adiabatic" : "isothermal";
   if (strcmp(configured(input, "gas", gas), gas) != 0 ||
@@ -72,12 +77,27 @@ static void adopt_build(Input *input, const char *path) {
     error_all("%s has a refined mesh. Only Athena 4.2's restarts of uniform grids can be read",
               path);
   }
-  const char *coordinates = configured(input, "coord", "cartesian");
-  if (strcmp(coordinates, "cartesian") != 0) {
-    error_all("%s has %s coordinates, which this code lacks", path, coordinates);
+  for (int n = 0; n < COUNT_OF(absent); n++) {
+    const char *theirs = configured(input, absent[n][0], absent[n][1]);
+    if (strcasecmp(theirs, absent[n][1]) != 0) {
+      error_all("%s is from other physics. It has %s = %s, which this code lacks", path,
+                absent[n][0], theirs);
+    }
   }
-  input_set(input, "job", "problem", configured(input, "problem", ATHENA_PROBLEM), path, 0,
-            ENTRY_STORED);
+}
+
+/* Its problem and its method become this run's, unless the user names others. */
+static void adopt_build(Input *input, const char *path) {
+  static const char *const keys[][2] = {
+      {"job", "problem"}, {"method", "integrator"}, {"method", "order"}, {"method", "flux"}};
+  for (int n = 0; n < COUNT_OF(keys); n++) {
+    const char *theirs = configured(input, keys[n][1], NULL);
+    if (theirs) {
+      input_set(input, keys[n][0], keys[n][1], theirs, path, 0, ENTRY_STORED);
+    }
+  }
+  const bool corrected = strcmp(configured(input, "H-correction", "no"), "yes") == 0;
+  input_set(input, "method", "h_correction", corrected ? "1" : "0", path, 0, ENTRY_STORED);
 }
 
 void classic_restart_open(ClassicRestart *restart, const char *path) {
@@ -85,6 +105,7 @@ void classic_restart_open(ClassicRestart *restart, const char *path) {
   *restart = (ClassicRestart){.path = path, .parameters = input_create()};
   parse_bytes(restart->parameters, path, head.bytes, head.size, ENTRY_STORED);
   free(head.bytes);
+  check_build(restart->parameters, path);
   adopt_build(restart->parameters, path);
 }
 
@@ -192,6 +213,10 @@ static Extras load_piece(const ClassicRestart *restart, int rank, Box box, Mesh 
   archive_read(&piece.file, take_record(&piece, "\nN_STEP\n", sizeof cycle), &cycle, sizeof cycle);
   const double time = take_real(&piece, "\nTIME\n");
   const double dt = take_real(&piece, "\nTIME_STEP\n");
+  if (cycle < 0 || !isfinite(time) || !isfinite(dt)) {
+    error_all("%s has been altered: it is at cycle %d and time %g, with a step of %g", path, cycle,
+              time, dt);
+  }
   if (rank > 0 && (cycle != mesh->cycle || time != mesh->time)) {
     error_all("%s is from another time than %s", path, restart->path);
   }

@@ -3,9 +3,25 @@
 
 #include "base/exact_sum.h"
 
+#include <string.h>
+
 enum { BUILT_IN = 7 + HAS_ENERGY + 3 * HAS_FIELD + NSCALARS };
 
-static void add_header(Buffer *text, const Dump *dump) {
+/* A file that Athena 4.2 began lacks the last columns, and its rows must stay equally long. */
+static bool has_classic_columns(const char *path) {
+  FILE *file = fopen(path, "r");
+  char *line = NULL;
+  size_t size = 0;
+  const bool classic = file && getline(&line, &size, file) > 0 && getline(&line, &size, file) > 0 &&
+                       strstr(line, "[1]=time") && !strstr(line, "]=floored");
+  if (file) {
+    fclose(file);
+  }
+  free(line);
+  return classic;
+}
+
+static void add_header(Buffer *text, const Dump *dump, bool classic) {
   static const char *const labels[] = {"dt",    "mass",  "total E", "x1 Mom.", "x2 Mom.", "x3 Mom.",
                                        "x1-KE", "x2-KE", "x3-KE",   "x1-ME",   "x2-ME",   "x3-ME"};
   static const char *const last_labels[] = {"max divB", "repaired", "floored"};
@@ -28,7 +44,7 @@ static void add_header(Buffer *text, const Dump *dump) {
   for (const Variable *own = dump->columns; own && own->name; own++) {
     buffer_printf(text, "  [%d]=%s", column++, own->name);
   }
-  for (int n = !HAS_FIELD; n < COUNT_OF(last_labels); n++) {
+  for (int n = !HAS_FIELD; n < COUNT_OF(last_labels) && !classic; n++) {
     buffer_printf(text, "  [%d]=%s", column++, last_labels[n]);
   }
   buffer_printf(text, "\n#\n");
@@ -74,18 +90,19 @@ void history_write(const Dump *dump) {
   char *format = memory_format(" %s", dump->dat_fmt ? dump->dat_fmt : "%14.6e");
   Buffer header = {0};
   Buffer row = {0};
-  add_header(&header, dump);
+  const bool classic = mesh->comm.rank == 0 && has_classic_columns(dump->path);
+  add_header(&header, dump, classic);
   buffer_printf(&row, "%s", dump->number == 0 ? header.bytes : "");
   buffer_printf(&row, format, mesh->time);
   buffer_printf(&row, format, mesh->dt);
   for (int n = 0; n < count; n++) {
     buffer_printf(&row, format, exact_sum_value(sums[n]) / (double)mesh_cell_count(mesh));
   }
-  if (HAS_FIELD) {
-    buffer_printf(&row, format, mesh_max_divergence(mesh));
+  const double last[] = {HAS_FIELD ? mesh_max_divergence(mesh) : 0, (double)mesh->repaired,
+                         (double)mesh->floored};
+  for (int n = !HAS_FIELD; n < COUNT_OF(last) && !classic; n++) {
+    buffer_printf(&row, format, last[n]);
   }
-  buffer_printf(&row, format, (double)mesh->repaired);
-  buffer_printf(&row, format, (double)mesh->floored);
   buffer_append(&row, "\n", 1);
   shared_file_add_lines(mesh->comm, dump->path, dump->number == 0 ? "" : header.bytes, row.bytes);
   free(row.bytes);
