@@ -68,7 +68,8 @@ void parse_bytes(Input *input, const char *source, const char *bytes, size_t siz
     next = line[length] ? line + length + 1 : NULL;
     line[length] = '\0';
     parser.line++;
-    if (length > INPUT_MAX_LINE) {
+    /* A checkpoint's lines are those of its input, with some spaces added. */
+    if (length > INPUT_MAX_LINE && kind != ENTRY_STORED) {
       error_all("%s:%d: a line may have at most %d bytes", source, parser.line, INPUT_MAX_LINE);
     }
     line[strcspn(line, "#")] = '\0';

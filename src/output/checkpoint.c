@@ -301,7 +301,7 @@ void checkpoint_rewind_tables(const Checkpoint *checkpoint, const Outputs *outpu
        series++) {
     char *table = outputs_table_path(outputs, series);
     Counters counters = {0};
-    if (table && read_counters(checkpoint, series, &counters)) {
+    if (table && (!checkpoint || read_counters(checkpoint, series, &counters))) {
       table_mark_rewind(outputs->mesh->comm, table, counters.table);
     }
     free(table);

@@ -35,7 +35,8 @@ void checkpoint_check_grid(const Checkpoint *checkpoint, const Settings *setting
 Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs);
 
 /* Takes out of the history, and of other files that grow, the rows written after the checkpoint.
- * They are kept in a file beside it. Call it in the run folder. */
+ * Without a checkpoint that is all rows. They are kept in a file beside it. Call it in the run
+ * folder. */
 void checkpoint_rewind_tables(const Checkpoint *checkpoint, const Outputs *outputs);
 
 #endif

@@ -171,9 +171,9 @@ void run_finish(Run *run) {
       run->problem.after_loop(run->data, &run->mesh);
     }
     measure_error(run);
-    /* A run that was paused without having an rst output must not end by resuming from there. */
+    /* Even without an rst output, the next -r latest must find that the run has ended. */
     if (outputs_write(&run->outputs, true) ||
-        (run->restart.path && strcmp(run->line.restart, "latest") == 0)) {
+        (run->line.restart && strcmp(run->line.restart, "latest") == 0)) {
       free(write_checkpoint(run, true));
     }
   }

@@ -103,8 +103,9 @@ static void load_state(Run *run) {
   run->had_finished = extras.finished;
   run->checkpoint_cycle = run->mesh.cycle;
   if (run->next_checkpoint > extras.number + 1 && run->outputs.checkpoints &&
-      !run->restart.classic && strcmp(run->line.restart, "latest") != 0) {
-    error_warn("the run folder has checkpoints later than %s. This run replaces them as it goes",
+      strcmp(run->line.restart, "latest") != 0) {
+    error_warn("the run folder has checkpoints later than %s. This run replaces them as it goes, "
+               "and until it has, -r latest would choose the last of them",
                run->restart.path);
   }
   run->next_checkpoint = int_max(run->next_checkpoint, extras.number + 1);
@@ -174,6 +175,8 @@ void run_set_up(Run *run) {
   outputs_start(&run->outputs);
   if (run->restart.path && !run->restart.classic) {
     checkpoint_rewind_tables(&run->restart.checkpoint, &run->outputs);
+  } else if (run->line.restart && !run->restart.path) {
+    checkpoint_rewind_tables(NULL, &run->outputs); /* An earlier launch may have been killed. */
   }
   report_start(run);
 }
