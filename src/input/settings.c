@@ -136,9 +136,27 @@ static void check_extent(Input *input, Settings *settings, int dir) {
   }
 }
 
+/* Some inputs that came with Athena 4.2 still have the <grid> block of its forerunner. */
+static void adopt_grid_block(Input *input) {
+  for (int n = 0; n < input->count; n++) {
+    const Entry *entry = input->entries[n];
+    const char *name = entry->name;
+    const bool side = strncmp(name, "ibc_x", 5) == 0 || strncmp(name, "obc_x", 5) == 0;
+    char *key = side ? memory_format("bc_%c%s", *name, name + 4) : memory_format("%s", name);
+    if (strcmp(entry->block, "grid") == 0 && !input_has(input, "domain1", key)) {
+      input_set(input, "domain1", key, entry->value, entry->source, entry->line, entry->kind);
+    }
+    free(key);
+  }
+  input_skip_block(input, "grid");
+}
+
 static void read_domains(Input *input, Settings *settings) {
   if (settings->job.num_domains > 1) {
     input_fail(input, "job", "num_domains", "mesh refinement is not available");
+  }
+  if (!input_has(input, "domain1", "x1min")) {
+    adopt_grid_block(input);
   }
   snprintf(settings->root, sizeof settings->root, "domain1");
   keys_read(input, settings->root, domain_keys, &settings->domain);

@@ -57,8 +57,8 @@ const Key series_keys[] = {
     KEY(SeriesSettings, usr_expr_flag, KEY_OPTIONAL, KEY_ANY,
         "Not 0: look for `out` only among the problem's variables"),
     KEY(SeriesSettings, name, KEY_OPTIONAL, KEY_ANY, "One of the problem's own writers"),
-    KEY(SeriesSettings, level, KEY_OPTIONAL, "[-1, 0]", "The level of refinement to write"),
-    KEY(SeriesSettings, domain, KEY_OPTIONAL, "[-1, 0]", "The domain to write"),
+    KEY(SeriesSettings, level, KEY_OPTIONAL, "[-1, inf)", "The level of refinement to write"),
+    KEY(SeriesSettings, domain, KEY_OPTIONAL, "[-1, inf)", "The domain to write"),
     KEY_END,
 };
 
@@ -219,6 +219,12 @@ bool series_read(Series *series, Input *input, int block, const Domain *domain,
   check_texts(series, input);
   choose_format(series, input, hooks);
   if (series->format && !choose_quantity(series, input, hooks)) {
+    return false;
+  }
+  if (series->format && !series_is(series, "hst") && !series_is(series, "rst") &&
+      (keys->level > 0 || keys->domain > 0)) {
+    input_warn(input, series->name, keys->level > 0 ? "level" : "domain",
+               "this output is skipped. The mesh has only level 0 and domain 0");
     return false;
   }
   if (!series->format || series->quantity.width == 1) {
