@@ -31,10 +31,11 @@ static struct {
 } state;
 
 /* The Makefile lists the words in quotes in the file, and "fopen" and "../" if it has those. */
-static bool file_has(const char *word) {
-  static const char *const words[] = {
+static const char *const words[] = {
 #include "classic_words.h"
-      NULL};
+    NULL};
+
+static bool file_has(const char *word) {
   const char *const *found = words;
   while (*found && strcasecmp(*found, word) != 0) {
     found++;
@@ -223,6 +224,9 @@ static void setup(void *data, const Setup *setup) {
     if (!entry->read_as && file_has(entry->block) && file_has(entry->name)) {
       entry->read_as = memory_format("%s", "");
     }
+  }
+  for (const char *const *word = words; *word; word++) {
+    buffer_printf(&setup->input->known, "problem/%s\n", *word);
   }
 }
 

@@ -211,7 +211,7 @@ void input_warn_unread(const Input *input) {
   }
 }
 
-void input_format(const Input *input, bool with_defaults, Buffer *text) {
+static void format_entries(const Input *input, bool marked, Buffer *text) {
   bool *done = memory_allocate((size_t)input->count, sizeof *done);
   buffer_extend(text, 0);
   for (int first = 0; first < input->count; first++) {
@@ -219,17 +219,36 @@ void input_format(const Input *input, bool with_defaults, Buffer *text) {
     bool opened = false;
     for (int n = first; n < input->count; n++) {
       const Entry *entry = input->entries[n];
-      const bool by_default = entry->kind == ENTRY_DEFAULT;
-      if (!done[n] && strcmp(entry->block, block) == 0 && (with_defaults || !by_default)) {
+      if (!done[n] && strcmp(entry->block, block) == 0) {
         if (!opened) {
           buffer_printf(text, "<%s>\n", block);
         }
         buffer_printf(text, "%-14s = %s%s\n", entry->name, entry->value,
-                      by_default ? "  # default" : "");
+                      marked && entry->kind == ENTRY_DEFAULT ? "  # default" : "");
         done[n] = opened = true;
       }
     }
     buffer_append(text, "\n", opened);
   }
   free(done);
+}
+
+void input_format(const Input *input, Buffer *text) {
+  format_entries(input, true, text);
+}
+
+static int by_name(const void *a, const void *b) {
+  const Entry *first = *(Entry *const *)a;
+  const Entry *second = *(Entry *const *)b;
+  const int order = strcmp(first->block, second->block);
+  return order != 0 ? order : strcmp(first->name, second->name);
+}
+
+void input_format_sorted(const Input *input, Buffer *text) {
+  const size_t count = (size_t)input->count;
+  Input sorted = {.entries = memory_allocate(count, sizeof(Entry *)), .count = input->count};
+  memcpy(sorted.entries, input->entries, count * sizeof(Entry *));
+  qsort(sorted.entries, count, sizeof(Entry *), by_name);
+  format_entries(&sorted, false, text);
+  free(sorted.entries);
 }

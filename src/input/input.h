@@ -71,7 +71,10 @@ void input_warn(const Input *input, const char *block, const char *name, const c
 /* Warns of each key that the user gave and nothing read. */
 void input_warn_unread(const Input *input);
 
-/* Appends the entries in input syntax. */
-void input_format(const Input *input, bool with_defaults, Buffer *text);
+/* Appends the entries in input syntax, with a comment on each default. */
+void input_format(const Input *input, Buffer *text);
+
+/* The same in order of name and without comments, so that a restart does not change the text. */
+void input_format_sorted(const Input *input, Buffer *text);
 
 #endif

@@ -126,7 +126,7 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   int64_t own_total = archive_padded(own_size);
   comm_sum(comm, &own_total, 1);
   Buffer texts[2] = {{0}, format_state(outputs, extras, own_parts)};
-  input_format(outputs->input, true, &texts[0]);
+  input_format_sorted(outputs->input, &texts[0]);
   comm_broadcast_buffer(comm, 0, &texts[0]);
 
   Contents contents = {0};

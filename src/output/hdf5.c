@@ -2,9 +2,12 @@
  * of the file, so the file does not depend on the decomposition. */
 #include "output/formats.h"
 
+#include "base/error.h"
+
 #if ATHENA_HDF5
 #include <hdf5.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { NAME_SIZE = 21, NFLUID = NCONS - 3 * HAS_FIELD };
 
@@ -138,7 +141,7 @@ static void put_geometry(Hdf5 *out) {
 
 static void put_parameters(Hdf5 *out) {
   Buffer text = {0};
-  input_format(out->dump->input, true, &text);
+  input_format_sorted(out->dump->input, &text);
   const hid_t type = text_type(text.size + 1);
   H5Tset_cset(type, H5T_CSET_UTF8);
   put_small_set(out, "Parameters", type, 0, NULL, text.bytes);
@@ -246,8 +249,13 @@ void hdf5_write(const Dump *dump) {
     check(&out, H5Fclose(out.file));
   }
   H5Pclose(access);
-  shared_file_finish(comm, dump->path,
-                     out.failed ? "HDF5 failed. Is the disk full, or the folder read-only?" : NULL);
+  /* An orderly end of MPI would have HDF5 close the broken file, and it crashes if it tries. */
+  if (comm_any(comm, out.failed) && comm.rank == 0) {
+    unlink(temporary);
+    error_here("cannot write %s: HDF5 failed. Is the disk full, or the folder read-only?",
+               dump->path);
+  }
+  shared_file_finish(comm, dump->path, NULL);
   write_xdmf(&out);
   free(temporary);
 }

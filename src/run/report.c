@@ -52,7 +52,7 @@ void report_line(const Run *run, const char *format, ...) {
 static void print_parameters(const Run *run) {
   static const char rule[] = "# --------------------- PAR_DUMP -----------------------\n";
   Buffer text = {0};
-  input_format(run->input, true, &text);
+  input_format(run->input, &text);
   printf("%s\n%s", rule, text.bytes);
   build_print(stdout);
   printf("\n%s", rule);
