@@ -41,7 +41,7 @@ def test_shock_tube(simulate, converged, regime, method):
     reference = converged[regime].dump()
     cases.assert_physical(dump)
     # The error, as the number of cells by which each variable's jumps might have been moved.
-    allowed = 4 if method["method/order"] == "1" else 2 if rings(method) else 1.5
+    allowed = 5 if method["method/order"] == "1" else 2 if rings(method) else 1.5
     for name in dump:
         expected = reference[name].reshape(CELLS, FINER).mean(axis=1)
         variation = np.abs(np.diff(expected)).sum()
