@@ -208,7 +208,7 @@ static void write_xdmf(const Hdf5 *out) {
         file,
         "  <Attribute Name=\"%s\" Center=\"Cell\">\n"
         "    <DataItem ItemType=\"HyperSlab\" Dimensions=\"%d %d %d\">\n"
-        "      <DataItem Dimensions=\"3 5\" NumberType=\"Int\">"
+        "      <DataItem Dimensions=\"3 5\" NumberType=\"Int\" Format=\"XML\">"
         "%d 0 0 0 0 1 1 1 1 1 1 1 %d %d %d</DataItem>\n"
         "      <DataItem Dimensions=\"%d 1 %d %d %d\" Format=\"HDF\" Precision=\"%d\">"
         "%s:/%s</DataItem>\n    </DataItem>\n  </Attribute>\n",

@@ -45,6 +45,12 @@ Outputs outputs_read(Input *input, const Settings *settings, Mesh *mesh, OutputH
     Series *series = &outputs.series[outputs.count];
     if (input_has_block(input, name) && series_read(series, input, block, &mesh->domain, &hooks)) {
       keep_apart(&outputs, series);
+      if (series_is(series, "hdf5") && strchr(outputs.base, ':')) {
+        input_warn(input, "job", "problem_id",
+                   "XDMF cannot point to a file with a : in its name, so ParaView will not open "
+                   "the dumps of <%s>",
+                   name);
+      }
       outputs.checkpoints = series_is(series, "rst") ? series : outputs.checkpoints;
       outputs.count++;
     }
