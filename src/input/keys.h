@@ -14,10 +14,10 @@ typedef enum { KEY_REAL, KEY_INT, KEY_LONG, KEY_TEXT } KeyType;
 typedef struct {
   const char *name;
   size_t offset;
-  KeyType type;
   const char *fallback; /* The default as a user would type it, KEY_REQUIRED or KEY_OPTIONAL. */
   const char *range;    /* An interval, "(0, inf)" or "[1, 3]"; choices, "cw|cs"; or KEY_ANY. */
   const char *help;
+  KeyType type;
   unsigned needs; /* NEEDS_...: in a build without that physics the key is ignored and is 0. */
 } Key;
 

@@ -54,16 +54,16 @@ static Real temperature(const GridS *pG, const int i, const int j, const int k) 
   return W.P / W.d;
 }
 
-void problem(DomainS *pDomain) {
-  GridS *pG = pDomain->Grid;
+void problem(DomainS *domain) {
+  GridS *pG = domain->Grid;
   const Real b0 = par_getd("problem", "b0");
   const Real amp = par_getd_def("problem", "amp", 0.0);
-  const Real length = pDomain->RootMaxX[0] - pDomain->RootMinX[0];
+  const Real length = domain->RootMaxX[0] - domain->RootMinX[0];
   gravity = par_getd("problem", "grav");
   drag = par_getd_def("problem", "drag", 0.0);
   cooling_rate = par_getd_def("problem", "cooling", 0.0);
-  if (pDomain->Nx[2] > 1) {
-    ath_error("[atmosphere]: Nx3 = %d, but this problem is 2D\n", pDomain->Nx[2]);
+  if (domain->Nx[2] > 1) {
+    ath_error("[atmosphere]: Nx3 = %d, but this problem is 2D\n", domain->Nx[2]);
   }
   for (int j = pG->js - nghost; j <= pG->je + nghost; j++) {
     for (int i = pG->is - nghost; i <= pG->ie + nghost; i++) {
@@ -84,39 +84,41 @@ void problem(DomainS *pDomain) {
   StaticGravPot = potential;
   CoolingFunc = cooling_rate > 0 ? cooling : NULL;
   if (pG->Disp[1] == 0) {
-    bvals_mhd_fun(pDomain, left_x2, keep_floor);
+    bvals_mhd_fun(domain, left_x2, keep_floor);
   }
-  bvals_mhd_fun(pDomain, right_x2, drag_ceiling);
+  bvals_mhd_fun(domain, right_x2, drag_ceiling);
   dump_history_enroll(height, "<d y> 100%s");
   dump_history_enroll(step_count, "steps");
   ath_pout(0, "atmosphere: rank %d is set up\n", myID_Comm_world);
   ath_pout(1, "atmosphere: gamma - 1 is %g\n", Gamma_1);
 }
 
-void problem_write_restart(MeshS *pM, FILE *fp) {
-  fwrite(&steps, sizeof steps, 1, fp);
-  fwrite(&elapsed, sizeof elapsed, 1, fp);
+void problem_write_restart(MeshS *mesh, FILE *stream) {
+  fwrite(&steps, sizeof steps, 1, stream);
+  fwrite(&elapsed, sizeof elapsed, 1, stream);
 }
 
-void problem_read_restart(MeshS *pM, FILE *fp) {
-  if (fread(&steps, sizeof steps, 1, fp) != 1 || fread(&elapsed, sizeof elapsed, 1, fp) != 1) {
+void problem_read_restart(MeshS *mesh, FILE *stream) {
+  if (fread(&steps, sizeof steps, 1, stream) != 1 ||
+      fread(&elapsed, sizeof elapsed, 1, stream) != 1) {
     ath_error("[atmosphere]: the restart data are missing\n");
   }
   dump_history_enroll(step_count, "steps");
 }
 
-ConsFun_t get_usr_expr(const char *expr) {
-  return strcmp(expr, "Temp") == 0 ? temperature : NULL;
+ConsFun_t get_usr_expr(const char *name) {
+  return strcmp(name, "Temp") == 0 ? temperature : NULL;
 }
 
 /* Each rank writes the time, its number of cells and its largest div B. */
-static void write_census(MeshS *pM, OutputS *pOut) {
-  GridS *pG = pM->Domain[0][0].Grid;
-  char *name = ath_fname(NULL, pM->outfilename, NULL, NULL, num_digit, pOut->num, pOut->id, "txt");
-  FILE *fp = fopen(name, "w");
-  if (fp) {
-    fprintf(fp, "%.17g %d %g\n", pM->time, pG->Nx[0] * pG->Nx[1], compute_div_b(pG));
-    fclose(fp);
+static void write_census(MeshS *mesh, OutputS *pOut) {
+  GridS *pG = mesh->Domain[0][0].Grid;
+  char *name =
+      ath_fname(NULL, mesh->outfilename, NULL, NULL, num_digit, pOut->num, pOut->id, "txt");
+  FILE *stream = fopen(name, "w");
+  if (stream) {
+    fprintf(stream, "%.17g %d %g\n", mesh->time, pG->Nx[0] * pG->Nx[1], compute_div_b(pG));
+    fclose(stream);
   }
   free(name);
 }
@@ -125,16 +127,16 @@ VOutFun_t get_usr_out_fun(const char *name) {
   return strcmp(name, "census") == 0 ? write_census : NULL;
 }
 
-void Userwork_in_loop(MeshS *pM) {
-  if (pM->nstep != steps) {
-    ath_error("[atmosphere]: nstep is %d after %d steps\n", pM->nstep, steps);
+void Userwork_in_loop(MeshS *mesh) {
+  if (mesh->nstep != steps) {
+    ath_error("[atmosphere]: nstep is %d after %d steps\n", mesh->nstep, steps);
   }
   steps++;
-  elapsed += pM->dt;
+  elapsed += mesh->dt;
 }
 
-void Userwork_after_loop(MeshS *pM) {
-  const DomainS *pD = &pM->Domain[0][0];
+void Userwork_after_loop(MeshS *mesh) {
+  const DomainS *pD = &mesh->Domain[0][0];
   int cells = pD->Grid->Nx[0] * pD->Grid->Nx[1];
 #ifdef MPI_PARALLEL
   const int mine = cells;

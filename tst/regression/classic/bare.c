@@ -5,8 +5,8 @@
 #include "globals.h"
 #include "prototypes.h"
 
-void problem(DomainS *pDomain) {
-  GridS *pG = pDomain->Grid;
+void problem(DomainS *domain) {
+  GridS *pG = domain->Grid;
   for (int i = pG->is; i <= pG->ie; i++) {
     Real x1 = 0, x2 = 0, x3 = 0;
     cc_pos(pG, i, pG->js, pG->ks, &x1, &x2, &x3);
