@@ -123,6 +123,7 @@ figures:
 # ---- Installation and distribution ----
 
 dist_bin_SCRIPTS = src/vis/athena-plot
+dist_man_MANS = doc/athena.1
 input_folders = 1D-hydro 1D-mhd 2D-hydro 2D-mhd 3D-hydro 3D-mhd
 
 install-data-local:
@@ -133,6 +134,15 @@ install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(pkgdatadir)/python/athena"
 	$(INSTALL_DATA) $(srcdir)/src/vis/athena/*.py "$(DESTDIR)$(pkgdatadir)/python/athena"
 
+installcheck-local:
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' 0 && cd "$$folder" && \
+	if "$(DESTDIR)$(bindir)/athena$(EXEEXT)" -c | grep -q '^gas *= mhd'; then \
+	  "$(DESTDIR)$(bindir)/athena$(EXEEXT)" domain1/Nx1=16 domain1/Nx2=16 job/maxout=2 \
+	    problem/iso_csound=1 -i "$(DESTDIR)$(pkgdatadir)/inputs/2D-mhd/athinput.orszag-tang" \
+	    >log 2>&1 && test -s OrszagTang.0001.vtk || { cat log; exit 1; }; \
+	  echo "The installed athena ran the vortex."; \
+	fi
+
 uninstall-local:
 	rm -rf "$(DESTDIR)$(pkgdatadir)/inputs" "$(DESTDIR)$(pkgdatadir)/python"
 
@@ -140,7 +150,7 @@ EXTRA_DIST = LICENSE bootstrap
 
 # All of src, tst and doc, but for what a build inside the source tree leaves there.
 dist-hook:
-	cd $(srcdir) && find src tst doc -name '.*' -prune -o -name __pycache__ -prune -o -type f \
+	cd $(srcdir) && find -L src tst doc -name '.*' -prune -o -name __pycache__ -prune -o -type f \
 	  ! -name '*.o' ! -name '*.log' ! -name '*.trs' ! -name '*~' ! -name config.h ! -name stamp-h1 \
 	  ! \( -path 'tst/unit/*' ! -name '*.[ch]' \) -print | \
 	while read -r file; do \
