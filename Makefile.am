@@ -33,7 +33,7 @@ libcore_a_SOURCES = \
 libkernels_a_CFLAGS = $(AM_CFLAGS) $(KERNEL_CFLAGS)
 libkernels_a_SOURCES = \
   src/reconstruct/constant.c src/reconstruct/plm.c src/reconstruct/ppm.c \
-  src/reconstruct/ppm_cs.c src/reconstruct/slopes.c src/reconstruct/trace.c \
+  src/reconstruct/ppm_cs.c src/reconstruct/trace.c \
   src/riemann/exact.c src/riemann/force.c src/riemann/hllc.c src/riemann/hlld.c \
   src/riemann/hlle.c src/riemann/llf.c src/riemann/riemann.c src/riemann/roe.c \
   src/riemann/two_shock.c \

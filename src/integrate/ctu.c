@@ -59,7 +59,7 @@ static void correct(Tile *tile, Row row) {
   Pass *corrector = &tile->corrector;
   Divergence divergence[ROW_MAX];
   Fluid source[ROW_MAX];
-  update_half_step(tile, row, source); /* Steps 4 and 6 */
+  update_half_step(tile, row, source, true); /* Steps 4 and 6 */
   transverse_find_divergence(tile, row, divergence);
   for (int dir = 0; dir < tile->ndim; dir++) {
     transverse_correct(tile, divergence, source, dir, row);    /* Step 5 */

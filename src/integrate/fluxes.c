@@ -18,18 +18,16 @@ void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse) {
 }
 
 void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
-  const int spread = int_max(tile->task.method->reconstruction->reach - 1, 0);
+  const int spread = tile->task.method->reconstruction->reach - 1;
   for (int dir = 0; dir < tile->ndim; dir++) {
     const Box range = fluxes_state_range(pass, dir);
     pass->lower[dir] = tile_ring(tile, sizeof(Packed), tile_lag(tile, age), range);
     pass->upper[dir] = tile_ring(tile, sizeof(Packed), tile_lag_along(tile, age, dir, 1), range);
-    /* Slopes that are used at once can share one row, which then stays in the nearest cache. */
-    tile->slopes[dir] =
-        dir > 0 && spread == 0
-            ? tile->slopes[0]
-            : tile_ring(tile, sizeof(Packed), tile_lag_along(tile, 0, dir, 2 * spread), range);
-    tile->slopes[dir].delay -= dir == 1 ? spread : 0; /* They are found ahead of the faces. */
-    tile->slopes[dir].range = box_extend(range, dir, spread, spread);
+    if (tile->task.method->reconstruction->slopes) {
+      tile->slopes[dir] = tile_ring(tile, sizeof(Packed), tile_lag_along(tile, 0, dir, 2 * spread),
+                                    box_extend(range, dir, spread, spread));
+      tile->slopes[dir].delay -= dir == 1 ? spread : 0; /* They are found ahead of the faces. */
+    }
   }
 }
 
@@ -107,6 +105,7 @@ static void solve_row(Tile *tile, const Pass *pass, void (*solve)(const RiemannR
     problem.eta = eta;
   }
   problem.flux = ring_row(&pass->flux[problem.dir], row);
+  problem.prefetch = &tile->prefetch;
   solve(&problem);
 }
 

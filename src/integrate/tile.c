@@ -7,6 +7,7 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
   tile->halo = tile_grown(tile, margin);
   tile->count = int_ceiling(box_size(tile->halo, 0), LANES);
   tile->last_delay = last_delay;
+  tile->seamed_count = 0;
   for (int dir = 0; dir < 3; dir++) {
     tile->dt_dx[dir] = dir < tile->ndim ? (Real)(tile->task.dt / domain->dx.c[dir]) : 0;
     tile->speed[dir] = simd_splat(0);
@@ -32,6 +33,31 @@ static int strip_height(const Tile *tile) {
   return tile->ndim < 3 ? rows : int_ceiling(rows, int_max(rows / least, 1));
 }
 
+static void prefetch_grid_row(Tile *tile, const GridS *grid, Box range, Row row) {
+  for (int part = FIRST_PART; part < PART_COUNT && grid && row_in(range, row); part++) {
+    const int64_t first = box_offset(grid->all, index_make(range.lo.i, row.j, row.k));
+    prefetch_add(&tile->prefetch, grid_values(grid, part) + grid_width(part) * first,
+                 sizeof(Real) * grid_width(part) * box_size(range, 0));
+  }
+}
+
+/* The rows of both grids that come next, and this row's share of the next plane's seams. */
+static void plan_prefetch(Tile *tile, Row row, Row next, int height) {
+  prefetch_clear(&tile->prefetch);
+  prefetch_grid_row(tile, tile->task.old, tile->halo, next);
+  prefetch_grid_row(tile, tile->task.next, tile->box, tile_behind(tile, next, tile->last_delay));
+  for (int n = row.place; n < tile->seamed_count; n += height) {
+    const Ring *ring = &tile->seamed[n];
+    for (int back = 1; back <= ring->seam.rows; back++) {
+      const Row old = {.place = -ring->delay - back, .plane = row.plane + 1 - ring->delay};
+      if (old.plane >= ring->planes) {
+        prefetch_add(&tile->prefetch, ring_row(ring, old),
+                     sizeof(VReal) * ring->width * tile->count);
+      }
+    }
+  }
+}
+
 void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
   const Box range = sweep_range(tile);
   const int height = strip_height(tile);
@@ -39,7 +65,10 @@ void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
   for (int first = range.lo.j; first < range.hi.j; first += height) {
     for (int k = range.lo.k; k < range.hi.k; k++, plane++) {
       for (int j = first; j < int_min(first + height, range.hi.j); j++) {
-        visit(tile, (Row){j, k, j - first, plane});
+        const Row row = {j, k, j - first, plane};
+        const bool wraps = j + 1 == int_min(first + height, range.hi.j);
+        plan_prefetch(tile, row, (Row){.j = wraps ? first : j + 1, .k = k + wraps}, height);
+        visit(tile, row);
       }
     }
   }
@@ -62,6 +91,9 @@ Ring tile_ring(Tile *tile, size_t item_size, Lag age, Box range) {
   ring.length = ring.width * (tile->count + 2 * RING_PAD);
   ring.near = make_loop(tile->arena, &ring, height - seam, age.k * (height - seam) + age.j + 1);
   ring.seam = make_loop(tile->arena, &ring, seam, int_max((ring.planes + age.k + 1) * seam, 1));
+  if (seam > 0 && tile->seamed_count < MAX_RINGS) {
+    tile->seamed[tile->seamed_count++] = ring;
+  }
   return ring;
 }
 
@@ -72,6 +104,7 @@ void tile_lay_out(Tile *tile, void (*lay_out)(Tile *)) {
   if (arena->used > arena->capacity) {
     free(arena->start);
     *arena = (Arena){memory_allocate_aligned(arena->used, sizeof(VReal)), 0, arena->used};
+    tile->seamed_count = 0;
     lay_out(tile);
   }
 }

@@ -58,6 +58,8 @@ typedef struct {
   size_t used, capacity;
 } Arena;
 
+enum { MAX_RINGS = 64 };
+
 struct Tile {
   Task task;
   Box box; /* The cells to advance. */
@@ -81,6 +83,10 @@ struct Tile {
   Pass safe; /* First order, for repairs. */
   Ring half_cells, half_faces[3];
   Ring new_faces[3];
+
+  Ring seamed[MAX_RINGS]; /* A copy of each ring that has a seam. */
+  int seamed_count;
+  Prefetch prefetch;
 
   Fluid change[3][ROW_MAX]; /* Of the row in hand, due to each direction. */
   VReal inside[ROW_MAX];    /* Positive in the lanes of `box`. */

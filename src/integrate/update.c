@@ -5,91 +5,118 @@
 #include "integrate/patch.h"
 #include "integrate/transfer.h"
 
-/* Sets tile->change to the flux differences over `fraction` of the step, with gravity's share. */
-static void find_changes(Tile *tile, const Pass *pass, const Ring *cells, Real fraction, Row row) {
-  const int count = tile->count;
-  for (int dir = 0; dir < tile->ndim; dir++) {
-    const Packed *below = ring_row(&pass->flux[dir], row);
-    const Packed *above = tile_view(tile, &pass->flux[dir], row, dir, 1);
-    const Real dt_dx = fraction * tile->dt_dx[dir];
-    const Frame frame = frame_along(dir);
-    Fluid *change = tile->change[dir];
-    for (int n = 0; n < count; n++) {
-      const Cons net =
-          cons_unpack(packed_scale(simd_splat(dt_dx), packed_subtract(below[n], above[n])));
-      change[n].q[CONS_D] = net.d;
-      change[n].q[CONS_M + frame.x] = net.mx;
-      change[n].q[CONS_M + frame.y] = net.my;
-      change[n].q[CONS_M + frame.z] = net.mz;
-      if (HAS_ENERGY) {
-        change[n].q[CONS_E] = net.e;
-      }
-      for (int s = 0; s < NSCALARS; s++) {
-        change[n].q[FLUID_S + s] = net.s[s];
-      }
+/* The rows that the update of one row reads. */
+typedef struct {
+  const Fluid *old;
+  const Packed *flux[3][2]; /* On the lower and upper faces. */
+  const VReal *field[3][2]; /* The same, already advanced. */
+  Real dt_dx[3];
+  int ndim;
+  Fluid (*change)[ROW_MAX]; /* What gravity and repairs add to each direction's share. */
+  bool has_change;
+  const Fluid *source; /* Or NULL. */
+} Balance;
+
+SIMD_INLINE Balance open_balance(Tile *tile, const Pass *pass, const Ring faces[3],
+                                 const Ring *cells, Real fraction, Row row, Fluid *source) {
+  Balance balance = {.old = ring_row(&tile->fluid, row),
+                     .ndim = tile->ndim,
+                     .change = tile->change,
+                     .has_change = tile->task.gravity || tile->task.marks,
+                     .source = tile->task.source ? source : NULL};
+  for (int dir = 0; dir < 3; dir++) {
+    balance.dt_dx[dir] = fraction * tile->dt_dx[dir];
+    for (int face = 0; face < 2; face++) {
+      balance.flux[dir][face] =
+          dir < tile->ndim ? tile_view(tile, &pass->flux[dir], row, dir, face) : NULL;
+      balance.field[dir][face] = HAS_FIELD ? tile_view(tile, &faces[dir], row, dir, face) : NULL;
+    }
+    if (balance.has_change) {
+      memset(tile->change[dir], 0, tile->count * sizeof(Fluid));
     }
   }
   if (tile->task.gravity) {
     forces_add_gravity(tile, pass, cells, fraction, row);
   }
+  if (tile->task.source) {
+    forces_source_change(tile, cells, fraction, row, source);
+  }
+  return balance;
 }
 
-/* The old cells plus tile->change and `source`, with the mean field of `faces` (section 3.2). */
-static void add_changes(const Tile *tile, const Ring faces[3], const Fluid *source, Row row,
-                        Cell *cells) {
-  const Fluid *old = ring_row(&tile->fluid, row);
-  const VReal *below[3];
-  const VReal *above[3];
+/* What one direction does to a cell: the difference of its fluxes, and what was added to that. */
+SIMD_INLINE Fluid change_along(const Balance *balance, int dir, int n) {
+  Fluid change = {0};
+  if (dir < balance->ndim) {
+    const Frame frame = frame_along(dir);
+    const Packed net = packed_subtract(balance->flux[dir][0][n], balance->flux[dir][1][n]);
+    change.q[CONS_D] = net.q[PACKED_D];
+    change.q[CONS_M + frame.x] = net.q[PACKED_X];
+    change.q[CONS_M + frame.y] = net.q[PACKED_Y];
+    change.q[CONS_M + frame.z] = net.q[PACKED_Z];
+    for (int v = CONS_E; v < NFLUID; v++) {
+      change.q[v] = net.q[v < FLUID_S ? PACKED_E : PACKED_S + v - FLUID_S];
+    }
+    for (int v = 0; v < NFLUID; v++) {
+      change.q[v] *= balance->dt_dx[dir];
+    }
+    for (int v = 0; v < NFLUID && balance->has_change; v++) {
+      change.q[v] += balance->change[dir][n].q[v];
+    }
+  }
+  return change;
+}
+
+/* The advanced cells, with the mean field of their faces (section 3.2). */
+SIMD_INLINE Cell advance_cells(const Balance *balance, int n, bool keep_changes) {
+  const Fluid change[3] = {change_along(balance, 0, n), change_along(balance, 1, n),
+                           change_along(balance, 2, n)};
+  Cell u;
+  for (int v = 0; v < NFLUID; v++) {
+    /* x1 and x2 first, for symmetry between them. */
+    u.q[fluid_in_cell(v)] =
+        balance->old[n].q[v] + ((change[0].q[v] + change[1].q[v]) + change[2].q[v]);
+    for (int dir = 0; dir < 3 && keep_changes; dir++) {
+      balance->change[dir][n].q[v] = change[dir].q[v];
+    }
+  }
+  for (int v = 0; v < NFLUID && balance->source; v++) {
+    u.q[fluid_in_cell(v)] += balance->source[n].q[v];
+  }
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-    below[dir] = ring_row(&faces[dir], row);
-    above[dir] = tile_view(tile, &faces[dir], row, dir, 1);
+    u.q[CONS_B + dir] = 0.5f * (balance->field[dir][0][n] + balance->field[dir][1][n]);
   }
-  const int count = tile->count;
-  for (int n = 0; n < count; n++) {
-    for (int v = 0; v < NFLUID; v++) {
-      /* x1 and x2 first, for symmetry between them. */
-      cells[n].q[fluid_in_cell(v)] =
-          old[n].q[v] +
-          ((tile->change[0][n].q[v] + tile->change[1][n].q[v]) + tile->change[2][n].q[v]);
-    }
-    for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-      cells[n].q[CONS_B + dir] = 0.5f * (below[dir][n] + above[dir][n]);
-    }
-  }
-  for (int n = 0; n < count && tile->task.source; n++) {
-    for (int v = 0; v < NFLUID; v++) {
-      cells[n].q[fluid_in_cell(v)] += source[n].q[v];
-    }
+  return u;
+}
+
+/* Where a prediction is not physical, the old state stands in: all of it if the density has
+ * failed, and otherwise just its pressure. */
+static void mend_prediction(const Cell *old, VMask physical, Cell *half) {
+  const VMask has_mass = simd_positive(half->q[CONS_D]);
+  for (int v = 0; v < NCONS; v++) {
+    half->q[v] =
+        simd_select(HAS_ENERGY && v == CONS_E ? physical : has_mass, half->q[v], old->q[v]);
   }
 }
 
-void update_half_step(Tile *tile, Row row, Fluid *source) {
+void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes) {
   ct_advance_faces(tile, &tile->predictor, 0.5f, row, tile->half_faces);
   if (!row_in(tile->half_cells.range, row)) {
     return;
   }
-  find_changes(tile, &tile->predictor, &tile->cells, 0.5f, row);
-  if (tile->task.source) {
-    forces_source_change(tile, &tile->cells, 0.5f, row, source);
-  }
-  if (tile->half_cells.width == 0) {
-    return;
-  }
+  const Balance balance =
+      open_balance(tile, &tile->predictor, tile->half_faces, &tile->cells, 0.5f, row, source);
   const Cell *old = ring_row(&tile->cells, row);
-  Cell *half = ring_row(&tile->half_cells, row);
+  Cell *half = tile->half_cells.width > 0 ? ring_row(&tile->half_cells, row) : NULL;
   const Eos eos = tile->eos;
   const int count = tile->count;
-  add_changes(tile, tile->half_faces, source, row, half);
   for (int n = 0; n < count; n++) {
-    eos_cell_primitive(eos, &half[n], &half[n]);
-    /* Where the prediction is not physical, the old state stands in: all of it if the density has
-     * failed, and otherwise just its pressure. */
-    const VMask physical = eos_is_physical(prim_unpack(cell_along(&half[n], frame_along(0))));
-    if (simd_any(simd_not(physical))) {
-      const VMask has_mass = simd_positive(half[n].q[CONS_D]);
-      for (int v = 0; v < NCONS; v++) {
-        const VMask keep = HAS_ENERGY && v == CONS_E ? physical : has_mass;
-        half[n].q[v] = simd_select(keep, half[n].q[v], old[n].q[v]);
+    const Cell u = advance_cells(&balance, n, keep_changes);
+    if (half) {
+      eos_cell_primitive(eos, &u, &half[n]);
+      const VMask physical = eos_is_physical(prim_unpack(cell_along(&half[n], frame_along(0))));
+      if (simd_any(simd_not(physical))) {
+        mend_prediction(&old[n], physical, &half[n]);
       }
     }
   }
@@ -150,12 +177,16 @@ void update_whole_step(Tile *tile, Row row) {
   }
   Fluid source[ROW_MAX];
   Cell cells[ROW_MAX];
-  find_changes(tile, &tile->corrector, &tile->half_cells, 1, row);
+  const Balance balance =
+      open_balance(tile, &tile->corrector, tile->new_faces, &tile->half_cells, 1, row, source);
   patch_energy(tile, row);
-  if (tile->task.source) {
-    forces_source_change(tile, &tile->half_cells, 1, row, source);
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    const Cell u = advance_cells(&balance, n, false);
+    for (int v = 0; v < NCONS; v++) {
+      cells[n].q[v] = u.q[v];
+    }
   }
-  add_changes(tile, tile->new_faces, source, row, cells);
   transfer_store_cells(tile, row, cells);
   check_cells(tile, row, cells);
 }

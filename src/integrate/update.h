@@ -6,8 +6,9 @@
 #include "integrate/tile.h"
 
 /* Advances a row to the half step with the predictor's fluxes and emfs, into half_faces and
- * half_cells. It leaves each direction's share in tile->change, and the problem's in `source`. */
-void update_half_step(Tile *tile, Row row, Fluid *source);
+ * half_cells. It leaves the problem's share in `source`, and on request each direction's in
+ * tile->change. */
+void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes);
 
 /* Advances a row by the whole step with the corrector's, checks it, and stores it. */
 void update_whole_step(Tile *tile, Row row);

@@ -54,7 +54,7 @@ static void visit(Tile *tile, Row row) {
   Fluid source[ROW_MAX];
   transfer_load(tile, row);
   predict(tile, row);
-  update_half_step(tile, tile_behind(tile, row, 1), source);
+  update_half_step(tile, tile_behind(tile, row, 1), source, false);
   correct(tile, tile_behind(tile, row, lead + 1));
   update_whole_step(tile, tile_behind(tile, row, lead + 2));
 }

@@ -1,5 +1,6 @@
 /* Piecewise linear reconstruction: Stone et al. (2008) section 4.2.2, steps 6 and 7.
  * See trace.h for the formula; here w6 = 0. */
+#include "reconstruct/slopes.h"
 #include "reconstruct/trace.h"
 
 /* With every wave traced, the faces are w -/+ dw/2 - (dt/2dx) A . dw. */
@@ -9,40 +10,58 @@ SIMD_INLINE Profile trace_all(const Stencil *stencil, Prim w, VReal bx, Packed h
   return (Profile){packed_subtract(shift, half_slope), packed_add(shift, half_slope)};
 }
 
-SIMD_INLINE Profile trace_incoming(const Stencil *stencil, Prim w, VReal bx, Packed half_slope) {
-  const Waves waves = waves_of_state(stencil->eos, w, bx, stencil->dir);
-  const Packed amplitudes = waves_project(&waves, half_slope);
-  Profile faces = trace_incoming_speeds(&waves, w.vx, bx, stencil->dt_dx);
+SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
+                                   Packed amplitudes) {
+  Profile faces = trace_incoming_speeds(waves, w.vx, bx, stencil->dt_dx);
   for (int v = 0; v < NPACKED; v++) {
     faces.lower.q[v] = (-1 - faces.lower.q[v]) * amplitudes.q[v];
     faces.upper.q[v] = (1 - faces.upper.q[v]) * amplitudes.q[v];
   }
-  return (Profile){waves_combine(&waves, faces.lower), waves_combine(&waves, faces.upper)};
+  return (Profile){waves_combine(waves, faces.lower), waves_combine(waves, faces.upper)};
 }
 
-SIMD_INLINE void faces_traced(Stencil stencil, Tracing tracing, Packed *lower, Packed *upper) {
-  for (int n = 0; n < stencil.count; n++) {
-    const Packed w = stencil_cell(&stencil, n, 0);
-    const Packed half_slope = prim_pack(prim_load(&stencil.slopes[STENCIL_CENTRE][n]));
-    Profile profile = {packed_scale(simd_splat(-1), half_slope), half_slope};
-    if (tracing == TRACE_ALL) {
-      profile = trace_all(&stencil, prim_unpack(w), stencil_bx(&stencil, n), half_slope);
-    } else if (tracing == TRACE_INCOMING) {
-      profile = trace_incoming(&stencil, prim_unpack(w), stencil_bx(&stencil, n), half_slope);
+SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves) {
+  const Prim w = prim_unpack(stencil_cell(stencil, n, 0));
+  const VReal bx = stencil_bx(stencil, n);
+  if (stencil->tracing == TRACE_INCOMING) {
+    return trace_incoming(stencil, waves, w, bx,
+                          stencil->characteristic
+                              ? slopes_of_waves(stencil, n, waves)
+                              : waves_project(waves, slopes_of_variables(stencil, n)));
+  }
+  const Packed half_slope = stencil->characteristic
+                                ? waves_combine(waves, slopes_of_waves(stencil, n, waves))
+                                : slopes_of_variables(stencil, n);
+  return stencil->tracing == TRACE_ALL
+             ? trace_all(stencil, w, bx, half_slope)
+             : (Profile){packed_scale(simd_splat(-1), half_slope), half_slope};
+}
+
+/* Constant arguments give each common method a loop of its own, without the others' branches. */
+SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracing, Packed *lower,
+                            Packed *upper) {
+  Waves waves[ROW_MAX];
+  stencil.characteristic = characteristic;
+  stencil.tracing = tracing;
+  for (int n = -STAGGER; n < stencil.count; n++) {
+    if (characteristic || tracing == TRACE_INCOMING) {
+      slopes_find_waves_ahead(&stencil, n, waves);
     }
-    trace_store(w, profile, &lower[n], &upper[n]);
+    if (n >= 0) {
+      trace_store(stencil_cell(&stencil, n, 0), profile_of(&stencil, n, &waves[n]), &lower[n],
+                  &upper[n]);
+    }
   }
 }
 
-/* The constant argument gives each kind of tracing a loop of its own. */
 static void plm_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
-  if (stencil->tracing == TRACE_ALL) {
-    faces_traced(*stencil, TRACE_ALL, lower, upper);
-  } else if (stencil->tracing == TRACE_INCOMING) {
-    faces_traced(*stencil, TRACE_INCOMING, lower, upper);
+  if (stencil->characteristic && stencil->tracing == TRACE_ALL) {
+    faces_with(*stencil, true, TRACE_ALL, lower, upper);
+  } else if (!stencil->characteristic && stencil->tracing == TRACE_NONE) {
+    faces_with(*stencil, false, TRACE_NONE, lower, upper);
   } else {
-    faces_traced(*stencil, TRACE_NONE, lower, upper);
+    faces_with(*stencil, stencil->characteristic, stencil->tracing, lower, upper);
   }
 }
 
-const Reconstruction reconstruct_plm = {.reach = 1, .slopes = slopes_limited, .faces = plm_faces};
+const Reconstruction reconstruct_plm = {.reach = 1, .faces = plm_faces};

@@ -1,6 +1,21 @@
 /* Piecewise parabolic reconstruction with the limiter of Colella & Woodward (1984):
  * Stone et al. (2008) section 4.2.3, steps 6 and 7. Values are relative to the cell's average. */
+#include "reconstruct/slopes.h"
 #include "reconstruct/trace.h"
+
+static void ppm_slopes(const Stencil *given, Packed *slopes) {
+  const Stencil stencil = *given;
+  Waves waves[ROW_MAX];
+  for (int n = 0; n < stencil.count && !stencil.characteristic; n++) {
+    packed_store(&slopes[n], slopes_of_variables(&stencil, n));
+  }
+  for (int n = -STAGGER; n < stencil.count && stencil.characteristic; n++) {
+    slopes_find_waves_ahead(&stencil, n, waves);
+    if (n >= 0) {
+      packed_store(&slopes[n], waves_combine(&waves[n], slopes_of_waves(&stencil, n, &waves[n])));
+    }
+  }
+}
 
 static void ppm_faces(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
@@ -28,4 +43,4 @@ static void ppm_faces(const Stencil *given, Packed *lower, Packed *upper) {
   trace_parabolas(given, lower, upper);
 }
 
-const Reconstruction reconstruct_ppm = {.reach = 2, .slopes = slopes_limited, .faces = ppm_faces};
+const Reconstruction reconstruct_ppm = {.reach = 2, .slopes = ppm_slopes, .faces = ppm_faces};

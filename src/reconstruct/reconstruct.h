@@ -30,7 +30,8 @@ typedef struct {
 typedef struct {
   int reach; /* How many cells on either side a cell's face states depend on. */
 
-  /* Half the limited difference across each cell, from its nearest neighbours. May be NULL. */
+  /* Half the limited difference across each cell, for `faces` to use those of its neighbours.
+   * May be NULL. */
   void (*slopes)(const Stencil *stencil, Packed *slopes);
 
   /* Primitive states on the lower and upper face of each cell, which are the paper's
@@ -42,13 +43,6 @@ extern const Reconstruction reconstruct_constant;
 extern const Reconstruction reconstruct_plm;
 extern const Reconstruction reconstruct_ppm;
 extern const Reconstruction reconstruct_ppm_cs;
-
-/* Step 1 of section 4.2.2. It has a loop of its own: it is a long chain of roots and divisions, and
- * in a short loop the processor overlaps the chains of several cells. */
-void slopes_find_waves(const Stencil *stencil, Waves *waves);
-
-/* Steps 1 to 5 of section 4.2.2, which PLM and PPM share. */
-void slopes_limited(const Stencil *stencil, Packed *slopes);
 
 /* The cell `offset` places along the sweep from number n, in the frame of the sweep. */
 SIMD_INLINE Packed stencil_cell(const Stencil *stencil, int n, int offset) {

@@ -1,5 +1,7 @@
 #include "reconstruct/trace.h"
 
+#include "reconstruct/slopes.h"
+
 /* Step 8 of section 4.2.3, as dw/2 and w6/2. */
 SIMD_INLINE Packed half_slope(Profile profile) {
   return packed_scale(simd_splat(0.5f), packed_subtract(profile.upper, profile.lower));
@@ -45,10 +47,13 @@ SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, P
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
   Waves waves[ROW_MAX];
-  if (stencil.tracing != TRACE_NONE) {
-    slopes_find_waves(given, waves);
-  }
-  for (int n = 0; n < stencil.count; n++) {
+  for (int n = -STAGGER; n < stencil.count; n++) {
+    if (stencil.tracing != TRACE_NONE) {
+      slopes_find_waves_ahead(&stencil, n, waves);
+    }
+    if (n < 0) {
+      continue;
+    }
     const Packed w = stencil_cell(&stencil, n, 0);
     Profile profile = {prim_pack(prim_load(&lower[n])), prim_pack(prim_load(&upper[n]))};
     if (stencil.tracing == TRACE_ALL) {

@@ -2,10 +2,7 @@
  * form (Mignone 2007), which differs only in contact_of().
  *
  * A weak normal field needs no special case: the Alfven waves close in on the contact, and the
- * states between them cease to matter.
- *
- * The work is three short loops, not one, because each is a chain of roots and divisions, and the
- * processor overlaps the chains of several faces only if the loop is short. */
+ * states between them cease to matter. */
 #include "riemann/contact.h"
 
 /* The change across one fast wave. */
@@ -98,29 +95,33 @@ SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan, cons
   return contact_flux(&side, contact, bx, inner, energy);
 }
 
+SIMD_INLINE Middle middle_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan) {
+  const Contact contact = contact_of(eos, left, right, bx, fan);
+  return (Middle){contact, fast_wave(left.vx, bx, fan.left, contact.mass_left, contact.speed),
+                  fast_wave(right.vx, bx, fan.right, contact.mass_right, contact.speed)};
+}
+
 void hlld_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   Fan fans[ROW_MAX];
   Middle middles[ROW_MAX];
-  for (int n = 0; n < row.count; n++) {
-    fans[n] =
-        fan_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]), riemann_bx(&row, n));
-  }
-  for (int n = 0; n < row.count; n++) {
-    const Prim left = prim_load(&row.left[n]);
-    const Prim right = prim_load(&row.right[n]);
-    const VReal bx = riemann_bx(&row, n);
-    const Contact contact = contact_of(row.eos, left, right, bx, fans[n]);
-    middles[n] = (Middle){
-        contact,
-        fast_wave(left.vx, bx, fans[n].left, contact.mass_left, contact.speed),
-        fast_wave(right.vx, bx, fans[n].right, contact.mass_right, contact.speed),
-    };
-  }
-  for (int n = 0; n < row.count; n++) {
-    riemann_store(&row, n,
-                  flux_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]),
-                          riemann_bx(&row, n), fans[n], &middles[n]));
+  for (int turn = 0; turn < row.count + 2 * STAGGER; turn++) {
+    int n = turn;
+    if (n < row.count) {
+      fans[n] =
+          fan_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]), riemann_bx(&row, n));
+    }
+    n -= STAGGER;
+    if (n >= 0 && n < row.count) {
+      middles[n] = middle_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]),
+                             riemann_bx(&row, n), fans[n]);
+    }
+    n -= STAGGER;
+    if (n >= 0) {
+      riemann_store(&row, n,
+                    flux_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]),
+                            riemann_bx(&row, n), fans[n], &middles[n]));
+    }
   }
   if (row.eta) {
     hlle_add_h_correction(given);

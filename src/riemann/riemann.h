@@ -6,6 +6,7 @@
 #ifndef ATHENA_RIEMANN_RIEMANN_H
 #define ATHENA_RIEMANN_RIEMANN_H
 
+#include "base/prefetch.h"
 #include "physics/eos.h"
 
 typedef struct {
@@ -16,6 +17,7 @@ typedef struct {
   const VReal *bx;            /* The field through the face. Not read without MHD. */
   const VReal *eta;           /* The H-correction's least wave speed (appendix C), or NULL. */
   Packed *flux;
+  Prefetch *prefetch; /* May be NULL. */
 } RiemannRow;
 
 typedef struct {
@@ -53,6 +55,7 @@ SIMD_INLINE void riemann_store(const RiemannRow *row, int n, Cons flux) {
                                      row->left[n].q[PACKED_S + s]);
   }
   cons_store(&row->flux[n], flux);
+  prefetch_some(row->prefetch);
 }
 
 #endif

@@ -62,31 +62,39 @@ SIMD_INLINE Packed dissipation(const RiemannRow *row, int n, const RoeAverage *m
   return speeds;
 }
 
-/* Separate loops let the processor overlap the chains of roots and divisions of several faces. */
+SIMD_INLINE Cons flux_of(const RiemannRow *row, int n, const RoeAverage *mean, const Waves *waves,
+                         VMask *doubtful) {
+  const Prim left = prim_load(&row->left[n]);
+  const Prim right = prim_load(&row->right[n]);
+  const VReal bx = riemann_bx(row, n);
+  const Packed jump = roe_average_jump(mean, left, right);
+  *doubtful = simd_not(is_mild(row->eos, left, right, jump));
+  const Packed amplitudes = waves_project(waves, jump);
+  const Packed damping = roe_average_conserved_jump(
+      row->eos, mean, waves_combine(waves, dissipation(row, n, mean, waves, &amplitudes)));
+  const Packed sum =
+      packed_add(cons_pack(eos_flux(row->eos, left, bx)), cons_pack(eos_flux(row->eos, right, bx)));
+  return cons_unpack(packed_scale(simd_splat(0.5f), packed_subtract(sum, damping)));
+}
+
 void roe_solve_linear(const RiemannRow *given, VMask *failed) {
   const RiemannRow row = *given;
   RoeAverage means[ROW_MAX];
   Waves waves[ROW_MAX];
-  for (int n = 0; n < row.count; n++) {
-    means[n] = roe_average(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]));
-  }
-  for (int n = 0; n < row.count; n++) {
-    waves[n] = waves_of(means[n].w, riemann_bx(&row, n), means[n].inverse_d, means[n].a2, row.dir);
-  }
-  for (int n = 0; n < row.count; n++) {
-    const Prim left = prim_load(&row.left[n]);
-    const Prim right = prim_load(&row.right[n]);
-    const VReal bx = riemann_bx(&row, n);
-    const Packed jump = roe_average_jump(&means[n], left, right);
-    const Packed amplitudes = waves_project(&waves[n], jump);
-    const Packed damping = roe_average_conserved_jump(
-        row.eos, &means[n],
-        waves_combine(&waves[n], dissipation(&row, n, &means[n], &waves[n], &amplitudes)));
-    const Packed sum =
-        packed_add(cons_pack(eos_flux(row.eos, left, bx)), cons_pack(eos_flux(row.eos, right, bx)));
-    riemann_store(&row, n,
-                  cons_unpack(packed_scale(simd_splat(0.5f), packed_subtract(sum, damping))));
-    failed[n] = simd_not(is_mild(row.eos, left, right, jump));
+  for (int turn = 0; turn < row.count + 2 * STAGGER; turn++) {
+    int n = turn;
+    if (n < row.count) {
+      means[n] = roe_average(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]));
+    }
+    n -= STAGGER;
+    if (n >= 0 && n < row.count) {
+      waves[n] =
+          waves_of(means[n].w, riemann_bx(&row, n), means[n].inverse_d, means[n].a2, row.dir);
+    }
+    n -= STAGGER;
+    if (n >= 0) {
+      riemann_store(&row, n, flux_of(&row, n, &means[n], &waves[n], &failed[n]));
+    }
   }
   for (int n = 0; n < row.count; n++) {
     if (simd_any(failed[n])) {
@@ -111,7 +119,7 @@ void roe_solve(const RiemannRow *row) {
       Packed safe;
       hlle_solve(&(RiemannRow){1, row->dir, row->eos, &row->left[n], &row->right[n],
                                HAS_FIELD ? &row->bx[n] : NULL, row->eta ? &row->eta[n] : NULL,
-                               &safe});
+                               &safe, NULL});
       row->flux[n] = packed_select(failed[n], safe, row->flux[n]);
     }
   }

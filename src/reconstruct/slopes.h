@@ -1,0 +1,39 @@
+/* Limited differences: Stone et al. (2008) section 4.2.2, steps 1 to 5. PLM and PPM share them. */
+#ifndef ATHENA_RECONSTRUCT_SLOPES_H
+#define ATHENA_RECONSTRUCT_SLOPES_H
+
+#include "reconstruct/reconstruct.h"
+
+/* Step 1, for the vector STAGGER ahead of number n, if there is one. A loop starts at -STAGGER. */
+SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, Waves *waves) {
+  n += STAGGER;
+  if (n < stencil->count) {
+    waves[n] = waves_of_state(stencil->eos, prim_unpack(stencil_cell(stencil, n, 0)),
+                              stencil_bx(stencil, n), stencil->dir);
+  }
+}
+
+/* Step 4, halved: half the centred difference, kept between 0 and the smaller one-sided
+ * difference. That makes it 0 where the two differ in sign. */
+SIMD_INLINE Packed slopes_limit(Packed left, Packed right) {
+  Packed half_slope;
+  for (int v = 0; v < NPACKED; v++) {
+    const VReal most = simd_max(simd_min(left.q[v], right.q[v]), simd_splat(0));
+    const VReal least = simd_min(simd_max(left.q[v], right.q[v]), simd_splat(0));
+    half_slope.q[v] = simd_min(simd_max(0.25f * (left.q[v] + right.q[v]), least), most);
+  }
+  return half_slope;
+}
+
+/* Half the limited difference of each primitive variable across a cell. */
+SIMD_INLINE Packed slopes_of_variables(const Stencil *stencil, int n) {
+  return slopes_limit(stencil_difference(stencil, n, -1), stencil_difference(stencil, n, 0));
+}
+
+/* Steps 2 to 4: the same for the amplitude of each wave. */
+SIMD_INLINE Packed slopes_of_waves(const Stencil *stencil, int n, const Waves *waves) {
+  return slopes_limit(waves_project(waves, stencil_difference(stencil, n, -1)),
+                      waves_project(waves, stencil_difference(stencil, n, 0)));
+}
+
+#endif
