@@ -40,7 +40,22 @@ static void write_field(SharedFile *file, const Dump *dump, const char *name, Qu
   free(bytes.bytes);
 }
 
-/* A slice lists the sizes of its own axes first, but keeps its place and spacing by direction. */
+/* A slice lists the sizes of its own axes first, but keeps its place and spacing by direction.
+ * So only this free text can tell which axis it lacks. */
+static const char *title(const Dump *dump) {
+  static const char *const slices[] = {"One variable without x1", "One variable without x2",
+                                       "One variable without x3"};
+  if (!dump->id) {
+    return dump->quantity.kind == QUANTITY_CONSERVED ? "CONSERVED vars" : "PRIMITIVE vars";
+  }
+  for (int dir = 0; dir < 3; dir++) {
+    if (dump->view.averaged[dir]) {
+      return slices[dir];
+    }
+  }
+  return "One variable";
+}
+
 static void write_header(SharedFile *file, const Dump *dump) {
   const View *view = &dump->view;
   const Box shape = raster_shape(view);
@@ -49,10 +64,7 @@ static void write_header(SharedFile *file, const Dump *dump) {
   shared_file_printf(file,
                      "# vtk DataFile Version 2.0\n%s at time= %.16e, level= 0, domain= 0\nBINARY\n"
                      "DATASET STRUCTURED_POINTS\nDIMENSIONS",
-                     dump->id                                    ? "One variable"
-                     : dump->quantity.kind == QUANTITY_CONSERVED ? "CONSERVED vars"
-                                                                 : "PRIMITIVE vars",
-                     view->mesh->time);
+                     title(dump), view->mesh->time);
   for (int n = 0; n < 3; n++) {
     shared_file_printf(file, " %d", n < axis_count ? shape.hi.n[axes[n]] + 1 : 1);
   }

@@ -124,6 +124,17 @@ def test_slices_and_averages(simulate):
         np.testing.assert_allclose(run.dump(f"*.{name}.tab")[name].squeeze(), expected, rtol=1e-7)
 
 
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_vtk_slice_keeps_its_axes(simulate, axis):
+    mean = {"out_fmt": "vtk", "out": "d", "id": "mean", f"x{axis + 1}": ":"}
+    run = simulate("mhd", with_outputs(GRIDS[2], mean))
+    whole, plane = run.dump(), run.dump("*.vtk")
+    np.testing.assert_allclose(plane["mean"], whole["d"].mean(axis=2 - axis, keepdims=True),
+                               rtol=1e-7)
+    for n, faces in enumerate(whole.faces):
+        assert plane.faces[n] == pytest.approx(faces[[0, -1]] if n == axis else faces, abs=1e-14)
+
+
 def test_png_shows_the_variable_in_a_palette_of_rising_lightness(simulate):
     require("mhd", "png")
     blocks = with_outputs((48, 40), {"out_fmt": "png", "out": "P", "id": "P"})

@@ -65,10 +65,13 @@ def _read_field(stream: BinaryIO, heading: str, shape: list[int]) -> dict[str, A
 def read_vtk(path: Path) -> Dump:
     with path.open("rb") as stream:
         _expect(stream, "# vtk DataFile")
-        time = re.search(r"time= *([-+]?\d+\.?\d*(e[-+]?\d+)?)", _line(stream))
+        title = _line(stream)
+        time = re.search(r"time= *([-+]?\d+\.?\d*(e[-+]?\d+)?)", title)
         _expect(stream, "BINARY")
         _expect(stream, "DATASET STRUCTURED_POINTS")
         nx = [max(int(points) - 1, 1) for points in _expect(stream, "DIMENSIONS", 3)]
+        if removed := re.search(r"without x([12]) ", title):
+            nx.insert(int(removed[1]) - 1, nx.pop())  # A slice lists its own axes first.
         origin = _expect(stream, "ORIGIN", 3)
         spacing = _expect(stream, "SPACING", 3)
         if _expect(stream, "CELL_DATA", 1) != [math.prod(nx)]:
