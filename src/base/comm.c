@@ -49,6 +49,7 @@ void comm_abort(void) {
   _Exit(EXIT_FAILURE);
 }
 
+// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Testall completes.
 bool comm_all_arrive(double seconds) {
   enum { TAG = 32766 };
   const Comm world = comm_world();
@@ -71,6 +72,7 @@ bool comm_all_arrive(double seconds) {
   }
   return true;
 }
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 static void reduce(Comm comm, void *values, int count, MPI_Datatype type, MPI_Op operation) {
   if (comm.size > 1) {

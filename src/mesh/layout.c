@@ -27,7 +27,7 @@ static int most_pieces(const Domain *domain, int dir) {
  * x1 cost the most. */
 static double cost_of(const Domain *domain, const int layout[3]) {
   double cost = 1;
-  for (int dir = 0; dir < domain->ndim; dir++) {
+  for (int dir = 0; dir < 3 && dir < domain->ndim; dir++) {
     cost *= int_ceiling(domain->nx[dir], layout[dir]) + (dir == 0 ? 20 : 3);
   }
   return cost;

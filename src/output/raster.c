@@ -24,8 +24,10 @@ Box raster_shape(const View *view) {
 /* A part of a row, some rows of a plane, or some planes. */
 static Index chunk_size(const Raster *raster) {
   const Box shape = raster_shape(&raster->view);
-  int64_t room =
-      CHUNK_VALUES / raster->quantity.width / (box_volume(raster->view.box) / box_volume(shape));
+  int64_t room = CHUNK_VALUES / raster->quantity.width;
+  for (int dir = 0; dir < 3; dir++) {
+    room /= raster->view.averaged[dir] ? box_size(raster->view.box, dir) : 1;
+  }
   bool whole = raster->as_picture;
   Index size;
   for (int dir = 0; dir < 3; dir++) {

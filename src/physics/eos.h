@@ -144,7 +144,7 @@ SIMD_INLINE VReal eos_fast_modulus(Eos eos, Prim w, VReal bx) {
 
 /* The fast magnetosonic speed along x, which without a field is the sound speed. */
 SIMD_INLINE VReal eos_fast_speed(Eos eos, Prim w, VReal bx) {
-  if (!HAS_FIELD && !HAS_ENERGY) {
+  if (!(HAS_FIELD || HAS_ENERGY)) {
     return simd_sqrt(simd_splat(eos.iso_csound2));
   }
   return simd_sqrt(eos_fast_modulus(eos, w, bx) * (1 / w.d));

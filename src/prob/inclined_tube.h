@@ -27,7 +27,12 @@ typedef struct {
 } InclinedTube;
 
 static inline int greatest_common_divisor(int a, int b) {
-  return b == 0 ? a : greatest_common_divisor(b, a % b);
+  while (b != 0) {
+    const int rest = a % b;
+    a = b;
+    b = rest;
+  }
+  return a;
 }
 
 static inline int inclined_tube_station(const InclinedTube *inclined, Index global) {

@@ -6,6 +6,7 @@
 
 /* Rows for the Primitive `w` of `Struct`. The keys are d, p and the six names given, each followed
  * by `suffix`. `where` ends each line of help. */
+// NOLINTBEGIN(bugprone-macro-parentheses): `w` names a member, which cannot be in parentheses.
 // clang-format off
 #define STATE_KEYS(Struct, w, suffix, where, vx, vy, vz, bx, by, bz)                               \
   KEY_NAMED("d" suffix, Struct, w.d, KEY_REQUIRED, "(0, inf)", "Density " where),                  \
@@ -18,5 +19,6 @@
   KEY_NAMED(by suffix, Struct, w.b.y, KEY_REQUIRED, KEY_ANY, "y field " where, .needs = NEEDS_MHD),\
   KEY_NAMED(bz suffix, Struct, w.b.z, KEY_REQUIRED, KEY_ANY, "z field " where, .needs = NEEDS_MHD)
 // clang-format on
+// NOLINTEND(bugprone-macro-parentheses)
 
 #endif

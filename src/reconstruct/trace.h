@@ -18,7 +18,7 @@ typedef struct {
 } Profile;
 
 /* Turns rows of profiles into rows of face states, in place. */
-void trace_parabolas(const Stencil *stencil, Packed *lower, Packed *upper);
+void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper);
 
 /* The waves' values of s for the two faces. A wave that moves away from a face takes the speed of
  * the fastest one that moves towards it: that is the paper's reference state. */

@@ -46,6 +46,6 @@ SIMD_INLINE Packed hll_flux(Eos eos, Prim left, Prim right, VReal bx, Fan fan) {
 }
 
 /* The H-correction for HLLC and HLLD, applied to the fluxes that they have stored. */
-void hlle_add_h_correction(const RiemannRow *row);
+void hlle_add_h_correction(const RiemannRow *given);
 
 #endif

@@ -34,14 +34,14 @@ extern const RiemannSolver riemann_solvers[];
 /* NULL if there is none of that name. */
 const RiemannSolver *riemann_find(const char *name);
 
-void llf_solve(const RiemannRow *row);
-void force_solve(const RiemannRow *row);
-void hlle_solve(const RiemannRow *row);
-void hllc_solve(const RiemannRow *row);
-void hlld_solve(const RiemannRow *row);
+void llf_solve(const RiemannRow *given);
+void force_solve(const RiemannRow *given);
+void hlle_solve(const RiemannRow *given);
+void hllc_solve(const RiemannRow *given);
+void hlld_solve(const RiemannRow *given);
 void roe_solve(const RiemannRow *row);
 void exact_solve(const RiemannRow *row);
-void two_shock_solve(const RiemannRow *row);
+void two_shock_solve(const RiemannRow *given);
 
 SIMD_INLINE VReal riemann_bx(const RiemannRow *row, int n) {
   return HAS_FIELD ? row->bx[n] : simd_splat(0);

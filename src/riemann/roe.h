@@ -5,6 +5,6 @@
 #include "riemann/riemann.h"
 
 /* Stores Roe's fluxes, and sets `failed` where an intermediate state is not physical. */
-void roe_solve_linear(const RiemannRow *row, VMask *failed);
+void roe_solve_linear(const RiemannRow *given, VMask *failed);
 
 #endif

@@ -189,7 +189,8 @@ static void test_continuity_in_normal_field(const RiemannSolver *solver, Face fa
   const Packed limit = solve(solver, face);
   const VReal scale = flux_scale(face);
   const VReal sign = simd_sign(draw_lanes(draw, -1, 1));
-  for (Real bx = 1e-2f; bx > 1e-30f; bx /= 10) {
+  for (int decade = 2; decade <= 30; decade++) {
+    const Real bx = (Real)pow(10, -decade);
     face.bx = sign * bx;
     CHECK_PACKED(solve(solver, face), limit, (10 * bx) * scale + roundings(100, scale));
   }
