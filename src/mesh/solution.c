@@ -1,27 +1,45 @@
 #include "mesh/solution.h"
 
+#include "base/memory.h"
+
 typedef struct {
   const Solution *solution;
   const void *data;
   const GridS *grid;
   double time;
+  Box edges;         /* The cells whose lower edges have a potential. */
+  Vector *potential; /* Each component on its own edge. */
 } Sampler;
 
-/* The change of A_along per unit length along `across`, over the lower `normal` face of c. */
-static double potential_slope(const Sampler *sampler, Index c, int normal, int along, int across) {
+static void sample_potential(Sampler *sampler, Box cells) {
+  const int ndim = sampler->grid->domain->ndim;
+  Box edges = cells;
+  for (int dir = 0; dir < ndim; dir++) {
+    edges = box_extend(edges, dir, 0, 1);
+  }
+  Vector *potential = memory_allocate((size_t)box_volume(edges), sizeof *potential);
+  sampler->edges = edges;
+  sampler->potential = potential;
+  for (Index c = edges.lo; box_has(edges, c); c = box_next(edges, c), potential++) {
+    for (int along = 0; along < 3; along++) {
+      Vector offset = vector_make(-0.5, -0.5, -0.5);
+      offset.c[along] = 0;
+      const Vector x = grid_position(sampler->grid, c, offset);
+      potential->c[along] =
+          sampler->solution->vector_potential(sampler->data, x, sampler->time).c[along];
+    }
+  }
+}
+
+/* The change of A_along per unit length along `across`, from the lower edge of c. */
+static double potential_slope(const Sampler *sampler, Index c, int along, int across) {
   const Domain *domain = sampler->grid->domain;
-  double ends[2] = {0, 0};
   if (across >= domain->ndim) {
     return 0;
   }
-  for (int end = 0; end < 2; end++) {
-    Vector offset = vector_make(0, 0, 0);
-    offset.c[normal] = -0.5;
-    offset.c[across] = end - 0.5;
-    const Vector x = grid_position(sampler->grid, c, offset);
-    ends[end] = sampler->solution->vector_potential(sampler->data, x, sampler->time).c[along];
-  }
-  return (ends[1] - ends[0]) / domain->dx.c[across];
+  const Vector *low = &sampler->potential[box_offset(sampler->edges, c)];
+  const Vector *high = &sampler->potential[box_offset(sampler->edges, index_step(c, across, 1))];
+  return (high->c[along] - low->c[along]) / domain->dx.c[across];
 }
 
 static Real face_field(const Sampler *sampler, int dir, Index c) {
@@ -31,10 +49,10 @@ static Real face_field(const Sampler *sampler, int dir, Index c) {
     b = solution->state(sampler->data, grid_face_centre(sampler->grid, dir, c), sampler->time)
             .b.c[dir];
   }
-  if (solution->vector_potential) {
+  if (sampler->potential) {
     const int y = (dir + 1) % 3;
     const int z = (dir + 2) % 3;
-    b += potential_slope(sampler, c, dir, z, y) - potential_slope(sampler, c, dir, y, z);
+    b += potential_slope(sampler, c, z, y) - potential_slope(sampler, c, y, z);
   }
   return (Real)b;
 }
@@ -63,7 +81,10 @@ static void set_cell(const Sampler *sampler, Index c, Box keep) {
 
 void solution_apply(const Solution *solution, const void *data, GridS *grid, Box cells, Box keep,
                     double time) {
-  const Sampler sampler = {solution, data, grid, time};
+  Sampler sampler = {.solution = solution, .data = data, .grid = grid, .time = time};
+  if (HAS_FIELD && solution->vector_potential) {
+    sample_potential(&sampler, cells);
+  }
   if (box_volume(keep) == 0) {
     keep = box_of_cell(index_make(-2, -2, -2));
   }
@@ -81,6 +102,7 @@ void solution_apply(const Solution *solution, const void *data, GridS *grid, Box
       set_cell(&sampler, c, keep);
     }
   }
+  free(sampler.potential);
   if (solution->fill) {
     solution->fill(data, grid, cells, time);
   }

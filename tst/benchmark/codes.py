@@ -224,12 +224,13 @@ def identify(binary: Path) -> Code:
 
 
 def build_for(case: Case) -> Code:
-    """Builds this code for a case, without the scalars that the shared test builds carry."""
+    """Builds this code for a case. Like the peers it has MPI only where it needs it: the libraries
+    add 20 MB to a process, whatever its grid."""
     options = {"hydro": (case.gas == "hydro", "--with-gas=hydro"),
                "isothermal": (case.eos == "isothermal", "--with-eos=isothermal"),
                "single": (case.precision == "single", "--enable-single"),
                "openmp": (case.threads > 1, "--enable-openmp")}
     chosen = {word: flag for word, (wanted, flag) in options.items() if wanted}
-    if not chosen:
+    if case.ranks > 1:
         return identify(harness.build("mhd"))
-    return identify(harness.build("-".join(["bench", *chosen]), list(chosen.values())))
+    return identify(harness.build("-".join(["bench", *chosen]), ["--disable-mpi", *chosen.values()]))
