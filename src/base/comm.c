@@ -7,6 +7,9 @@
 
 #if ATHENA_MPI
 #include <mpi.h>
+#include <sched.h>
+
+// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Test ends a request.
 
 /* MPI counts are ints, so longer messages go in parts. */
 static const size_t part_size = (size_t)1 << 30;
@@ -49,7 +52,6 @@ void comm_abort(void) {
   _Exit(EXIT_FAILURE);
 }
 
-// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know that MPI_Testall completes.
 bool comm_all_arrive(double seconds) {
   enum { TAG = 32766 };
   const Comm world = comm_world();
@@ -72,11 +74,23 @@ bool comm_all_arrive(double seconds) {
   }
   return true;
 }
-// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
+
+/* MPICH's own waits spin. Where ranks share a core, each would then hold it for a whole time slice
+ * against the rank that it waits for. On a core of its own, yielding returns at once. */
+static void wait_for(MPI_Request *request) {
+  int done = 0;
+  MPI_Test(request, &done, MPI_STATUS_IGNORE);
+  while (!done) {
+    sched_yield();
+    MPI_Test(request, &done, MPI_STATUS_IGNORE);
+  }
+}
 
 static void reduce(Comm comm, void *values, int count, MPI_Datatype type, MPI_Op operation) {
   if (comm.size > 1) {
-    MPI_Allreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD);
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iallreduce(MPI_IN_PLACE, values, count, type, operation, MPI_COMM_WORLD, &request);
+    wait_for(&request);
   }
 }
 
@@ -96,7 +110,9 @@ int64_t comm_least(Comm comm, int64_t value) {
 int64_t comm_sum_below(Comm comm, int64_t value) {
   int64_t sum = 0;
   if (comm.size > 1) {
-    MPI_Exscan(&value, &sum, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Iexscan(&value, &sum, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD, &request);
+    wait_for(&request);
   }
   return comm.rank == 0 ? 0 : sum;
 }
@@ -113,7 +129,10 @@ int64_t comm_sum_on_node(Comm comm, int64_t value) {
 
 void comm_broadcast(Comm comm, int root, void *bytes, size_t size) {
   for (size_t start = 0; comm.size > 1 && start < size; start += part_size) {
-    MPI_Bcast((char *)bytes + start, part_length(size, start), MPI_BYTE, root, MPI_COMM_WORLD);
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ibcast((char *)bytes + start, part_length(size, start), MPI_BYTE, root, MPI_COMM_WORLD,
+               &request);
+    wait_for(&request);
   }
 }
 
@@ -139,10 +158,12 @@ Flight comm_post(const Message *sends, int send_count, const Message *receives, 
 void comm_wait(Flight *flight) {
   const Buffer requests = flight->requests;
   for (size_t at = 0; at < requests.size; at += sizeof(MPI_Request)) {
-    MPI_Wait((MPI_Request *)(requests.bytes + at), MPI_STATUS_IGNORE);
+    wait_for((MPI_Request *)(requests.bytes + at));
   }
   free(requests.bytes);
 }
+
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 #else /* One rank: each value is already its own reduction, and there is no one to write to. */
 
