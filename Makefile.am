@@ -110,7 +110,7 @@ check_PROGRAMS = \
 TESTS = $(check_PROGRAMS)
 
 test:
-	cd $(srcdir) && $(PYTHON) -m pytest tst
+	PYTHON=$(PYTHON) $(srcdir)/tst/run
 
 bench: bin/athena$(EXEEXT)
 	$(PYTHON) $(srcdir)/tst/bench --athena bin/athena $(BENCH_FLAGS)

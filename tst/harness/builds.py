@@ -28,6 +28,7 @@ REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
 SOURCES = ("configure.ac", "Makefile.am", "LICENSE", "README.md", "bootstrap", "doc", "src", "tst")
 PRODUCTS = ("*.o", "*.a", "*.log", "*.trs", "*.pyc", ".deps/*", ".dirstamp", "stamp-h1",
             "config.h", "config.h.in*", "Makefile.in")
+JOBS = min(os.cpu_count() or 1, 8)
 
 
 class BuildError(RuntimeError):
@@ -40,10 +41,10 @@ def regime(mhd: bool, isothermal: bool) -> str:
 
 
 @contextmanager
-def _lock() -> Iterator[None]:
-    """One lock serves all builds, since any make may regenerate the configure that they share."""
+def _lock(name: str) -> Iterator[None]:
+    """Keeps other processes out of one folder below BUILDS."""
     BUILDS.mkdir(parents=True, exist_ok=True)
-    with (BUILDS / "lock").open("w") as file:
+    with (BUILDS / f"{name}.lock").open("w") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield
 
@@ -69,11 +70,7 @@ def _is_source(path: Path) -> bool:
     return path.is_file() and not unit_program and not any(map(path.match, PRODUCTS))
 
 
-@cache
-def _source_tree() -> Path:
-    """A tree of links to the sources, with its own configure. The checkout itself cannot serve:
-    once it has been configured in place, automake refuses to build from it anywhere else."""
-    tree = BUILDS / ".source"
+def _link_sources(tree: Path) -> None:
     for link in list(tree.rglob("*")):
         if link.is_symlink() and not link.exists():
             link.unlink()
@@ -83,25 +80,33 @@ def _source_tree() -> Path:
             if not link.is_symlink():
                 link.parent.mkdir(parents=True, exist_ok=True)
                 link.symlink_to(os.path.relpath(source, link.parent))
+
+
+@cache
+def _source_tree() -> Path:
+    """A tree of links to the sources, with its own configure. The checkout itself cannot serve:
+    once it has been configured in place, automake refuses to build from it anywhere else."""
+    tree = BUILDS / ".source"
     stamp = tree / "autoreconf-stamp"
-    newest = max((ROOT / name).stat().st_mtime for name in ("configure.ac", "Makefile.am"))
-    if not stamp.exists() or stamp.stat().st_mtime < newest:
-        _check(_call(["autoreconf", "-i"], tree), tree)
-        stamp.touch()
+    with _lock(tree.name):
+        _link_sources(tree)
+        # Left to make, several builds at once would regenerate the files that they share.
+        newest = max((ROOT / name).stat().st_mtime for name in ("configure.ac", "Makefile.am"))
+        if not stamp.exists() or stamp.stat().st_mtime < newest:
+            _check(_call(["autoreconf", "-i"], tree), tree)
+            stamp.touch()
     return tree
 
 
 def configure(folder: Path, flags: Sequence[str]) -> subprocess.CompletedProcess[str]:
     """Runs configure in `folder`, and returns its status and all that it printed."""
-    with _lock():
-        script = _source_tree() / "configure"
-    return _call([str(script), *flags], folder)
+    return _call([str(_source_tree() / "configure"), *flags], folder)
 
 
 def make(name: str, *targets: str) -> str:
     """Makes further targets in a build, and returns what make printed."""
-    with _lock():
-        return _check(_call(["make", "-j2", *targets], BUILDS / name), BUILDS / name)
+    with _lock(name):
+        return _check(_call(["make", f"-j{JOBS}", *targets], BUILDS / name), BUILDS / name)
 
 
 def build(name: str, flags: Sequence[str] | None = None) -> Path:
@@ -115,7 +120,7 @@ def build(name: str, flags: Sequence[str] | None = None) -> Path:
 def _build(name: str, flags: tuple[str, ...]) -> Path:
     folder = BUILDS / name
     stamp = folder / "harness-flags"
-    with _lock():
+    with _lock(name):
         command = [str(_source_tree() / "configure"), *flags]
         if not stamp.exists() or stamp.read_text() != shlex.join(command):
             folder.mkdir(exist_ok=True)

@@ -229,6 +229,19 @@ def test_limit_on_the_size_of_a_file(tmp_path):
     assert not list(tmp_path.glob("*.rst*"))
 
 
+def test_unwritable_folder_harms_no_earlier_file(crashed):
+    before = classic.contents(crashed)
+    # Root may write anywhere, unless it gives that up.
+    plain_user = ["setpriv", "--bounding-set=-dac_override"] if os.geteuid() == 0 else []
+    crashed.chmod(0o555)
+    result = subprocess.run([*plain_user, harness.build("mhd"), "-r", "latest"], cwd=crashed,
+                            capture_output=True, text=True)
+    crashed.chmod(0o755)
+    assert result.returncode == 1
+    assert "cannot write Test." in result.stderr and "Permission denied" in result.stderr
+    assert not classic.differing(classic.contents(crashed), before)
+
+
 def test_folder_that_cannot_be_made(tmp_path):
     run = start(tmp_path, FULL, None, "-d", "athinput/out", ranks=2, check=False)
     assert "athinput/out: Not a directory" in classic.message(run)
