@@ -1,10 +1,19 @@
 """Fixtures for the regression tests."""
 
 import itertools
+import locale
 
 import pytest
 
 import harness
+
+
+@pytest.fixture(autouse=True)
+def keep_locale():
+    """VTK's readers set the C locale, in which later tests would read text as ASCII."""
+    before = locale.setlocale(locale.LC_ALL)
+    yield
+    locale.setlocale(locale.LC_ALL, before)
 
 
 @pytest.fixture
