@@ -16,8 +16,9 @@
 #endif
 
 static Real gravity, drag, cooling_rate;
-static int steps;    /* Counted here, and so part of the restart data. */
-static Real elapsed; /* Likewise. */
+static int steps;          /* Counted here, and so part of the restart data. */
+static Real elapsed;       /* Likewise. */
+static Real first_density; /* Of the first active cell, after the last step. */
 
 static Real potential(const Real x1, const Real x2, const Real x3) {
   return gravity * x2;
@@ -131,6 +132,13 @@ void Userwork_in_loop(MeshS *mesh) {
   if (mesh->nstep != steps) {
     ath_error("[atmosphere]: nstep is %d after %d steps\n", mesh->nstep, steps);
   }
+  /* The ghost cells are those from before the step, also on the periodic sides. */
+  const GridS *pG = mesh->Domain[0][0].Grid;
+  const ConsS *row = pG->U[pG->ks][pG->js];
+  if (first_density > 0 && pG->Nx[0] == mesh->Nx[0] && row[pG->ie + 1].d != first_density) {
+    ath_error("[atmosphere]: a ghost cell has d = %g, not %g\n", row[pG->ie + 1].d, first_density);
+  }
+  first_density = row[pG->is].d;
   steps++;
   elapsed += mesh->dt;
 }
