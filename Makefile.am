@@ -19,16 +19,19 @@ libcore_a_SOURCES = \
   src/base/build.c src/base/comm.c src/base/error.c src/base/exact_sum.c src/base/memory.c \
   src/base/shared_file.c src/base/signals.c \
   src/input/command_line.c src/input/input.c src/input/keys.c src/input/number.c \
-  src/input/parse.c src/input/settings.c src/input/text.c \
-  src/mesh/courier.c src/mesh/exchange.c src/mesh/grid.c src/mesh/layout.c src/mesh/mesh.c \
-  src/mesh/solution.c \
+  src/input/parse.c src/input/refinement.c src/input/settings.c src/input/text.c \
+  src/mesh/correction.c src/mesh/courier.c src/mesh/deal.c src/mesh/exchange.c src/mesh/finest.c \
+  src/mesh/grid.c src/mesh/layout.c src/mesh/levels.c src/mesh/mesh.c src/mesh/neighbours.c \
+  src/mesh/prolong.c src/mesh/regions.c src/mesh/regrid.c src/mesh/restrict.c \
+  src/mesh/solution.c src/mesh/tree.c \
   src/boundary/boundary.c \
-  src/output/archive.c src/output/bin.c src/output/checkpoint.c src/output/classic_restart.c \
-  src/output/error_norms.c src/output/hdf5.c src/output/history.c src/output/outputs.c \
-  src/output/palette.c src/output/pdf.c src/output/picture.c src/output/quantity.c \
-  src/output/raster.c src/output/series.c src/output/tab.c src/output/table_mark.c \
-  src/output/vtk.c \
-  src/run/report.c src/run/restart.c src/run/run.c src/run/set_up.c
+  src/output/archive.c src/output/bin.c src/output/checkpoint.c src/output/checkpoint_tree.c \
+  src/output/classic_restart.c src/output/error_norms.c src/output/flatten.c src/output/hdf5.c \
+  src/output/history.c src/output/outputs.c src/output/palette.c src/output/pdf.c \
+  src/output/picture.c src/output/quantity.c src/output/raster.c src/output/series.c \
+  src/output/tab.c src/output/table_mark.c src/output/vtk.c src/output/xdmf.c \
+  src/run/adapt.c src/run/criterion.c src/run/report.c src/run/restart.c src/run/run.c \
+  src/run/set_up.c
 
 libkernels_a_CFLAGS = $(AM_CFLAGS) $(KERNEL_CFLAGS)
 libkernels_a_SOURCES = \
@@ -38,9 +41,9 @@ libkernels_a_SOURCES = \
   src/riemann/hlle.c src/riemann/llf.c src/riemann/riemann.c src/riemann/roe.c \
   src/riemann/two_shock.c \
   src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
-  src/integrate/lend.c src/integrate/method.c src/integrate/patch.c src/integrate/repair.c \
-  src/integrate/step.c src/integrate/sweep.c src/integrate/tile.c src/integrate/transfer.c \
-  src/integrate/transverse.c src/integrate/update.c src/integrate/vl.c
+  src/integrate/keep.c src/integrate/lend.c src/integrate/method.c src/integrate/patch.c \
+  src/integrate/repair.c src/integrate/step.c src/integrate/sweep.c src/integrate/tile.c \
+  src/integrate/transfer.c src/integrate/transverse.c src/integrate/update.c src/integrate/vl.c
 
 # ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
 
@@ -72,7 +75,7 @@ problem_objects += problems/given.o
 endif
 
 if CLASSIC_PROBLEM
-problem_objects += $(patsubst %,problems/classic_%.o,adapter library eigensystems hooks)
+problem_objects += $(patsubst %,problems/classic_%.o,adapter library eigensystems hooks view)
 
 # An old file is held to the C of its day.
 problems/given.o: problems/given.c problems/classic_macros.h
@@ -87,7 +90,9 @@ endif
 # The words in quotes in the file, which it may read as keys, and the signs that it writes files.
 problems/classic_words.h: FORCE
 	@$(MKDIR_P) problems
-	@LC_ALL=C grep -aoE '"[A-Za-z0-9_.+-]+"|"\.\./|fopen' "$(or $(PROBLEM_FILE),/dev/null)" | \
+	@{ LC_ALL=C grep -aoE '"[A-Za-z0-9_.+-]+"|"\.\./|fopen' "$(or $(PROBLEM_FILE),/dev/null)"; \
+	   LC_ALL=C sed -n '/^void *Userwork_in_loop.*[^;}]$$/,/^}/s/.*Domain\[0\]\[0\].*/root in loop/p' \
+	     "$(or $(PROBLEM_FILE),/dev/null)"; } | \
 	  tr -d '"' | sort -u | sed 's/.*/"&",/' >$@.new; $(refresh)
 
 problems/classic_macros.h: FORCE

@@ -88,7 +88,6 @@ AC_ARG_WITH([gravity], [], [test "$withval" = none ||
 ATHENA_LACKS([special-relativity], [relativity])
 ATHENA_LACKS([rotating_frame], [cylindrical coordinates])
 ATHENA_LACKS([l1_inflow], [cylindrical coordinates])
-ATHENA_LACKS([smr], [mesh refinement])
 ATHENA_LACKS([fft], [Fourier transforms])
 ATHENA_LACKS([shearing-box], [shearing box])
 ATHENA_LACKS([fargo], [orbital advection])
@@ -97,6 +96,7 @@ ATHENA_LACKS([resistivity], [resistivity])
 ATHENA_LACKS([conduction], [thermal conduction])
 ATHENA_LACKS([sts], [diffusion])
 ATHENA_LACKS([cooling], [built-in cooling])
+ATHENA_SWITCH([smr], [no], [accepted for Athena 4.2; every build can refine its mesh])
 ATHENA_SWITCH([fofc], [no], [accepted for Athena 4.2; bad steps are always repaired])
 
 AS_CASE([$with_order], [1], [order_macro=FIRST_ORDER], [2], [order_macro=SECOND_ORDER_CHAR],
@@ -104,6 +104,7 @@ AS_CASE([$with_order], [1], [order_macro=FIRST_ORDER], [2], [order_macro=SECOND_
         [order_macro=THIRD_ORDER_PRIM])
 CLASSIC_MACROS=`echo $order_macro ${with_flux}_FLUX ${with_integrator}_INTEGRATOR | tr a-z- A-Z_`
 AS_IF([test $enable_h_correction = yes], [CLASSIC_MACROS="$CLASSIC_MACROS H_CORRECTION"])
+AS_IF([test $enable_smr = yes], [CLASSIC_MACROS="$CLASSIC_MACROS STATIC_MESH_REFINEMENT"])
 AC_SUBST([CLASSIC_MACROS])
 
 dnl ---- The problem: a file in src/prob, or any other ----

@@ -36,6 +36,11 @@ static inline int int_ceiling(int a, int b) {
   return (int)(((int64_t)a + b - 1) / b);
 }
 
+/* a / b, rounded down also below 0. */
+static inline int int_floor(int a, int b) {
+  return a / b - (a % b < 0);
+}
+
 static inline Index index_make(int i, int j, int k) {
   return (Index){.n = {i, j, k}};
 }
@@ -51,6 +56,10 @@ static inline Index index_add(Index a, Index b) {
 
 static inline Index index_subtract(Index a, Index b) {
   return index_make(a.i - b.i, a.j - b.j, a.k - b.k);
+}
+
+static inline Index index_halve(Index c) {
+  return index_make(int_floor(c.i, 2), int_floor(c.j, 2), int_floor(c.k, 2));
 }
 
 /* The box from 0 to `size`. */
@@ -115,6 +124,24 @@ static inline Box box_extend(Box box, int dir, int below, int above) {
 static inline Box box_grow(Box box, int ndim, int cells) {
   for (int dir = 0; dir < ndim && dir < 3; dir++) {
     box = box_extend(box, dir, cells, cells);
+  }
+  return box;
+}
+
+/* The same region, with each of the first `ndim` directions halved `times` times. */
+static inline Box box_refine(Box box, int ndim, int times) {
+  for (int dir = 0; dir < ndim && dir < 3; dir++) {
+    box.lo.n[dir] *= 1 << times;
+    box.hi.n[dir] *= 1 << times;
+  }
+  return box;
+}
+
+/* The reverse, rounded outward. */
+static inline Box box_coarsen(Box box, int ndim, int times) {
+  for (int dir = 0; dir < ndim && dir < 3; dir++) {
+    box.lo.n[dir] = int_floor(box.lo.n[dir], 1 << times);
+    box.hi.n[dir] = int_floor(box.hi.n[dir] - 1, 1 << times) + 1;
   }
   return box;
 }

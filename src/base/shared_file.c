@@ -121,7 +121,8 @@ SharedFile *shared_file_create(Comm comm, const char *path) {
   return file;
 }
 
-static void write_at(SharedFile *file, const char *bytes, size_t size, int64_t offset) {
+void shared_file_write_at(SharedFile *file, const void *start, size_t size, int64_t offset) {
+  const char *bytes = start;
   for (size_t done = 0; done < size && !file->fault; done += MOST_AT_ONCE) {
     const size_t part = size - done < MOST_AT_ONCE ? size - done : MOST_AT_ONCE;
     if (file->comm.size > 1) {
@@ -132,17 +133,21 @@ static void write_at(SharedFile *file, const char *bytes, size_t size, int64_t o
   }
 }
 
+int64_t shared_file_reserve(SharedFile *file, int64_t size) {
+  const int64_t offset = file->size + comm_sum_below(file->comm, size);
+  comm_sum(file->comm, &size, 1);
+  file->size += size;
+  return offset;
+}
+
 int64_t shared_file_append(SharedFile *file, const void *bytes, size_t size) {
-  int64_t total = (int64_t)size;
-  const int64_t offset = file->size + comm_sum_below(file->comm, total);
-  comm_sum(file->comm, &total, 1);
-  write_at(file, bytes, size, offset);
-  file->size += total;
+  const int64_t offset = shared_file_reserve(file, (int64_t)size);
+  shared_file_write_at(file, bytes, size, offset);
   return offset;
 }
 
 void shared_file_append_once(SharedFile *file, const void *bytes, size_t size) {
-  write_at(file, bytes, file->comm.rank == 0 ? size : 0, file->size);
+  shared_file_write_at(file, bytes, file->comm.rank == 0 ? size : 0, file->size);
   file->size += (int64_t)size;
 }
 

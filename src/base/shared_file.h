@@ -12,6 +12,11 @@ SharedFile *shared_file_create(Comm comm, const char *path);
 /* Appends the bytes of each rank, in order of rank. Returns the offset of this rank's. */
 int64_t shared_file_append(SharedFile *file, const void *bytes, size_t size);
 
+/* The same in two stages: each rank claims room, and then fills it. Only the first is collective.
+ */
+int64_t shared_file_reserve(SharedFile *file, int64_t size);
+void shared_file_write_at(SharedFile *file, const void *bytes, size_t size, int64_t offset);
+
 /* Appends bytes that every rank has, once. */
 void shared_file_append_once(SharedFile *file, const void *bytes, size_t size);
 void shared_file_printf(SharedFile *file, const char *format, ...) PRINTF_LIKE(2);

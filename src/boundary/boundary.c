@@ -115,45 +115,100 @@ void boundary_prescribe(GridS *grid, Side side, const Solution *solution, const 
   solution_apply(solution, data, grid, boundary_cells(grid, side), inside, grid->time);
 }
 
-void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh) {
-  const Store grids = courier_grids(mesh->grids);
-  const Store spares = courier_grids(mesh->spares);
+/* On a refined mesh no neighbour has the cells beyond a side, so a block fills them for its own
+ * ghost cells along the later directions too. It does so as a grid in which those are active. */
+static GridS grid_for(const Mesh *mesh, const GridS *grid, int normal) {
+  Box cells = grid->cells;
+  for (int dir = normal + 1; dir < grid->domain->ndim && mesh_is_refined(mesh); dir++) {
+    cells = box_extend(cells, dir, grid_touches(grid, side_make(dir, false)) ? 0 : NGHOST,
+                       grid_touches(grid, side_make(dir, true)) ? 0 : NGHOST);
+  }
+  return grid_with_cells(grid, cells);
+}
+
+/* Copies the values beyond the sides that have a function, from another grid of the same shape. */
+static void copy_own_sides(const Boundaries *boundaries, const Mesh *mesh, const GridS *from,
+                           const GridS *grid) {
   const Index origin = index_make(0, 0, 0);
-  for (int n = 0; n < mesh->grid_count; n++) {
-    const GridS *grid = &mesh->grids[n];
-    for (Side side = 0; side < SIDE_COUNT; side++) {
-      for (int part = FIRST_PART;
-           part < PART_COUNT && boundaries->function[side] && grid_touches(grid, side); part++) {
-        const Box box =
-            part == PART_CELLS ? boundary_cells(grid, side) : boundary_faces(grid, side, part);
-        courier_copy(spares.shelf(spares.context, n, part), grids.shelf(grids.context, n, part),
-                     box_shift(box, grid_global_index(grid, origin)), origin);
-      }
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    for (int part = FIRST_PART;
+         part < PART_COUNT && boundaries->function[side] && grid_touches(grid, side); part++) {
+      const GridS view = grid_for(mesh, grid, side_direction(side));
+      const Box box =
+          part == PART_CELLS ? boundary_cells(&view, side) : boundary_faces(&view, side, part);
+      courier_copy(courier_shelf(from, part), courier_shelf(grid, part),
+                   box_shift(box, grid_global_index(grid, origin)), origin);
     }
   }
 }
 
-static void fill_direction(const Boundaries *boundaries, GridS *grid, int dir) {
+void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh) {
+  for (int n = 0; n < mesh->grid_count; n++) {
+    copy_own_sides(boundaries, mesh, &mesh->spares[n], &mesh->grids[n]);
+  }
+}
+
+static void fill_direction(const Boundaries *boundaries, const Mesh *mesh, const GridS *grid,
+                           int dir) {
   /* In a domain thinner than the ghost layers, each side mirrors the other's ghost cells. */
   for (int pass = 0; pass < int_ceiling(NGHOST, grid->Nx[dir]); pass++) {
     for (int upper = 0; upper < 2; upper++) {
       const Side side = side_make(dir, upper);
-      if (grid_touches(grid, side) && boundaries->function[side]) {
-        boundaries->function[side](boundaries->data, grid, side);
-      } else if (grid_touches(grid, side)) {
-        boundary_apply(grid, side, boundaries->kind[side]);
+      if (!grid_touches(grid, side)) {
+        continue;
+      }
+      GridS view = grid_for(mesh, grid, dir);
+      if (boundaries->function[side]) {
+        boundaries->function[side](boundaries->data, &view, side);
+      } else {
+        boundary_apply(&view, side, boundaries->kind[side]);
       }
     }
   }
 }
 
 void boundary_fill_all(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh) {
+  if (mesh_is_refined(mesh)) {
+    exchange_state(exchange, EXCHANGE_MAIN);
+  }
   for (int dir = 0; dir < mesh->domain.ndim; dir++) {
     for (int n = 0; n < mesh->grid_count; n++) {
-      fill_direction(boundaries, &mesh->grids[n], dir);
+      fill_direction(boundaries, mesh, &mesh->grids[n], dir);
     }
-    if (dir < EXCHANGE_STAGES) {
+    if (dir < EXCHANGE_STAGES && !mesh_is_refined(mesh)) {
       exchange_state(exchange, (ExchangeStage)dir);
+    }
+  }
+}
+
+/* A new grid is zeroed, so a cell without mass is one that a function has left alone. */
+static bool has_empty_ghosts(const Boundaries *boundaries, const Mesh *mesh, const GridS *grid) {
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    if (boundaries->function[side] && grid_touches(grid, side)) {
+      const GridS view = grid_for(mesh, grid, side_direction(side));
+      const Box box = boundary_cells(&view, side);
+      for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
+        if (grid_cell(grid, c)->d == 0) {
+          return true;
+        }
+      }
+    }
+  }
+  return false;
+}
+
+void boundary_fill_new(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh) {
+  boundary_fill_all(boundaries, exchange, mesh);
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    if (has_empty_ghosts(boundaries, mesh, grid)) {
+      GridS initial = grid_describe(grid->domain, grid->gas, grid_global_box(grid));
+      grid_allocate(&initial);
+      solution_apply(boundaries->initial, boundaries->data, &initial, initial.all, (Box){0}, 0);
+      copy_own_sides(boundaries, mesh, &initial, grid);
+      grid_free(&initial);
+      for (int dir = 0; dir < mesh->domain.ndim; dir++) {
+        fill_direction(boundaries, mesh, grid, dir);
+      }
     }
   }
 }

@@ -24,6 +24,7 @@ typedef struct {
   int kind[SIDE_COUNT];
   BoundaryFunction function[SIDE_COUNT]; /* Where there is one, it overrides the kind. */
   const void *data;
+  const Solution *initial; /* For boundary_fill_new(). */
 } Boundaries;
 
 /* Takes the kinds from the input and the functions from the problem, and refuses a side that has
@@ -51,5 +52,8 @@ void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh);
 
 /* Collective: fills every ghost cell and face of every block. */
 void boundary_fill_all(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh);
+
+/* The same after a regrid. What a problem's function leaves alone gets its initial value. */
+void boundary_fill_new(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh);
 
 #endif

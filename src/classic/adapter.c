@@ -2,6 +2,8 @@
 #define CLASSIC_GLOBAL
 #include "classic/adapter.h"
 
+#include "classic/view.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <strings.h>
@@ -20,17 +22,16 @@ static struct {
   VOutFun_t outputs[MAX_HOOKS];
   int column_count;
   VGFun_t boundary[SIDE_COUNT];
-  bool loading;
+  bool repeating; /* Has problem() run before? */
 
   Mesh *mesh;
-  MeshS view;
-  DomainS domain, *level;
-  int domain_count;
+  DomainS domain;
   char folder[24]; /* This rank's, if the hooks run in one. */
   int run_folder;  /* A descriptor, while they do. */
 } state;
 
-/* The Makefile lists the words in quotes in the file, and "fopen" and "../" if it has those. */
+/* The Makefile lists the words in quotes in the file, and "fopen" and "../" if it has those.
+ * It adds "root in loop" if Userwork_in_loop() names Domain[0][0]. */
 static const char *const words[] = {
 #include "classic_words.h"
     NULL};
@@ -41,14 +42,6 @@ static bool file_has(const char *word) {
     found++;
   }
   return *found;
-}
-
-static MeshS *view_of(Mesh *mesh) {
-  state.mesh = mesh;
-  state.view.time = (Real)mesh->time;
-  state.view.dt = (Real)mesh->dt;
-  state.view.nstep = (int)mesh->cycle;
-  return &state.view;
 }
 
 /* Under MPI, Athena 4.2 gives each rank the folder id<r>, and files that write count on that. */
@@ -75,7 +68,7 @@ static void write_output(void *function, Mesh *mesh, const OutputEvent *event) {
   OutputS output = {event->block,           event->number,      (Real)event->interval,
                     (Real)event->next_time, (char *)event->out, (char *)event->id};
   enter_rank_folder();
-  (*(VOutFun_t *)function)(view_of(mesh), &output);
+  (*(VOutFun_t *)function)(classic_view_mesh(mesh, true), &output);
   leave_rank_folder();
 }
 
@@ -122,8 +115,8 @@ void bvals_mhd_fun(DomainS *domain, enum BCDirection side, VGFun_t function) {
 }
 
 void dump_history_enroll(ConsFun_t function, const char *label) {
-  /* A restart runs problem() and then problem_read_restart(), and both may enrol a column. */
-  for (int n = 0; n < state.column_count && state.loading; n++) {
+  /* problem() runs for each block, and on a restart problem_read_restart() follows it. */
+  for (int n = 0; n < state.column_count && state.repeating; n++) {
     if (state.columns[n] == function) {
       return;
     }
@@ -169,36 +162,6 @@ static void find_outputs(Input *input) {
   }
 }
 
-static void describe_domain(const Setup *setup) {
-  const Domain *domain = setup->domain;
-  const int *bc = setup->settings->domain.bc;
-  const int rank = comm_world().rank;
-  state.level = &state.domain;
-  state.domain_count = 1;
-  state.view = (MeshS){
-      .Domain = &state.level,
-      .NLevels = 1,
-      .DomainsPerLevel = &state.domain_count,
-      .BCFlag_ix1 = bc[SIDE_IX1],
-      .BCFlag_ox1 = bc[SIDE_OX1],
-      .BCFlag_ix2 = bc[SIDE_IX2],
-      .BCFlag_ox2 = bc[SIDE_OX2],
-      .BCFlag_ix3 = bc[SIDE_IX3],
-      .BCFlag_ox3 = bc[SIDE_OX3],
-      .outfilename = memory_format(rank ? "%s-id%d" : "%s", setup->settings->job.problem_id, rank)};
-  for (int dir = 0; dir < 3; dir++) {
-    state.view.Nx[dir] = state.domain.Nx[dir] = domain->nx[dir];
-    state.view.dx[dir] = state.domain.dx[dir] = (Real)domain->dx.c[dir];
-    state.view.RootMinX[dir] = state.domain.RootMinX[dir] = state.domain.MinX[dir] =
-        (Real)domain->min.c[dir];
-    state.view.RootMaxX[dir] = state.domain.RootMaxX[dir] = state.domain.MaxX[dir] =
-        (Real)domain->max.c[dir];
-  }
-#if ATHENA_MPI
-  state.domain.Comm_Domain = MPI_COMM_WORLD;
-#endif
-}
-
 static void setup(void *data, const Setup *setup) {
   classic_setup = *setup;
 #if HAS_ENERGY
@@ -212,7 +175,10 @@ static void setup(void *data, const Setup *setup) {
   CourNo = (Real)setup->settings->time.cour_no;
   d_MIN = (Real)TINY_NUMBER;
   myID_Comm_world = comm_world().rank;
-  describe_domain(setup);
+  if (setup->refined && file_has("root in loop")) {
+    error_all("the problem's Userwork_in_loop() works on Domain[0][0] alone, which on a refined "
+              "mesh is just one block. Let it loop over all levels and domains");
+  }
   find_outputs(setup->input);
   if (ATHENA_MPI && (file_has("../") || (file_has("fopen") && comm_world().size > 1))) {
     snprintf(state.folder, sizeof state.folder, "id%d", myID_Comm_world);
@@ -230,67 +196,55 @@ static void setup(void *data, const Setup *setup) {
   }
 }
 
-static void fill(const void *data, GridS *grid, Box cells, double time) {
-  state.domain.Grid = grid;
-  memcpy(state.domain.NGrid, classic_setup.mesh->layout, sizeof state.domain.NGrid);
+static void call_problem(const Mesh *mesh, GridS *grid) {
+  state.domain = classic_view_domain(mesh, grid);
   problem(&state.domain);
+  state.repeating = true;
+}
+
+static void fill(const void *data, GridS *grid, Box cells, double time) {
+  call_problem(classic_setup.mesh, grid);
+}
+
+/* What a file keeps from problem(), such as its initial state, must be that of Domain[0][0]. */
+static void after_initial(void *data, Mesh *mesh) {
+  if (mesh_is_refined(mesh)) {
+    Mesh root = classic_view_root(mesh);
+    call_problem(&root, root.grids);
+    mesh_free_blocks(&root);
+  }
   publish();
-}
-
-static void copy_box(GridS *to, const GridS *from, int part, Box box) {
-  const Box rows = box_row_starts(box);
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    const int64_t start = grid_width(part) * box_offset(to->all, c);
-    memcpy(grid_values(to, part) + start, grid_values(from, part) + start,
-           sizeof(Real) * grid_width(part) * box_size(box, 0));
-  }
-}
-
-/* Athena 4.2 has one copy of the grid, so a step leaves every ghost value in place. Work in the
- * loop reads them, and so do boundaries along x1 that reach into the ghost cells of x2. */
-static void keep_ghosts(Mesh *mesh) {
-  for (int n = 0; n < mesh->grid_count; n++) {
-    GridS *grid = &mesh->grids[n];
-    for (Side side = 0; side < SIDE_COUNT && side_direction(side) < mesh->domain.ndim; side++) {
-      for (int part = FIRST_PART; part < PART_COUNT; part++) {
-        copy_box(grid, &mesh->spares[n], part,
-                 part == PART_CELLS ? boundary_cells(grid, side)
-                                    : boundary_faces(grid, side, part));
-      }
-    }
-  }
 }
 
 static void in_loop(void *data, Mesh *mesh) {
   keep_ghosts(mesh);
   enter_rank_folder();
-  Userwork_in_loop(view_of(mesh));
+  Userwork_in_loop(classic_view_mesh(mesh, false));
   leave_rank_folder();
   publish_forces();
 }
 
 static void before_loop(void *data, Mesh *mesh) {
-  view_of(mesh);
+  state.mesh = mesh;
 }
 
 static void after_loop(void *data, Mesh *mesh) {
   enter_rank_folder();
-  Userwork_after_loop(view_of(mesh));
+  Userwork_after_loop(classic_view_mesh(mesh, true));
   leave_rank_folder();
 }
 
 static void save(void *data, Mesh *mesh, FILE *stream) {
-  problem_write_restart(view_of(mesh), stream);
+  problem_write_restart(classic_view_mesh(mesh, true), stream);
 }
 
 static void load(void *data, Mesh *mesh, FILE *stream) {
-  state.loading = true;
-  problem_read_restart(view_of(mesh), stream);
-  state.loading = false;
+  problem_read_restart(classic_view_mesh(mesh, true), stream);
   publish();
 }
 
 static void release(void *data) {
+  classic_view_free();
   if (*state.folder && state.mesh) {
     rmdir(state.folder); /* It stays if the file wrote into it. */
   }
@@ -310,4 +264,5 @@ const Problem problem_given = {
     .load = load,
     .release = release,
     .classic = true,
+    .after_initial = after_initial,
 };

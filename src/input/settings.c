@@ -63,7 +63,8 @@ static const Key domain_keys[] = {
 
 static const Key mesh_keys[] = {
     KEY_NAMED("block_nx1", MeshSettings, block_nx[0], KEY_OPTIONAL, "[1, inf)",
-              "Cells in a block along x1, at least 4; left out, the code chooses"),
+              "Cells in a block along x1: at least 4, or with refinement an even divisor of Nx1 "
+              "from 8 up. Left out, the code chooses"),
     KEY_NAMED("block_nx2", MeshSettings, block_nx[1], KEY_OPTIONAL, "[1, inf)", "Along x2"),
     KEY_NAMED("block_nx3", MeshSettings, block_nx[2], KEY_OPTIONAL, "[1, inf)", "Along x3"),
     KEY_NAMED("tile_nx1", MeshSettings, tile_nx[0], KEY_OPTIONAL, "[1, 184]",
@@ -114,6 +115,7 @@ void settings_print_keys(FILE *stream) {
   }
   fprintf(stream, "## `<domainN>`\n\n");
   keys_print(stream, domain_keys);
+  refinement_print_keys(stream);
 }
 
 /* An active direction must have its extent. An unused one may leave it out, or have none. */
@@ -151,18 +153,33 @@ static void adopt_grid_block(Input *input) {
   input_skip_block(input, "grid");
 }
 
-static void read_domains(Input *input, Settings *settings) {
-  if (settings->job.num_domains > 1) {
-    input_fail(input, "job", "num_domains", "mesh refinement is not available");
+/* Returns the keys of each <domainN>, and names the root. */
+static DomainSettings *read_each_domain(Input *input, Settings *settings) {
+  DomainSettings *domains = memory_allocate((size_t)settings->job.num_domains, sizeof *domains);
+  for (int n = 0; n < settings->job.num_domains; n++) {
+    char block[sizeof settings->root];
+    snprintf(block, sizeof block, "domain%d", n + 1);
+    keys_read(input, block, domain_keys, &domains[n]);
+    if (domains[n].level == 0 && *settings->root) {
+      input_fail(input, block, "level", "only one domain may have level 0, and <%s> has",
+                 settings->root);
+    }
+    if (domains[n].level == 0) {
+      memcpy(settings->root, block, sizeof block);
+      settings->domain = domains[n];
+    }
   }
+  if (!*settings->root) {
+    input_fail(input, "domain1", "level", "one domain must have level 0");
+  }
+  return domains;
+}
+
+static void read_domains(Input *input, Settings *settings) {
   if (!input_has(input, "domain1", "x1min")) {
     adopt_grid_block(input);
   }
-  snprintf(settings->root, sizeof settings->root, "domain1");
-  keys_read(input, settings->root, domain_keys, &settings->domain);
-  if (settings->domain.level != 0) {
-    input_fail(input, settings->root, "level", "one domain must have level 0");
-  }
+  DomainSettings *domains = read_each_domain(input, settings);
   for (int n = 0; n < input->count; n++) {
     if (input_block_number(input->entries[n]->block, "domain") > settings->job.num_domains) {
       input_skip_block(input, input->entries[n]->block);
@@ -177,6 +194,15 @@ static void read_domains(Input *input, Settings *settings) {
     }
     check_extent(input, settings, dir);
   }
+  for (int n = 0; n < settings->job.num_domains; n++) {
+    char block[sizeof settings->root];
+    snprintf(block, sizeof block, "domain%d", n + 1);
+    if (domains[n].level > 0) {
+      refinement_add_domain(settings, input, block, domains[n].level, domains[n].nx,
+                            domains[n].disp);
+    }
+  }
+  free(domains);
 }
 
 /* The value of a configure flag in a comment such as "--with-gas=hydro --with-flux=roe". */
@@ -213,5 +239,6 @@ Settings settings_read(Input *input) {
                "must be a name of 1 to 128 bytes without a /. Choose a folder with -d");
   }
   read_domains(input, &settings);
+  refinement_read(&settings, input);
   return settings;
 }

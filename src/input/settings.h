@@ -2,7 +2,7 @@
 #ifndef ATHENA_INPUT_SETTINGS_H
 #define ATHENA_INPUT_SETTINGS_H
 
-#include "input/keys.h"
+#include "input/refinement.h"
 
 typedef struct {
   const char *problem_id, *problem;
@@ -43,17 +43,18 @@ typedef struct {
   double gamma, iso_csound;
 } GasSettings;
 
-typedef struct {
+struct Settings {
   JobSettings job;
   LogSettings log;
   TimeSettings time;
   MethodSettings method;
   DomainSettings domain; /* The one on level 0. */
-  char root[16];         /* The name of its block. */
+  char root[24];         /* The name of its block. */
   int ndim;
   MeshSettings mesh;
+  Refinement refinement;
   GasSettings gas;
-} Settings;
+};
 
 /* Reads and checks them. A fault ends the run. Texts belong to the input. */
 Settings settings_read(Input *input);

@@ -15,7 +15,7 @@ typedef enum { SUM_HEAT, SUM_ASKS, SUM_GRANTED } Sum;
 /* A share of what the cell had, so that it needs no units. It must also stand clear of the
  * round-off in the total energy. */
 double lend_least_heat(const Gas *gas, Primitive before, Conserved now) {
-  return fmax(1e-3 * before.p / (gas->gamma - 1), 64 * REAL_EPSILON * state_bulk_energy(now));
+  return fmax(1e-3 * before.p / (gas->gamma - 1), state_least_heat(now));
 }
 
 static Account *account_of(const GridS *grid, Real *accounts, Index c) {

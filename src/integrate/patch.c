@@ -82,7 +82,7 @@ static void missing_poynting_flux(const Tile *tile, int dir, Row row, int face, 
 
 void patch_energy(Tile *tile, Row row) {
   for (int dir = 0; HAS_FIELD && HAS_ENERGY && tile->task.marks && dir < tile->ndim; dir++) {
-    VReal missing[2][ROW_MAX];
+    VReal(*missing)[ROW_MAX] = tile->poynting[dir];
     missing_poynting_flux(tile, dir, row, 0, missing[0]);
     missing_poynting_flux(tile, dir, row, 1, missing[1]);
     for (int n = 0; n < tile->count; n++) {

@@ -62,10 +62,14 @@ int64_t repair_conservatively(Stepper *stepper) {
     }
     total += marked;
     exchange_values(stepper->exchange, stepper->marks, 1);
+    if (mesh_is_refined(mesh)) {
+      levels_inject(&stepper->exchange->levels,
+                    stepper->marks); /* The fine fluxes are what count. */
+    }
     for (int n = 0; n < mesh->grid_count; n++) {
       queue_marked(stepper, n, round);
     }
-    sweep_run(&stepper->sweeper, stepper->method.advance);
+    step_sweep(stepper);
   }
   step_check(stepper, mesh->spares);
   for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {

@@ -6,15 +6,24 @@
 
 Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
                     const void *data) {
-  const size_t count = (size_t)mesh->grid_count;
-  return (Stepper){.mesh = mesh,
-                   .exchange = exchange,
-                   .method = method,
-                   .data = data,
-                   .sweeper = sweep_create(tiles),
-                   .findings = memory_allocate(count, sizeof(Findings)),
-                   .gravity = memory_allocate(count, sizeof(Real *)),
-                   .marks = memory_allocate(count, sizeof(Real *))};
+  Stepper stepper = {.mesh = mesh,
+                     .exchange = exchange,
+                     .method = method,
+                     .data = data,
+                     .sweeper = sweep_create(tiles)};
+  step_take_blocks(&stepper);
+  return stepper;
+}
+
+void step_take_blocks(Stepper *stepper) {
+  const size_t count = (size_t)stepper->mesh->grid_count;
+  stepper->findings = memory_allocate(count, sizeof(Findings));
+  stepper->gravity = memory_allocate(count, sizeof(Real *));
+  stepper->marks = memory_allocate(count, sizeof(Real *));
+  stepper->potential_print = 0;
+  if (mesh_is_refined(stepper->mesh)) {
+    stepper->correction = correction_plan(stepper->mesh);
+  }
 }
 
 void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFunction source) {
@@ -30,7 +39,7 @@ void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFuncti
   stepper->source = source;
 }
 
-void step_free(Stepper *stepper) {
+void step_leave_blocks(Stepper *stepper) {
   for (int n = 0; stepper->mesh && n < stepper->mesh->grid_count; n++) {
     free(stepper->findings[n].failed.bytes);
     free(stepper->gravity[n]);
@@ -39,6 +48,11 @@ void step_free(Stepper *stepper) {
   free(stepper->findings);
   free(stepper->gravity);
   free(stepper->marks);
+  correction_free(&stepper->correction);
+}
+
+void step_free(Stepper *stepper) {
+  step_leave_blocks(stepper);
   sweep_free(&stepper->sweeper);
 }
 
@@ -56,15 +70,39 @@ void step_queue(Stepper *stepper, int n, Box box, bool marked) {
                      .dt = mesh->dt,
                      .gravity = stepper->gravity[n],
                      .marks = marked ? stepper->marks[n] : NULL,
+                     .surface = correction_surface(&stepper->correction, n),
+                     .unchecked = correction_changes(&stepper->correction, n),
                      .source = stepper->source,
                      .data = stepper->data};
   sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
 }
 
+static void queue_check(Stepper *stepper, const GridS *grids, int n) {
+  forget(&stepper->findings[n]);
+  sweep_add(&stepper->sweeper, &(Task){.old = &grids[n]}, grids[n].cells, &stepper->findings[n]);
+}
+
+void step_sweep(Stepper *stepper) {
+  Mesh *mesh = stepper->mesh;
+  correction_undo(&stepper->correction);
+  sweep_run(&stepper->sweeper, stepper->method.advance);
+  if (!mesh_is_refined(mesh)) {
+    return;
+  }
+  const double start = comm_wall_time();
+  correction_apply(&stepper->correction, mesh->spares, mesh->dt);
+  stepper->communication += comm_wall_time() - start;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    if (correction_changes(&stepper->correction, n)) {
+      queue_check(stepper, mesh->spares, n);
+    }
+  }
+  sweep_run(&stepper->sweeper, update_check_only);
+}
+
 void step_check(Stepper *stepper, const GridS *grids) {
   for (int n = 0; n < stepper->mesh->grid_count; n++) {
-    forget(&stepper->findings[n]);
-    sweep_add(&stepper->sweeper, &(Task){.old = &grids[n]}, grids[n].cells, &stepper->findings[n]);
+    queue_check(stepper, grids, n);
   }
   sweep_run(&stepper->sweeper, update_check_only);
   step_survey(stepper);
@@ -93,6 +131,9 @@ static char *describe_cell(const GridS *grid, Index c) {
   const Vector x = grid_centre(grid, c);
   const Primitive w = grid_primitive(grid, c);
   Buffer text = {0};
+  if (grid->domain->level > 0) {
+    buffer_printf(&text, "on level %d, ", grid->domain->level);
+  }
   buffer_printf(&text, "cell (%d, %d, %d) at x = (%g, %g, %g) has d = %g, v = (%g, %g, %g), P = %g",
                 global.i, global.j, global.k, x.x, x.y, x.z, w.d, w.v.x, w.v.y, w.v.z, w.p);
   if (HAS_FIELD) {
@@ -104,7 +145,7 @@ static char *describe_cell(const GridS *grid, Index c) {
   return text.bytes;
 }
 
-/* The first in the order of the files, so that every decomposition names the same cell. */
+/* The first on level 0 in the order of the files, so that every decomposition names the same. */
 char *step_describe_failure(const Stepper *stepper, const GridS *grids) {
   const Mesh *mesh = stepper->mesh;
   int64_t first = INT64_MAX;
@@ -113,8 +154,10 @@ char *step_describe_failure(const Stepper *stepper, const GridS *grids) {
     const Buffer *failed = &stepper->findings[n].failed;
     for (size_t at = 0; at < failed->size; at += sizeof(Index)) {
       const Index c = *(const Index *)(failed->bytes + at);
-      const int64_t order =
-          box_offset(box_of_size(grids[n].domain->nx), grid_global_index(&grids[n], c));
+      const int level = grids[n].domain->level;
+      const Index global = grid_global_index(&grids[n], c);
+      const Box root = box_coarsen(box_of_cell(global), mesh->domain.ndim, level);
+      const int64_t order = box_offset(box_of_size(mesh->domain.nx), root.lo);
       if (order < first) {
         first = order;
         free(text);
@@ -135,7 +178,7 @@ char *step_describe_fastest(const Stepper *stepper) {
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
       const Primitive w = grid_primitive(grid, c);
       const double stiffness = (HAS_ENERGY ? mesh->gas.gamma : 1) * w.p + vector_dot(w.b, w.b);
-      const double speed = vector_length(w.v) + sqrt(stiffness / w.d);
+      const double speed = ldexp(vector_length(w.v) + sqrt(stiffness / w.d), grid->domain->level);
       if (speed > most) {
         most = speed;
         free(text);
@@ -160,7 +203,8 @@ static void attempt(Stepper *stepper) {
     forget(&stepper->findings[n]);
     step_queue(stepper, n, stepper->mesh->grids[n].cells, false);
   }
-  sweep_run(&stepper->sweeper, stepper->method.advance);
+  correction_forget(&stepper->correction);
+  step_sweep(stepper);
   step_survey(stepper);
 }
 

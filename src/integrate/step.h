@@ -3,6 +3,7 @@
 #define ATHENA_INTEGRATE_STEP_H
 
 #include "integrate/sweep.h"
+#include "mesh/correction.h"
 #include "mesh/exchange.h"
 
 typedef struct {
@@ -14,6 +15,8 @@ typedef struct {
   uint64_t potential_print; /* Of the one that is tabulated. */
   Sweeper sweeper;
   double communication; /* Seconds spent waiting for other ranks. */
+
+  Correction correction;
 
   /* One for each grid of this rank. */
   Findings *findings;
@@ -28,6 +31,10 @@ typedef struct {
 Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
                     const void *data);
 void step_free(Stepper *stepper);
+
+/* Call these before and after the mesh's blocks change. */
+void step_leave_blocks(Stepper *stepper);
+void step_take_blocks(Stepper *stepper);
 
 /* Call before each step. The potential is tabulated, and again whenever it is seen to change. */
 void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFunction source);
@@ -47,6 +54,9 @@ char *step_describe_fastest(const Stepper *stepper);
 
 /* Queues `box` of grid number `n` for a step, with first order around the marked cells or not. */
 void step_queue(Stepper *stepper, int n, Box box, bool marked);
+
+/* Runs what is queued, and corrects the new grids where levels meet. */
+void step_sweep(Stepper *stepper);
 
 /* Forgets what was found, and checks every cell of `grids`. */
 void step_check(Stepper *stepper, const GridS *grids);

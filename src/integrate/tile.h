@@ -15,7 +15,7 @@
 #include "integrate/hooks.h"
 #include "integrate/method.h"
 #include "integrate/ring.h"
-#include "mesh/grid.h"
+#include "mesh/surface.h"
 
 /* One round of Riemann problems and the emfs that come from it. */
 typedef struct {
@@ -42,6 +42,8 @@ typedef struct {
   double time, dt;
   const Real *gravity; /* The members of a Gravity for each cell, or NULL. */
   const Real *marks;   /* Positive for each cell to be redone at first order; or NULL. */
+  Surface *surface;    /* Where to keep the fluxes and emfs on the block's sides; or NULL. */
+  bool unchecked;      /* The new cells will be changed, and checked only then. */
   SourceFunction source;
   const void *data;
 } Task;
@@ -88,8 +90,9 @@ struct Tile {
   int seamed_count;
   Prefetch prefetch;
 
-  Fluid change[3][ROW_MAX]; /* Of the row in hand, due to each direction. */
-  VReal inside[ROW_MAX];    /* Positive in the lanes of `box`. */
+  Fluid change[3][ROW_MAX];      /* Of the row in hand, due to each direction. */
+  VReal poynting[3][2][ROW_MAX]; /* What a repair adds to the energy flux of its faces. */
+  VReal inside[ROW_MAX];         /* Positive in the lanes of `box`. */
   VReal speed[3];
 };
 

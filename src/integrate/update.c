@@ -2,6 +2,7 @@
 
 #include "integrate/ct.h"
 #include "integrate/forces.h"
+#include "integrate/keep.h"
 #include "integrate/patch.h"
 #include "integrate/transfer.h"
 
@@ -188,7 +189,12 @@ void update_whole_step(Tile *tile, Row row) {
     }
   }
   transfer_store_cells(tile, row, cells);
-  check_cells(tile, row, cells);
+  if (tile->task.surface) {
+    keep_surface(tile, row);
+  }
+  if (!tile->task.unchecked) {
+    check_cells(tile, row, cells);
+  }
 }
 
 static void check_old_row(Tile *tile, Row row) {

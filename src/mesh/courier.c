@@ -44,10 +44,13 @@ void courier_free(Courier *courier) {
   *courier = (Courier){0};
 }
 
-static Shelf grid_shelf(const void *context, int local, int part) {
-  const GridS *grid = (const GridS *)context + local;
+Shelf courier_shelf(const GridS *grid, int part) {
   return (Shelf){grid_values(grid, part), grid_width(part),
                  box_shift(grid->all, grid_global_index(grid, grid->all.lo))};
+}
+
+static Shelf grid_shelf(const void *context, int local, int part) {
+  return courier_shelf((const GridS *)context + local, part);
 }
 
 Store courier_grids(const GridS *grids) {

@@ -43,7 +43,8 @@ void courier_deliver(Courier *courier, Store from, Store to);
 
 void courier_free(Courier *courier);
 
-/* The arrays of a list of grids. */
+/* One array of a grid, and those of a list of grids. */
+Shelf courier_shelf(const GridS *grid, int part);
 Store courier_grids(const GridS *grids);
 
 /* Copies `box` of `to` from the indices of `from` that lie `shift` lower. */

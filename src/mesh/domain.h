@@ -29,7 +29,19 @@ typedef struct {
   Vector length; /* max - min */
   Vector dx;
   bool periodic[3];
+  int level;        /* Of refinement: nx and dx are those of this level. */
+  int finer_levels; /* How many the run may have above it. */
 } Domain;
+
+static inline Domain domain_refine(Domain domain, int levels) {
+  for (int dir = 0; dir < domain.ndim; dir++) {
+    domain.nx[dir] <<= levels;
+    domain.dx.c[dir] = domain.length.c[dir] / domain.nx[dir];
+  }
+  domain.level += levels;
+  domain.finer_levels = int_max(domain.finer_levels - levels, 0);
+  return domain;
+}
 
 /* The coordinate `cells` cell widths from the lower side. It is measured from the middle of the
  * domain, so that a domain centred on 0 is mirror-symmetric to the bit. */

@@ -1,5 +1,7 @@
 #include "mesh/exchange.h"
 
+#include "mesh/neighbours.h"
+
 /* The offsets of the blocks that hold a block's ghost cells. A domain that is thinner than the
  * ghost layers is one block thick, and takes them from more than one of its images. */
 static Box neighbourhood(const Domain *domain) {
@@ -63,8 +65,30 @@ static void plan_receiver(Exchange *exchange, const Block *to) {
   }
 }
 
+static void plan_leaf(void *context, const Neighbour *neighbour) {
+  Exchange *exchange = context;
+  const Mesh *mesh = exchange->mesh;
+  const int ndim = mesh->domain.ndim;
+  if (neighbour->finer != 0) {
+    return;
+  }
+  bool beside[SIDE_COUNT];
+  neighbours_on_level(mesh, neighbour->node, beside);
+  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+    const bool yields_top = part >= ndim || beside[side_make(part, true)];
+    const Box owned = yields_top ? neighbour->cells : grid_part_box(ndim, part, neighbour->cells);
+    courier_add(&exchange->stage[EXCHANGE_MAIN], mesh, neighbour->from, neighbour->to, part,
+                box_intersect(owned, box_grow(neighbour->to->box, ndim, NGHOST)), neighbour->shift);
+  }
+}
+
 Exchange exchange_plan(const Mesh *mesh) {
   Exchange exchange = {.mesh = mesh};
+  if (mesh_is_refined(mesh)) {
+    neighbours_visit(mesh, plan_leaf, &exchange);
+    exchange.levels = levels_plan(mesh);
+    return exchange;
+  }
   const Box offsets = neighbourhood(&mesh->domain);
   bool *concerned = memory_allocate((size_t)mesh->block_count, sizeof *concerned);
   for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
@@ -89,11 +113,15 @@ void exchange_free(Exchange *exchange) {
   for (int stage = 0; stage < EXCHANGE_STAGES; stage++) {
     courier_free(&exchange->stage[stage]);
   }
+  levels_free(&exchange->levels);
 }
 
 void exchange_state(Exchange *exchange, ExchangeStage stage) {
   const Store grids = courier_grids(exchange->mesh->grids);
   courier_deliver(&exchange->stage[stage], grids, grids);
+  if (mesh_is_refined(exchange->mesh)) {
+    levels_fill_ghosts(&exchange->levels);
+  }
 }
 
 typedef struct {

@@ -2,11 +2,12 @@
  * included. A face belongs to the cell above it, if there is one.
  *
  * The ghost cells beyond a physical boundary are filled in the order x1, x2, x3, each side taking
- * in the ghost cells of the directions before it. So the exchange has two stages. */
+ * in the ghost cells of the directions before it. So the exchange has two stages. A refined mesh
+ * has only the first, and fills just the ghost cells that lie within the domain. */
 #ifndef ATHENA_MESH_EXCHANGE_H
 #define ATHENA_MESH_EXCHANGE_H
 
-#include "mesh/courier.h"
+#include "mesh/levels.h"
 
 typedef enum {
   EXCHANGE_MAIN,    /* The cells of the domain, and those beyond its x1 sides. */
@@ -16,7 +17,8 @@ typedef enum {
 
 typedef struct {
   const Mesh *mesh;
-  Courier stage[EXCHANGE_STAGES];
+  Courier stage[EXCHANGE_STAGES]; /* Between blocks of the same level. */
+  Levels levels;
 } Exchange;
 
 /* Plans the copies for a mesh, which must outlive the plan. */
@@ -26,7 +28,8 @@ void exchange_free(Exchange *exchange);
 /* Collective: cells and faces. */
 void exchange_state(Exchange *exchange, ExchangeStage stage);
 
-/* Collective: the main stage, for an array from grid_allocate_values() on each grid. */
+/* Collective: the main stage, for an array from grid_allocate_values() on each grid. Nothing passes
+ * between levels. */
 void exchange_values(Exchange *exchange, Real *const *values, int width);
 
 #endif

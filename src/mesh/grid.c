@@ -3,44 +3,65 @@
 #include "base/memory.h"
 #include "base/simd.h"
 
-GridS grid_describe(const Domain *domain, const Gas *gas, Box box) {
-  GridS grid = {.domain = domain, .gas = gas};
+enum { SLACK = 2 * LANES };
+
+/* Sets the members that follow from the active cells, given in local and in global indices. */
+static void set_active(GridS *grid, Box cells, Box global) {
+  grid->cells = cells;
   for (int dir = 0; dir < 3; dir++) {
-    const int ghosts = dir < domain->ndim ? NGHOST : 0;
-    grid.Nx[dir] = box_size(box, dir);
-    grid.Disp[dir] = box.lo.n[dir];
-    grid.cells = box_slab(grid.cells, dir, ghosts, ghosts + grid.Nx[dir]);
-    grid.all = box_slab(grid.all, dir, 0, grid.Nx[dir] + 2 * ghosts);
-    grid.MinX[dir] = (Real)domain_coordinate(domain, dir, box.lo.n[dir]);
-    grid.MaxX[dir] = (Real)domain_coordinate(domain, dir, box.hi.n[dir]);
+    grid->Nx[dir] = box_size(global, dir);
+    grid->Disp[dir] = global.lo.n[dir];
+    grid->MinX[dir] = (Real)domain_coordinate(grid->domain, dir, global.lo.n[dir]);
+    grid->MaxX[dir] = (Real)domain_coordinate(grid->domain, dir, global.hi.n[dir]);
   }
-  grid.is = grid.cells.lo.i;
-  grid.js = grid.cells.lo.j;
-  grid.ks = grid.cells.lo.k;
-  grid.ie = grid.cells.hi.i - 1;
-  grid.je = grid.cells.hi.j - 1;
-  grid.ke = grid.cells.hi.k - 1;
-  grid.dx1 = (Real)domain->dx.x;
-  grid.dx2 = (Real)domain->dx.y;
-  grid.dx3 = (Real)domain->dx.z;
+  grid->is = cells.lo.i;
+  grid->js = cells.lo.j;
+  grid->ks = cells.lo.k;
+  grid->ie = cells.hi.i - 1;
+  grid->je = cells.hi.j - 1;
+  grid->ke = cells.hi.k - 1;
+}
+
+GridS grid_describe(const Domain *domain, const Gas *gas, Box box) {
+  GridS grid = {.domain = domain,
+                .gas = gas,
+                .dx1 = (Real)domain->dx.x,
+                .dx2 = (Real)domain->dx.y,
+                .dx3 = (Real)domain->dx.z};
+  const Box all = box_grow(box, domain->ndim, NGHOST);
+  grid.all.hi = index_subtract(all.hi, all.lo);
+  set_active(&grid, box_grow(grid.all, domain->ndim, -NGHOST), box);
   return grid;
 }
 
-Real *grid_allocate_values(const GridS *grid, int width) {
-  return memory_allocate_aligned((size_t)box_volume(grid->all) + (size_t)2 * LANES,
-                                 width * sizeof(Real));
+GridS grid_with_cells(const GridS *grid, Box cells) {
+  GridS view = *grid;
+  set_active(&view, cells,
+             (Box){grid_global_index(grid, cells.lo), grid_global_index(grid, cells.hi)});
+  return view;
 }
 
-/* The values, and one allocation for the tables of planes and of rows that lead to them. */
+Real *grid_allocate_values(const GridS *grid, int width) {
+  return memory_allocate_aligned((size_t)box_volume(grid->all) + SLACK, width * sizeof(Real));
+}
+
+/* The values, and one allocation for the tables of planes and of rows that lead to them. One row
+ * and one plane past the last lead to a spare row: a boundary function that is given the ghost
+ * cells as active ones may write the faces on top of them. */
 static void ***allocate_array(const GridS *grid, int width) {
   const Index size = grid->all.hi;
-  Real *values = grid_allocate_values(grid, width);
-  void ***planes = memory_allocate((size_t)size.k * (size.j + 1), sizeof(void *));
-  void **rows = (void **)(planes + size.k);
-  for (int k = 0; k < size.k; k++) {
-    planes[k] = rows + (size_t)k * size.j;
-    for (int j = 0; j < size.j; j++) {
-      planes[k][j] = values + width * box_offset(grid->all, index_make(0, j, k));
+  const size_t cells = (size_t)box_volume(grid->all);
+  Real *values =
+      memory_allocate_aligned(cells + (size_t)int_max(size.i, SLACK), width * sizeof(Real));
+  void ***planes = memory_allocate(((size_t)size.k + 1) * (size.j + 2), sizeof(void *));
+  void **rows = (void **)(planes + size.k + 1);
+  for (int k = 0; k <= size.k; k++) {
+    planes[k] = rows + (size_t)k * (size.j + 1);
+    for (int j = 0; j <= size.j; j++) {
+      const Index first = index_make(0, j, k);
+      planes[k][j] =
+          values +
+          width * (box_has(grid->all, first) ? (size_t)box_offset(grid->all, first) : cells);
     }
   }
   return planes;

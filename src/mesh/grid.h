@@ -6,6 +6,8 @@
 #include "mesh/domain.h"
 #include "physics/state.h"
 
+#include <stddef.h>
+
 /* Ghost layers on each side of an active direction. */
 enum { NGHOST = 4 };
 
@@ -36,6 +38,9 @@ typedef struct GridS {
 /* Describes the block that holds the global cells `box`, without allocating it. */
 GridS grid_describe(const Domain *domain, const Gas *gas, Box box);
 
+/* The same arrays, with the local `cells` as the active ones. */
+GridS grid_with_cells(const GridS *grid, Box cells);
+
 /* Allocates zeroed arrays. */
 void grid_allocate(GridS *grid);
 void grid_free(GridS *grid);
@@ -57,6 +62,20 @@ static inline Real *grid_values(const GridS *grid, int part) {
 /* Reals for each cell. */
 static inline int grid_width(int part) {
   return part == PART_CELLS ? NCONS : 1;
+}
+
+/* The indices of one array that belong to some cells: all the faces that bound them. */
+static inline Box grid_part_box(int ndim, int part, Box cells) {
+  return part < ndim ? box_extend(cells, part, 0, 1) : cells;
+}
+
+/* Items from one cell to the next along `dir`, in any of the arrays. */
+static inline ptrdiff_t grid_stride(const GridS *grid, int dir) {
+  return dir == 0 ? 1 : dir == 1 ? grid->all.hi.i : (ptrdiff_t)grid->all.hi.i * grid->all.hi.j;
+}
+
+static inline Real *grid_item(const GridS *grid, int part, Index c) {
+  return grid_values(grid, part) + grid_width(part) * box_offset(grid->all, c);
 }
 
 static inline ConsS *grid_cell(const GridS *grid, Index c) {
@@ -83,6 +102,11 @@ static inline Index grid_global_index(const GridS *grid, Index c) {
                    index_make(grid->Disp[0], grid->Disp[1], grid->Disp[2]));
 }
 
+static inline Index grid_local_index(const GridS *grid, Index global) {
+  return index_add(index_subtract(global, index_make(grid->Disp[0], grid->Disp[1], grid->Disp[2])),
+                   grid->cells.lo);
+}
+
 /* The active cells, in global indices. */
 static inline Box grid_global_box(const GridS *grid) {
   return box_shift(grid->cells, grid_global_index(grid, index_make(0, 0, 0)));
@@ -98,8 +122,7 @@ static inline bool grid_touches(const GridS *grid, Side side) {
 
 /* The local indices of a box of global cells. */
 static inline Box grid_local_box(const GridS *grid, Box global) {
-  const Index origin = index_make(0, 0, 0);
-  return box_shift(global, index_subtract(origin, grid_global_index(grid, origin)));
+  return (Box){grid_local_index(grid, global.lo), grid_local_index(grid, global.hi)};
 }
 
 static inline Primitive grid_primitive(const GridS *grid, Index c) {

@@ -1,12 +1,13 @@
 #include "mesh/layout.h"
 
 #include "base/error.h"
+#include "mesh/deal.h"
 
 enum { PERIODIC = 4, MAX_BLOCKS = 1 << 24 };
 
 Domain layout_domain(const Settings *settings) {
   const DomainSettings *given = &settings->domain;
-  Domain domain = {.ndim = settings->ndim};
+  Domain domain = {.ndim = settings->ndim, .finer_levels = settings->refinement.finest};
   for (int dir = 0; dir < 3; dir++) {
     domain.nx[dir] = given->nx[dir];
     domain.min.c[dir] = given->min[dir];
@@ -90,7 +91,7 @@ static double rank_bytes(const Mesh *mesh, int rank) {
   return bytes;
 }
 
-static void check_memory(const Mesh *mesh, const Settings *settings, const Input *input) {
+void layout_check_memory(const Mesh *mesh, const Settings *settings, const Input *input) {
   const double mebibyte = 1 << 20;
   const double mine = fmin(rank_bytes(mesh, mesh->comm.rank) / mebibyte, 1e15);
   double most[2] = {(double)comm_sum_on_node(mesh->comm, (int64_t)mine) * mebibyte,
@@ -98,12 +99,28 @@ static void check_memory(const Mesh *mesh, const Settings *settings, const Input
   const bool fits = most[1] == 0 || most[0] < -most[1];
   if (comm_any(mesh->comm, !fits)) {
     comm_max(mesh->comm, most, 2);
-    input_fail(input, settings->root, "Nx1",
-               "a grid of %d x %d x %d cells needs %.3g GB of memory on a node, which has %.3g GB. "
-               "Use fewer cells or more nodes",
-               mesh->domain.nx[0], mesh->domain.nx[1], mesh->domain.nx[2], most[0] / 1e9,
-               -most[1] / 1e9);
+    const int *nx = mesh->domain.nx;
+    const char *what =
+        mesh->tree.finest > 0
+            ? memory_format("the refined mesh of %lld cells", (long long)mesh_cell_count(mesh))
+            : memory_format("a grid of %d x %d x %d cells", nx[0], nx[1], nx[2]);
+    input_fail(
+        input, settings->root, "Nx1",
+        "%s needs %.3g GB of memory on a node, which has %.3g GB. Use fewer cells or more nodes",
+        what, most[0] / 1e9, -most[1] / 1e9);
   }
+}
+
+void layout_evenly(Mesh *mesh, const Settings *settings, const Input *input, int ranks) {
+  const int *nx = mesh->domain.nx;
+  int layout[3];
+  if (!choose_layout(&mesh->domain, ranks, layout)) {
+    input_fail(input, settings->root, "Nx1",
+               "%d x %d x %d cells cannot be cut into %d blocks at least %d cells wide. Use "
+               "fewer ranks",
+               nx[0], nx[1], nx[2], ranks, NGHOST);
+  }
+  mesh_lay_out(mesh, layout, ranks);
 }
 
 void layout_blocks(Mesh *mesh, const Settings *settings, const Input *input, bool dry_run,
@@ -130,15 +147,47 @@ void layout_blocks(Mesh *mesh, const Settings *settings, const Input *input, boo
     }
     blocks = 0;
   }
-  if (!blocks && !choose_layout(domain, ranks, layout)) {
-    input_fail(input, settings->root, "Nx1",
-               "%d x %d x %d cells cannot be cut into %d blocks at least %d cells wide. Use "
-               "fewer ranks",
-               domain->nx[0], domain->nx[1], domain->nx[2], ranks, NGHOST);
+  if (blocks) {
+    mesh_lay_out(mesh, layout, ranks);
+  } else {
+    layout_evenly(mesh, settings, input, ranks);
   }
-  mesh_lay_out(mesh, layout, ranks);
   if (ranks == mesh->comm.size) {
-    check_memory(mesh, settings, input);
+    layout_check_memory(mesh, settings, input);
+  }
+}
+
+void layout_tree(Mesh *mesh, Tree tree, const Settings *settings, const Input *input,
+                 bool dry_run) {
+  const int *ngrid = settings->domain.ngrid;
+  int ranks = mesh->comm.size;
+  if (dry_run && ranks == 1) {
+    const double named = (double)int_max(ngrid[0], 1) * int_max(ngrid[1], 1) * int_max(ngrid[2], 1);
+    ranks =
+        (int)fmin(settings->domain.auto_ranks ? settings->domain.auto_ranks : named, MAX_BLOCKS);
+  }
+  mesh->domain.finer_levels = int_max(mesh->domain.finer_levels, tree.finest);
+  deal_tree(mesh, tree, ranks);
+  if (ranks == mesh->comm.size) {
+    layout_check_memory(mesh, settings, input);
+  }
+}
+
+static void print_tree(const Mesh *mesh, FILE *stream) {
+  const Tree *tree = &mesh->tree;
+  fprintf(stream,
+          "Decomposition: %d blocks of %d x %d x %d cells, up to %d for each of %d rank(s)\n",
+          tree->count, tree->leaf_nx[0], tree->leaf_nx[1], tree->leaf_nx[2],
+          int_ceiling(tree->count, mesh->ranks), mesh->ranks);
+  int counts[MAX_LEVEL + 1] = {0};
+  for (int n = 0; n < tree->count; n++) {
+    counts[tree->leaves[n].node.level]++;
+  }
+  for (int level = 0; level <= tree->finest; level++) {
+    const double share =
+        ldexp(counts[level], -tree->ndim * level) / (double)box_volume(box_of_size(tree->roots));
+    fprintf(stream, "  level %d: %d blocks, %.3g%% of the volume\n", level, counts[level],
+            100 * share);
   }
 }
 
@@ -146,8 +195,13 @@ void layout_print(const Mesh *mesh, FILE *stream) {
   const int *nx = mesh->domain.nx;
   const Box largest = mesh->blocks[0].box;
   fprintf(stream, "Grid: %d x %d x %d cells\n", nx[0], nx[1], nx[2]);
-  fprintf(stream, "Decomposition: %d x %d x %d blocks of up to %d x %d x %d cells, on %d rank(s)\n",
-          mesh->layout[0], mesh->layout[1], mesh->layout[2], box_size(largest, 0),
-          box_size(largest, 1), box_size(largest, 2), mesh->blocks[mesh->block_count - 1].rank + 1);
+  if (mesh_is_refined(mesh)) {
+    print_tree(mesh, stream);
+  } else {
+    fprintf(stream,
+            "Decomposition: %d x %d x %d blocks of up to %d x %d x %d cells, on %d rank(s)\n",
+            mesh->layout[0], mesh->layout[1], mesh->layout[2], box_size(largest, 0),
+            box_size(largest, 1), box_size(largest, 2), mesh->ranks);
+  }
   fprintf(stream, "Memory: %.1f MB for the grids of a rank\n", rank_bytes(mesh, 0) / 1e6);
 }

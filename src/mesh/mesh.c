@@ -5,6 +5,7 @@
 void mesh_lay_out(Mesh *mesh, const int layout[3], int ranks) {
   const Box places = box_of_size(layout);
   memcpy(mesh->layout, layout, sizeof mesh->layout);
+  mesh->ranks = ranks;
   mesh->block_count = (int)box_volume(places);
   mesh->blocks = memory_allocate((size_t)mesh->block_count, sizeof(Block));
   for (int n = 0; n < mesh->block_count; n++) {
@@ -17,27 +18,59 @@ void mesh_lay_out(Mesh *mesh, const int layout[3], int ranks) {
   }
 }
 
-void mesh_allocate(Mesh *mesh) {
-  mesh->grids = memory_allocate((size_t)mesh->grid_count, sizeof(GridS));
-  mesh->spares = memory_allocate((size_t)mesh->grid_count, sizeof(GridS));
-  for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
-    if (block->rank == mesh->comm.rank) {
-      const int n = block->local;
-      mesh->grids[n] = mesh->spares[n] = grid_describe(&mesh->domain, &mesh->gas, block->box);
-      grid_allocate(&mesh->grids[n]);
-      grid_allocate(&mesh->spares[n]);
-    }
+void mesh_update_geometry(Mesh *mesh) {
+  mesh->geometry = mesh->geometry ? mesh->geometry : memory_allocate(1, sizeof(Geometry));
+  mesh->geometry->gas = mesh->gas;
+  for (int level = 0; level <= mesh->domain.finer_levels; level++) {
+    mesh->geometry->domain[level] = domain_refine(mesh->domain, level);
   }
 }
 
-void mesh_free(Mesh *mesh) {
-  for (int n = 0; mesh->grids && n < mesh->grid_count; n++) {
-    grid_free(&mesh->grids[n]);
-    grid_free(&mesh->spares[n]);
+GridS *mesh_allocate_grids(const Mesh *mesh) {
+  GridS *grids = memory_allocate((size_t)mesh->grid_count, sizeof(GridS));
+  for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
+    if (block->rank == mesh->comm.rank) {
+      grids[block->local] =
+          grid_describe(&mesh->geometry->domain[block->level], &mesh->geometry->gas, block->box);
+      grid_allocate(&grids[block->local]);
+    }
   }
-  free(mesh->grids);
-  free(mesh->spares);
+  return grids;
+}
+
+void mesh_allocate(Mesh *mesh) {
+  mesh_update_geometry(mesh);
+  mesh->grids = mesh_allocate_grids(mesh);
+  mesh->spares = mesh_allocate_grids(mesh);
+}
+
+void mesh_allocate_copy(const Mesh *mesh, const Block *block, GridS *copies) {
+  if (block->rank == mesh->comm.rank && !copies[block->local].U) {
+    copies[block->local] =
+        grid_describe(&mesh->geometry->domain[block->level - 1], &mesh->geometry->gas,
+                      box_coarsen(block->box, mesh->domain.ndim, 1));
+    grid_allocate(&copies[block->local]);
+  }
+}
+
+void mesh_free_grids(const Mesh *mesh, GridS **grids) {
+  for (int n = 0; *grids && n < mesh->grid_count; n++) {
+    grid_free(&(*grids)[n]);
+  }
+  free(*grids);
+  *grids = NULL;
+}
+
+void mesh_free_blocks(Mesh *mesh) {
+  mesh_free_grids(mesh, &mesh->grids);
+  mesh_free_grids(mesh, &mesh->spares);
   free(mesh->blocks);
+  free(mesh->tree.leaves);
+}
+
+void mesh_free(Mesh *mesh) {
+  mesh_free_blocks(mesh);
+  free(mesh->geometry);
 }
 
 int mesh_find(const Mesh *mesh, Index place, Index *shift) {

@@ -3,23 +3,35 @@
 #define ATHENA_MESH_MESH_H
 
 #include "base/comm.h"
+#include "input/refinement.h"
 #include "mesh/grid.h"
+#include "mesh/tree.h"
 
 typedef struct {
-  Box box;     /* Global cells. */
-  Index place; /* Its position among the blocks. */
-  int rank;    /* The owner. */
-  int local;   /* The owner's index into `grids`. */
+  Box box;     /* Global cells of its level. */
+  Index place; /* On a uniform mesh, its position among the blocks. */
+  int level;
+  int rank;  /* The owner. */
+  int local; /* The owner's index into `grids`. */
 } Block;
+
+/* What the grids point to. It outlasts any one tree. */
+typedef struct {
+  Domain domain[MAX_LEVEL + 1];
+  Gas gas;
+} Geometry;
 
 typedef struct Mesh {
   Comm comm;
-  Domain domain;
+  Domain domain; /* On level 0. */
   Gas gas;
+  Geometry *geometry;
 
-  int layout[3]; /* Blocks along each direction. */
+  Tree tree;     /* It has no leaves if the mesh is uniform. */
+  int layout[3]; /* Blocks along each direction; or the tree's roots. */
+  int ranks;     /* That the blocks are dealt to. A dry run plans for more than it has. */
   int block_count;
-  Block *blocks; /* Those of every rank, x1 fastest. */
+  Block *blocks; /* Those of every rank, in order of rank. */
 
   int grid_count;
   GridS *grids;  /* This rank's blocks. */
@@ -34,12 +46,29 @@ typedef struct Mesh {
 /* Cuts the domain into `layout` blocks and deals them to `ranks` ranks. It allocates no grid. */
 void mesh_lay_out(Mesh *mesh, const int layout[3], int ranks);
 
-/* Allocates this rank's grids, zeroed. The mesh must not move afterwards. */
+/* Allocates this rank's grids and their spares, zeroed. */
 void mesh_allocate(Mesh *mesh);
+
+/* Call if `domain` has changed. */
+void mesh_update_geometry(Mesh *mesh);
+
+/* One set of this rank's grids. */
+GridS *mesh_allocate_grids(const Mesh *mesh);
+void mesh_free_grids(const Mesh *mesh, GridS **grids);
+
+/* If the block is this rank's, sees that `copies` has a grid for its region, one level down. */
+void mesh_allocate_copy(const Mesh *mesh, const Block *block, GridS *copies);
+
+/* Releases all but the geometry. */
+void mesh_free_blocks(Mesh *mesh);
 void mesh_free(Mesh *mesh);
 
-/* The number of the block at `place`, or -1. A place beyond a periodic side wraps around, and
- * `shift` (which may be NULL) is then how many cells from the block its image lies. */
+static inline bool mesh_is_refined(const Mesh *mesh) {
+  return mesh->tree.count > 0;
+}
+
+/* The number of the block at `place` on a uniform mesh, or -1. A place beyond a periodic side wraps
+ * around, and `shift` (which may be NULL) is then how many cells from the block its image lies. */
 int mesh_find(const Mesh *mesh, Index place, Index *shift);
 
 /* The bytes that both copies of a block take. */
@@ -48,8 +77,15 @@ double mesh_block_bytes(const Mesh *mesh, const Block *block);
 /* Sets the time and the coming step, in the mesh and in its grids. */
 void mesh_set_clock(Mesh *mesh, double time, double dt);
 
+/* The active cells of all blocks. */
 static inline int64_t mesh_cell_count(const Mesh *mesh) {
-  return box_volume(box_of_size(mesh->domain.nx));
+  return mesh_is_refined(mesh) ? mesh->tree.count * box_volume(box_of_size(mesh->tree.leaf_nx))
+                               : box_volume(box_of_size(mesh->domain.nx));
+}
+
+/* The volume of a cell on one level, in cells of the finest: its weight in a sum. */
+static inline double mesh_cell_weight(const Mesh *mesh, int level) {
+  return ldexp(1, mesh->domain.ndim * (mesh->tree.finest - level));
 }
 
 /* Collective: max |div B| dx / max |B|, with dx the smallest cell width; 0 without a field. */

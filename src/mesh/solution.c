@@ -11,6 +11,23 @@ typedef struct {
   Vector *potential; /* Each component on its own edge. */
 } Sampler;
 
+/* In 3D an edge takes the mean over the finest edges that could lie along it. Then a coarse face
+ * has the flux of the fine faces that cover it. */
+static double edge_potential(const Sampler *sampler, Index c, int along) {
+  const Domain *domain = sampler->grid->domain;
+  const int pieces = domain->ndim == 3 ? 1 << domain->finer_levels : 1;
+  Vector offset = vector_make(-0.5, -0.5, -0.5);
+  double sum = 0;
+  for (int n = 0; n < pieces; n++) {
+    offset.c[along] = (n + 0.5) / pieces - 0.5;
+    sum += sampler->solution
+               ->vector_potential(sampler->data, grid_position(sampler->grid, c, offset),
+                                  sampler->time)
+               .c[along];
+  }
+  return sum / pieces;
+}
+
 static void sample_potential(Sampler *sampler, Box cells) {
   const int ndim = sampler->grid->domain->ndim;
   Box edges = cells;
@@ -22,11 +39,7 @@ static void sample_potential(Sampler *sampler, Box cells) {
   sampler->potential = potential;
   for (Index c = edges.lo; box_has(edges, c); c = box_next(edges, c), potential++) {
     for (int along = 0; along < 3; along++) {
-      Vector offset = vector_make(-0.5, -0.5, -0.5);
-      offset.c[along] = 0;
-      const Vector x = grid_position(sampler->grid, c, offset);
-      potential->c[along] =
-          sampler->solution->vector_potential(sampler->data, x, sampler->time).c[along];
+      potential->c[along] = edge_potential(sampler, c, along);
     }
   }
 }

@@ -41,6 +41,11 @@ void archive_plan(Contents *contents, const char *name, int64_t size) {
   snprintf(section->name, sizeof section->name, "%s", name);
 }
 
+void archive_write_at(ArchiveWriter *writer, int64_t offset, const void *bytes, size_t size) {
+  shared_file_write_at(writer->file, bytes, size, offset);
+  writer->checksum = (int64_t)((uint64_t)writer->checksum + archive_checksum(bytes, size, offset));
+}
+
 void archive_append(ArchiveWriter *writer, const void *bytes, size_t size) {
   Buffer padded = {0};
   if (size % 8 > 0) {
@@ -49,8 +54,7 @@ void archive_append(ArchiveWriter *writer, const void *bytes, size_t size) {
     bytes = padded.bytes;
     size = padded.size;
   }
-  const int64_t offset = shared_file_append(writer->file, bytes, size);
-  writer->checksum = (int64_t)((uint64_t)writer->checksum + archive_checksum(bytes, size, offset));
+  archive_write_at(writer, shared_file_reserve(writer->file, (int64_t)size), bytes, size);
   free(padded.bytes);
 }
 

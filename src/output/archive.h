@@ -29,6 +29,9 @@ ArchiveWriter archive_create(Comm comm, const char *path, Contents *contents);
 
 /* Appends each rank's bytes in order of rank, each padded to a multiple of 8. */
 void archive_append(ArchiveWriter *writer, const void *bytes, size_t size);
+
+/* Not collective: fills whole words of what shared_file_reserve() has claimed. */
+void archive_write_at(ArchiveWriter *writer, int64_t offset, const void *bytes, size_t size);
 void archive_finish(ArchiveWriter *writer, Comm comm);
 
 static inline int64_t archive_padded(int64_t size) {

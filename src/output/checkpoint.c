@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "input/parse.h"
+#include "output/checkpoint_tree.h"
 #include "output/table_mark.h"
 
 #include <string.h>
@@ -10,7 +11,7 @@
 typedef struct {
   const char *gas, *eos, *precision;
   int nscalars;
-  int nx[3];
+  int nx[3], block_nx[3];
   double min[3], max[3];
   double time, last_dt;
   int64_t cycle, repaired, floored;
@@ -19,6 +20,8 @@ typedef struct {
 
 #define AXIS_KEYS(n)                                                                               \
   KEY_NAMED("Nx" #n, State, nx[(n)-1], KEY_REQUIRED, "[1, inf)", "cells"),                         \
+      KEY_NAMED("block_nx" #n, State, block_nx[(n)-1], KEY_OPTIONAL, "[0, inf)",                   \
+                "cells in a leaf"),                                                                \
       KEY_NAMED("x" #n "min", State, min[(n)-1], KEY_REQUIRED, KEY_ANY, "extent"),                 \
       KEY_NAMED("x" #n "max", State, max[(n)-1], KEY_REQUIRED, KEY_ANY, "extent")
 
@@ -68,6 +71,7 @@ static Buffer format_state(const Outputs *outputs, const Extras *extras, int own
   const Mesh *mesh = outputs->mesh;
   State state = this_build();
   memcpy(state.nx, mesh->domain.nx, sizeof state.nx);
+  memcpy(state.block_nx, mesh->tree.leaf_nx, sizeof state.block_nx);
   memcpy(state.min, mesh->domain.min.c, sizeof state.min);
   memcpy(state.max, mesh->domain.max.c, sizeof state.max);
   state.time = mesh->time;
@@ -86,7 +90,7 @@ static Buffer format_state(const Outputs *outputs, const Extras *extras, int own
     const Counters counters = {series->number, series->next_time, series->least_ever,
                                series->most_ever,
                                table ? table_mark(mesh->comm, table) : (TableMark){0}};
-    keys_format(series->name, counter_keys, &counters, &text);
+    keys_format(series->label, counter_keys, &counters, &text);
     free(table);
   }
   return text;
@@ -96,11 +100,8 @@ static const char *const part_names[PART_COUNT] = {"faces1", "faces2", "faces3",
 
 static Raster raster_of(const Mesh *mesh, int part) {
   View view = raster_whole_view(mesh);
-  if (part == PART_CELLS) {
-    return raster_begin(view, (Quantity){.kind = QUANTITY_CONSERVED, .width = NCONS});
-  }
-  view.box = box_extend(view.box, part, 0, part < mesh->domain.ndim);
-  return raster_begin(view, (Quantity){.kind = QUANTITY_FACE, .first = part, .width = 1});
+  view.box = grid_part_box(mesh->domain.ndim, part, view.box);
+  return raster_begin(view, quantity_of_part(part));
 }
 
 static int64_t raster_bytes(Raster raster) {
@@ -121,6 +122,7 @@ static bool is_common(Comm comm, const Buffer *own) {
 void checkpoint_write(const char *path, const Outputs *outputs, const Extras *extras) {
   const Mesh *mesh = outputs->mesh;
   const Comm comm = mesh->comm;
+  const bool refined = mesh_is_refined(mesh);
   const int own_parts = is_common(comm, &extras->own) ? 1 : comm.size;
   const int64_t own_size = comm.rank < own_parts ? (int64_t)extras->own.size : 0;
   int64_t own_total = archive_padded(own_size);
@@ -132,7 +134,10 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   Contents contents = {0};
   archive_plan(&contents, "parameters", (int64_t)texts[0].size);
   archive_plan(&contents, "state", (int64_t)texts[1].size);
-  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+  if (refined) {
+    checkpoint_tree_plan(&contents, &mesh->tree);
+  }
+  for (int part = FIRST_PART; part < PART_COUNT && !refined; part++) {
     archive_plan(&contents, part_names[part], raster_bytes(raster_of(mesh, part)));
   }
   archive_plan(&contents, "own_sizes", (int64_t)sizeof own_size * own_parts);
@@ -143,7 +148,10 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
     archive_append(&writer, texts[n].bytes, comm.rank == 0 ? texts[n].size : 0);
     free(texts[n].bytes);
   }
-  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+  if (refined) {
+    checkpoint_tree_write(&writer, mesh);
+  }
+  for (int part = FIRST_PART; part < PART_COUNT && !refined; part++) {
     Raster raster = raster_of(mesh, part);
     while (raster_gather(&raster)) {
       archive_append(&writer, raster.values, sizeof(double) * raster.quantity.width * raster.count);
@@ -197,8 +205,11 @@ void checkpoint_close(Checkpoint *checkpoint) {
   input_free(checkpoint->state);
 }
 
-void checkpoint_check_grid(const Checkpoint *checkpoint, const Settings *settings,
-                           const Input *input) {
+bool checkpoint_is_refined(const Checkpoint *checkpoint) {
+  return read_state(checkpoint).block_nx[0] > 0;
+}
+
+void checkpoint_check_grid(const Checkpoint *checkpoint, Settings *settings, const Input *input) {
   const State state = read_state(checkpoint);
   const DomainSettings *domain = &settings->domain;
   for (int dir = 0; dir < 3; dir++) {
@@ -211,6 +222,15 @@ void checkpoint_check_grid(const Checkpoint *checkpoint, const Settings *setting
         input_fail(input, settings->root, key, "cannot change on a restart: %s has %.17g",
                    checkpoint->archive.path, theirs[n]);
       }
+    }
+    int *size = &settings->mesh.block_nx[dir];
+    if (state.block_nx[0] > 0 && dir < settings->ndim) {
+      if (*size > 0 && *size != state.block_nx[dir]) {
+        input_fail(input, "mesh", memory_format("block_nx%d", dir + 1),
+                   "cannot change on a refined mesh: %s has %d", checkpoint->archive.path,
+                   state.block_nx[dir]);
+      }
+      *size = state.block_nx[dir];
     }
   }
 }
@@ -257,9 +277,9 @@ static bool is_unchanged(const Checkpoint *checkpoint, const Input *input, const
 }
 
 static bool read_counters(const Checkpoint *checkpoint, const Series *series, Counters *counters) {
-  const bool stored = input_has_block(checkpoint->state, series->name);
+  const bool stored = input_has_block(checkpoint->state, series->label);
   if (stored) {
-    keys_read(checkpoint->state, series->name, counter_keys, counters);
+    keys_read(checkpoint->state, series->label, counter_keys, counters);
   }
   return stored;
 }
@@ -267,7 +287,10 @@ static bool read_counters(const Checkpoint *checkpoint, const Series *series, Co
 Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
   Mesh *mesh = outputs->mesh;
   const State state = read_state(checkpoint);
-  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+  if (checkpoint_is_refined(checkpoint)) {
+    checkpoint_tree_load(&checkpoint->archive, mesh);
+  }
+  for (int part = FIRST_PART; part < PART_COUNT && !checkpoint_is_refined(checkpoint); part++) {
     load_part(&checkpoint->archive, mesh, part);
   }
   mesh_set_clock(mesh, state.time, state.last_dt);

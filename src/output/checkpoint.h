@@ -27,9 +27,10 @@ typedef struct {
 char *checkpoint_open(Checkpoint *checkpoint, const char *path);
 void checkpoint_close(Checkpoint *checkpoint);
 
-/* Refuses settings whose grid is not the checkpoint's. */
-void checkpoint_check_grid(const Checkpoint *checkpoint, const Settings *settings,
-                           const Input *input);
+bool checkpoint_is_refined(const Checkpoint *checkpoint);
+
+/* Refuses settings whose grid is not the checkpoint's, and gives them the size of its leaves. */
+void checkpoint_check_grid(const Checkpoint *checkpoint, Settings *settings, const Input *input);
 
 /* Sets the active cells and faces, the clock, and the outputs' counters. */
 Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs);

@@ -9,12 +9,13 @@ double error_norms_write(Mesh *mesh, const Solution *exact, const void *data, co
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     GridS *reference = &mesh->spares[n];
+    const double weight = mesh_cell_weight(mesh, grid->domain->level);
     solution_apply(exact, data, reference, grid->cells, (Box){0}, mesh->time);
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
       const Real *found = (const Real *)grid_cell(grid, c);
       const Real *wanted = (const Real *)grid_cell(reference, c);
       for (int v = 0; v < NCONS; v++) {
-        exact_sum_add(&sums[v], fabs((double)found[v] - wanted[v]));
+        exact_sum_add(&sums[v], weight * fabs((double)found[v] - wanted[v]));
       }
     }
   }
@@ -22,10 +23,12 @@ double error_norms_write(Mesh *mesh, const Solution *exact, const void *data, co
 
   Buffer header = {0};
   Buffer errors = {0};
+  const double volume =
+      (double)box_volume(box_of_size(mesh->domain.nx)) * mesh_cell_weight(mesh, 0);
   double sum2 = 0;
   buffer_printf(&header, "# Nx1  Nx2  Nx3  RMS-Error");
   for (int v = 0; v < NCONS; v++) {
-    const double error = exact_sum_value(sums[v]) / (double)mesh_cell_count(mesh);
+    const double error = exact_sum_value(sums[v]) / volume;
     char label[32];
     quantity_label(QUANTITY_CONSERVED, v, "S[ ", label);
     buffer_printf(&header, "  %s%s", label, v >= CONS_S ? " ]" : "");

@@ -54,7 +54,7 @@ static inline int view_axes(const View *view, int axes[3]) {
 
 /* The coordinate that lies `cells` from the view's lower side. */
 static inline double view_coordinate(const View *view, int dir, double cells) {
-  return domain_coordinate(&view->mesh->domain, dir, view->box.lo.n[dir] + cells);
+  return domain_coordinate(view->domain, dir, view->box.lo.n[dir] + cells);
 }
 
 #endif

@@ -1,23 +1,19 @@
-/* HDF5 in the .athdf layout of Athena++, with an XDMF file beside it. The whole grid is one block
- * of the file, so the file does not depend on the decomposition. */
-#include "output/formats.h"
+/* HDF5 in the .athdf layout of Athena++. The file does not depend on the decomposition. */
+#include "output/athdf.h"
 
 #include "base/error.h"
+#include "mesh/deal.h"
 
 #if ATHENA_HDF5
 #include <hdf5.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { NAME_SIZE = 21, NFLUID = NCONS - 3 * HAS_FIELD };
-
 typedef struct {
-  const Dump *dump;
+  Athdf athdf;
+  const Mesh *mesh;
   hid_t file;
   bool failed;
-  Index size;
-  const char *sets[2];
-  char names[NCONS][NAME_SIZE]; /* In the order of the file: the field comes last. */
 } Hdf5;
 
 static hid_t check(Hdf5 *out, hid_t result) {
@@ -27,24 +23,25 @@ static hid_t check(Hdf5 *out, hid_t result) {
 
 /* The member of the state that is variable number n of the file. */
 static int member_of(int n) {
-  return n < CONS_B ? n : n < NFLUID ? n - CONS_B + CONS_S : n - NFLUID + CONS_B;
+  return n < CONS_B ? n : n < ATHDF_FLUID ? n - CONS_B + CONS_S : n - ATHDF_FLUID + CONS_B;
 }
 
 static void name_variables(Hdf5 *out) {
-  const bool conserved = out->dump->quantity.kind == QUANTITY_CONSERVED;
-  out->sets[0] = conserved ? "cons" : "prim";
-  out->sets[1] = "B";
+  const bool conserved = out->athdf.dump->quantity.kind == QUANTITY_CONSERVED;
+  out->athdf.sets[0] = conserved ? "cons" : "prim";
+  out->athdf.sets[1] = "B";
   for (int n = 0; n < NCONS; n++) {
     const int v = member_of(n);
     if (v >= CONS_S) {
-      snprintf(out->names[n], NAME_SIZE, "%s%d", conserved ? "s" : "r", v - CONS_S);
+      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s%d", conserved ? "s" : "r", v - CONS_S);
     } else if (v >= CONS_B) {
-      snprintf(out->names[n], NAME_SIZE, "Bcc%d", v - CONS_B + 1);
+      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "Bcc%d", v - CONS_B + 1);
     } else if (v == CONS_D || v == CONS_E) {
-      snprintf(out->names[n], NAME_SIZE, "%s",
+      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s",
                v == CONS_D ? (conserved ? "dens" : "rho") : (conserved ? "Etot" : "press"));
     } else {
-      snprintf(out->names[n], NAME_SIZE, "%s%d", conserved ? "mom" : "vel", v - CONS_M + 1);
+      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s%d", conserved ? "mom" : "vel",
+               v - CONS_M + 1);
     }
   }
 }
@@ -66,27 +63,26 @@ static hid_t text_type(size_t size) {
 }
 
 static void put_attributes(Hdf5 *out) {
-  const View *view = &out->dump->view;
-  const Mesh *mesh = view->mesh;
-  const hid_t text = text_type(NAME_SIZE);
-  const int counts[2] = {NFLUID, 3};
-  char words[3][NAME_SIZE] = {"cartesian", "", ""};
+  const Mesh *mesh = out->mesh;
+  const hid_t text = text_type(ATHDF_NAME_SIZE);
+  const int counts[2] = {ATHDF_FLUID, 3};
+  char words[3][ATHDF_NAME_SIZE] = {"cartesian", "", ""};
   put_attribute(out, "Coordinates", text, 0, words[0]);
-  put_attribute(out, "AthenaVersion", text, 0, (char[NAME_SIZE]){PACKAGE_VERSION});
+  put_attribute(out, "AthenaVersion", text, 0, (char[ATHDF_NAME_SIZE]){PACKAGE_VERSION});
   for (int set = 0; set < 2; set++) {
-    snprintf(words[1 + set], NAME_SIZE, "%s", out->sets[set]);
+    snprintf(words[1 + set], ATHDF_NAME_SIZE, "%s", out->athdf.sets[set]);
   }
   put_attribute(out, "DatasetNames", text, 1 + HAS_FIELD, words[1]);
   put_attribute(out, "NumVariables", H5T_NATIVE_INT, 1 + HAS_FIELD, counts);
-  put_attribute(out, "VariableNames", text, NCONS, out->names);
+  put_attribute(out, "VariableNames", text, NCONS, out->athdf.names);
   put_attribute(out, "Time", H5T_NATIVE_DOUBLE, 0, &mesh->time);
   put_attribute(out, "NumCycles", H5T_NATIVE_INT64, 0, &mesh->cycle);
   put_attribute(out, HAS_ENERGY ? "Gamma" : "IsoSoundSpeed", H5T_NATIVE_DOUBLE, 0,
                 HAS_ENERGY ? &mesh->gas.gamma : &mesh->gas.iso_csound);
-  put_attribute(out, "RootGridSize", H5T_NATIVE_INT, 3, out->size.n);
-  put_attribute(out, "MeshBlockSize", H5T_NATIVE_INT, 3, out->size.n);
-  put_attribute(out, "NumMeshBlocks", H5T_NATIVE_INT, 0, &(int){1});
-  put_attribute(out, "MaxLevel", H5T_NATIVE_INT, 0, &(int){0});
+  put_attribute(out, "RootGridSize", H5T_NATIVE_INT, 3, mesh->domain.nx);
+  put_attribute(out, "MeshBlockSize", H5T_NATIVE_INT, 3, out->athdf.size.n);
+  put_attribute(out, "NumMeshBlocks", H5T_NATIVE_INT, 0, &out->athdf.blocks);
+  put_attribute(out, "MaxLevel", H5T_NATIVE_INT, 0, &mesh->tree.finest);
   H5Tclose(text);
 }
 
@@ -103,45 +99,71 @@ static hid_t create_set(Hdf5 *out, const char *name, hid_t type, int rank, const
   return set;
 }
 
-/* Values that every rank has. */
+/* Values that rank 0 has. */
 static void put_small_set(Hdf5 *out, const char *name, hid_t type, int rank, const hsize_t *shape,
                           const void *values) {
   const hid_t set = create_set(out, name, type, rank, shape);
-  if (out->dump->view.comm.rank == 0) {
+  if (out->athdf.dump->view.comm.rank == 0) {
     check(out, H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
   }
   H5Dclose(set);
 }
 
 /* An unused direction without an extent is given one, since readers divide by it. */
-static double coordinate(const View *view, int dir, double cells) {
-  return view_coordinate(view, dir, cells) + (view->mesh->domain.dx.c[dir] > 0 ? 0 : cells - 0.5);
+static double coordinate(const Domain *domain, int dir, double cells) {
+  return domain_coordinate(domain, dir, cells) + (domain->dx.c[dir] > 0 ? 0 : cells - 0.5);
+}
+
+static Node node_of(const Hdf5 *out, int block) {
+  return mesh_is_refined(out->mesh) ? out->mesh->tree.leaves[block].node : (Node){0};
+}
+
+static void put_coordinates(Hdf5 *out, int dir, bool faces) {
+  const int cells = out->athdf.size.n[dir];
+  Buffer x = {0};
+  for (int block = 0; block < out->athdf.blocks && out->mesh->comm.rank == 0; block++) {
+    const Node node = node_of(out, block);
+    for (int n = 0; n < cells + faces; n++) {
+      *(double *)buffer_extend(&x, sizeof(double)) =
+          coordinate(&out->mesh->geometry->domain[node.level], dir,
+                     node.place.n[dir] * cells + n + (faces ? 0 : 0.5));
+    }
+  }
+  char name[24];
+  snprintf(name, sizeof name, "x%d%c", dir + 1, faces ? 'f' : 'v');
+  put_small_set(out, name, H5T_NATIVE_DOUBLE, 2, (hsize_t[]){out->athdf.blocks, cells + faces},
+                x.bytes);
+  free(x.bytes);
 }
 
 static void put_geometry(Hdf5 *out) {
-  const View *view = &out->dump->view;
+  const Domain *root = &out->mesh->domain;
+  const hsize_t blocks = out->athdf.blocks;
   for (int dir = 0; dir < 3; dir++) {
-    const int cells = out->size.n[dir];
-    double *x = memory_allocate((size_t)cells + 1, sizeof *x);
+    put_coordinates(out, dir, false);
+    put_coordinates(out, dir, true);
     char name[24];
-    for (int faces = 0; faces < 2; faces++) {
-      for (int n = 0; n < cells + faces; n++) {
-        x[n] = coordinate(view, dir, faces ? n : n + 0.5);
-      }
-      snprintf(name, sizeof name, "x%d%c", dir + 1, faces ? 'f' : 'v');
-      put_small_set(out, name, H5T_NATIVE_DOUBLE, 2, (hsize_t[]){1, cells + faces}, x);
-    }
     snprintf(name, sizeof name, "RootGridX%d", dir + 1);
-    put_attribute(out, name, H5T_NATIVE_DOUBLE, 3, (double[]){x[0], x[cells], 1});
-    free(x);
+    put_attribute(out, name, H5T_NATIVE_DOUBLE, 3,
+                  (double[]){coordinate(root, dir, 0), coordinate(root, dir, root->nx[dir]), 1});
   }
-  put_small_set(out, "Levels", H5T_NATIVE_INT, 1, (hsize_t[]){1}, (int[]){0});
-  put_small_set(out, "LogicalLocations", H5T_NATIVE_INT64, 2, (hsize_t[]){1, 3}, (int64_t[3]){0});
+  int *levels = memory_allocate(blocks, sizeof *levels);
+  int64_t(*places)[3] = memory_allocate(blocks, sizeof *places);
+  for (int block = 0; block < out->athdf.blocks; block++) {
+    levels[block] = node_of(out, block).level;
+    for (int dir = 0; dir < 3; dir++) {
+      places[block][dir] = node_of(out, block).place.n[dir];
+    }
+  }
+  put_small_set(out, "Levels", H5T_NATIVE_INT, 1, &blocks, levels);
+  put_small_set(out, "LogicalLocations", H5T_NATIVE_INT64, 2, (hsize_t[]){blocks, 3}, places);
+  free(places);
+  free(levels);
 }
 
 static void put_parameters(Hdf5 *out) {
   Buffer text = {0};
-  input_format_sorted(out->dump->input, &text);
+  input_format_sorted(out->athdf.dump->input, &text);
   const hid_t type = text_type(text.size + 1);
   H5Tset_cset(type, H5T_CSET_UTF8);
   put_small_set(out, "Parameters", type, 0, NULL, text.bytes);
@@ -149,82 +171,68 @@ static void put_parameters(Hdf5 *out) {
   free(text.bytes);
 }
 
-static void put_variables(Hdf5 *out, const char *name, int first, int count) {
-  const Dump *dump = out->dump;
-  const hid_t set = create_set(out, name, dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
-                               (hsize_t[]){count, 1, out->size.k, out->size.j, out->size.i});
-  const hid_t space = H5Dget_space(set);
-  for (int n = 0; n < count; n++) {
-    Raster raster =
-        raster_begin(dump->view, quantity_part(dump->quantity, member_of(first + n), 1));
-    while (raster_gather(&raster)) {
-      const Box box = raster.chunk;
-      const hsize_t start[] = {n, 0, box.lo.k, box.lo.j, box.lo.i};
-      const hsize_t shape[] = {1, 1, box_size(box, 2), box_size(box, 1), box_size(box, 0)};
-      if (raster.count > 0 && !out->failed) {
-        const hid_t chunk = H5Screate_simple(5, shape, NULL);
-        H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL);
-        check(out, H5Dwrite(set, H5T_NATIVE_DOUBLE, chunk, space, H5P_DEFAULT, raster.values));
-        H5Sclose(chunk);
-      }
+/* Writes `box` of `blocks` blocks of variable number n. */
+static void put_slab(Hdf5 *out, hid_t set, int n, int block, int blocks, Box box,
+                     const double *values) {
+  const hsize_t start[] = {n, block, box.lo.k, box.lo.j, box.lo.i};
+  const hsize_t shape[] = {1, blocks, box_size(box, 2), box_size(box, 1), box_size(box, 0)};
+  if (blocks * box_volume(box) > 0 && !out->failed) {
+    const hid_t space = H5Dget_space(set);
+    const hid_t chunk = H5Screate_simple(5, shape, NULL);
+    H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL);
+    check(out, H5Dwrite(set, H5T_NATIVE_DOUBLE, chunk, space, H5P_DEFAULT, values));
+    H5Sclose(chunk);
+    H5Sclose(space);
+  }
+}
+
+/* A rank's leaves follow each other in the file. */
+static void put_leaves(Hdf5 *out, hid_t set, int n, const Quantity *quantity) {
+  const Mesh *mesh = out->mesh;
+  const Tree *tree = &mesh->tree;
+  const int first = deal_first_leaf(tree, mesh->comm.rank, mesh->ranks);
+  const int end = deal_first_leaf(tree, mesh->comm.rank + 1, mesh->ranks);
+  Buffer values = {0};
+  for (const Leaf *leaf = tree->leaves + first; leaf < tree->leaves + end; leaf++) {
+    const GridS *grid = &mesh->grids[mesh->blocks[leaf->block].local];
+    const Box rows = box_row_starts(grid_local_box(grid, tree_cells(tree, leaf->node.place)));
+    for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+      quantity_sample(quantity, grid, c, tree->leaf_nx[0],
+                      buffer_extend(&values, sizeof(double) * tree->leaf_nx[0]));
     }
   }
-  H5Sclose(space);
+  put_slab(out, set, n, first, end - first, box_of_size(tree->leaf_nx), (double *)values.bytes);
+  free(values.bytes);
+}
+
+static void put_variables(Hdf5 *out, const char *name, int first, int count) {
+  const Dump *dump = out->athdf.dump;
+  const Index size = out->athdf.size;
+  const hid_t set = create_set(out, name, dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
+                               (hsize_t[]){count, out->athdf.blocks, size.k, size.j, size.i});
+  for (int n = 0; n < count; n++) {
+    const Quantity quantity = quantity_part(dump->quantity, member_of(first + n), 1);
+    if (mesh_is_refined(out->mesh)) {
+      put_leaves(out, set, n, &quantity);
+      continue;
+    }
+    Raster raster = raster_begin(dump->view, quantity);
+    while (raster_gather(&raster)) {
+      put_slab(out, set, n, 0, 1, raster.chunk, raster.values);
+    }
+  }
   check(out, H5Dclose(set));
-}
-
-static char *escape_xml(const char *text) {
-  Buffer escaped = {0};
-  for (; *text; text++) {
-    buffer_printf(&escaped, strchr("<>&\"'", *text) ? "&#%d;" : "%c", *text);
-  }
-  return escaped.bytes;
-}
-
-static void write_xdmf(const Hdf5 *out) {
-  const Dump *dump = out->dump;
-  const Index size = out->size;
-  const char *slash = strrchr(dump->path, '/');
-  char *name = escape_xml(slash ? slash + 1 : dump->path);
-  char *path = memory_format("%s.xdmf", dump->path);
-  SharedFile *file = shared_file_create(dump->view.comm, path);
-  shared_file_printf(
-      file,
-      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
-      "<Grid Name=\"Mesh\" GridType=\"Uniform\">\n  <Time Value=\"%.17g\"/>\n"
-      "  <Topology TopologyType=\"3DRectMesh\" NumberOfElements=\"%d %d %d\"/>\n"
-      "  <Geometry GeometryType=\"VXVYVZ\">\n",
-      dump->view.mesh->time, size.k + 1, size.j + 1, size.i + 1);
-  for (int dir = 0; dir < 3; dir++) {
-    shared_file_printf(file,
-                       "    <DataItem Dimensions=\"%d\" Format=\"HDF\" Precision=\"8\">"
-                       "%s:/x%df</DataItem>\n",
-                       size.n[dir] + 1, name, dir + 1);
-  }
-  shared_file_printf(file, "  </Geometry>\n");
-  for (int n = 0; n < NCONS; n++) {
-    const bool field = n >= NFLUID;
-    shared_file_printf(
-        file,
-        "  <Attribute Name=\"%s\" Center=\"Cell\">\n"
-        "    <DataItem ItemType=\"HyperSlab\" Dimensions=\"%d %d %d\">\n"
-        "      <DataItem Dimensions=\"3 5\" NumberType=\"Int\" Format=\"XML\">"
-        "%d 0 0 0 0 1 1 1 1 1 1 1 %d %d %d</DataItem>\n"
-        "      <DataItem Dimensions=\"%d 1 %d %d %d\" Format=\"HDF\" Precision=\"%d\">"
-        "%s:/%s</DataItem>\n    </DataItem>\n  </Attribute>\n",
-        out->names[n], size.k, size.j, size.i, field ? n - NFLUID : n, size.k, size.j, size.i,
-        field ? 3 : NFLUID, size.k, size.j, size.i, dump->in_double ? 8 : 4, name,
-        out->sets[field]);
-  }
-  shared_file_printf(file, "</Grid>\n</Domain>\n</Xdmf>\n");
-  shared_file_close(file, false);
-  free(path);
-  free(name);
 }
 
 void hdf5_write(const Dump *dump) {
   const Comm comm = dump->view.comm;
-  Hdf5 out = {.dump = dump, .size = raster_shape(&dump->view).hi};
+  const Mesh *mesh = dump->view.mesh;
+  Hdf5 out = {
+      .mesh = mesh,
+      .athdf = {.dump = dump,
+                .blocks = int_max(mesh->tree.count, 1),
+                .size =
+                    box_of_size(mesh_is_refined(mesh) ? mesh->tree.leaf_nx : mesh->domain.nx).hi}};
   name_variables(&out);
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
@@ -240,9 +248,9 @@ void hdf5_write(const Dump *dump) {
     put_attributes(&out);
     put_geometry(&out);
     put_parameters(&out);
-    put_variables(&out, out.sets[0], 0, NFLUID);
+    put_variables(&out, out.athdf.sets[0], 0, ATHDF_FLUID);
     if (HAS_FIELD) {
-      put_variables(&out, out.sets[1], NFLUID, 3);
+      put_variables(&out, out.athdf.sets[1], ATHDF_FLUID, 3);
     }
   }
   if (!comm_any(comm, out.failed)) {
@@ -256,7 +264,7 @@ void hdf5_write(const Dump *dump) {
                dump->path);
   }
   shared_file_finish(comm, dump->path, NULL);
-  write_xdmf(&out);
+  xdmf_write(&out.athdf);
   free(temporary);
 }
 #endif

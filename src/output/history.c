@@ -25,13 +25,13 @@ static void add_header(Buffer *text, const Dump *dump, bool classic) {
   static const char *const labels[] = {"dt",    "mass",  "total E", "x1 Mom.", "x2 Mom.", "x3 Mom.",
                                        "x1-KE", "x2-KE", "x3-KE",   "x1-ME",   "x2-ME",   "x3-ME"};
   static const char *const last_labels[] = {"max divB", "repaired", "floored"};
-  const Domain *domain = &dump->view.mesh->domain;
+  const Domain *domain = dump->view.domain;
   double volume = 1;
   for (int dir = 0; dir < domain->ndim; dir++) {
-    volume *= domain->length.c[dir];
+    volume *= domain->length.c[dir] * ((double)box_size(dump->view.box, dir) / domain->nx[dir]);
   }
-  buffer_printf(text, "# Athena history dump for level=0 domain=0 volume=%e\n#   [1]=time   ",
-                volume);
+  buffer_printf(text, "# Athena history dump for level=%d domain=%d volume=%e\n#   [1]=time   ",
+                domain->level, dump->view.number, volume);
   int column = 2;
   for (int n = 0; n < COUNT_OF(labels) - 3 * !HAS_FIELD; n++) {
     if (HAS_ENERGY || n != 2) {
@@ -50,39 +50,48 @@ static void add_header(Buffer *text, const Dump *dump, bool classic) {
   buffer_printf(text, "\n#\n");
 }
 
-static void add_cell(const Dump *dump, const GridS *grid, Index c, ExactSum *sum) {
+static void add_cell(const Dump *dump, const GridS *grid, Index c, double weight, ExactSum *sum) {
   const Conserved u = state_read(grid_cell(grid, c));
-  exact_sum_add(sum++, u.d);
+  exact_sum_add(sum++, weight * u.d);
   if (HAS_ENERGY) {
-    exact_sum_add(sum++, u.e);
+    exact_sum_add(sum++, weight * u.e);
   }
   for (int dir = 0; dir < 3; dir++) {
-    exact_sum_add(sum++, u.m.c[dir]);
+    exact_sum_add(sum++, weight * u.m.c[dir]);
   }
   for (int dir = 0; dir < 3; dir++) {
-    exact_sum_add(sum++, 0.5 * u.m.c[dir] * u.m.c[dir] / u.d);
+    exact_sum_add(sum++, weight * (0.5 * u.m.c[dir] * u.m.c[dir] / u.d));
   }
   for (int dir = 0; dir < 3 * HAS_FIELD; dir++) {
-    exact_sum_add(sum++, 0.5 * u.b.c[dir] * u.b.c[dir]);
+    exact_sum_add(sum++, weight * (0.5 * u.b.c[dir] * u.b.c[dir]));
   }
   for (int n = 0; n < NSCALARS; n++) {
-    exact_sum_add(sum++, u.s[n]);
+    exact_sum_add(sum++, weight * u.s[n]);
   }
   for (const Variable *own = dump->columns; own && own->name; own++) {
-    exact_sum_add(sum++, own->value(own->data ? own->data : dump->data, grid, c));
+    exact_sum_add(sum++, weight * own->value(own->data ? own->data : dump->data, grid, c));
   }
 }
 
 void history_write(const Dump *dump) {
   const Mesh *mesh = dump->view.mesh;
+  const int level = dump->view.domain->level;
+  const double volume = (double)box_volume(dump->view.box) * mesh_cell_weight(mesh, level);
   int count = BUILT_IN;
   for (const Variable *own = dump->columns; own && own->name; own++) {
     count++;
   }
   ExactSum *sums = memory_allocate((size_t)count, sizeof *sums);
   for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
-    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
-      add_cell(dump, grid, c, sums);
+    const int finer = grid->domain->level - level;
+    const Box box =
+        finer < 0 ? (Box){0}
+                  : box_intersect(
+                        grid->cells,
+                        grid_local_box(grid, box_refine(dump->view.box, mesh->domain.ndim, finer)));
+    const double weight = mesh_cell_weight(mesh, grid->domain->level);
+    for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
+      add_cell(dump, grid, c, weight, sums);
     }
   }
   exact_sum_reduce(mesh->comm, sums, count);
@@ -96,7 +105,7 @@ void history_write(const Dump *dump) {
   buffer_printf(&row, format, mesh->time);
   buffer_printf(&row, format, mesh->dt);
   for (int n = 0; n < count; n++) {
-    buffer_printf(&row, format, exact_sum_value(sums[n]) / (double)mesh_cell_count(mesh));
+    buffer_printf(&row, format, exact_sum_value(sums[n]) / volume);
   }
   const double last[] = {HAS_FIELD ? mesh_max_divergence(mesh) : 0, (double)mesh->repaired,
                          (double)mesh->floored};

@@ -1,6 +1,7 @@
 #include "output/outputs.h"
 
 #include "base/error.h"
+#include "output/flatten.h"
 
 #include <errno.h>
 #include <string.h>
@@ -8,6 +9,7 @@
 
 static bool same_files(const Series *a, const Series *b) {
   return a->format && a->format == b->format &&
+         strcmp(a->label + strlen(a->name), b->label + strlen(b->name)) == 0 &&
          (a->id && b->id ? strcmp(a->id, b->id) == 0 : a->id == b->id);
 }
 
@@ -32,32 +34,74 @@ static void warn_of_hidden(Input *input, int maxout) {
   }
 }
 
-Outputs outputs_read(Input *input, const Settings *settings, Mesh *mesh, OutputHooks hooks) {
+static void add_series(Outputs *outputs, const Series *series, Region region) {
+  outputs->series = memory_resize(outputs->series, (size_t)outputs->count + 1, sizeof *series);
+  outputs->series[outputs->count] =
+      series_for_region(series, outputs->input, &outputs->mesh->domain, region);
+  keep_apart(outputs, &outputs->series[outputs->count++]);
+}
+
+/* Adds a series for each region that an output block selects. */
+static void add_regions(Outputs *outputs, const Series *series, const Refinement *refinement) {
+  const Domain *root = &outputs->mesh->domain;
+  const bool all_levels = !series->format || series_is(series, "rst") || series_is(series, "hdf5");
+  const bool selects = !all_levels && !series_is(series, "hst");
+  const int level = selects ? series->keys.level : -1;
+  const int domain = selects ? series->keys.domain : -1;
+  const int before = outputs->count;
+  if (level <= 0 && domain <= 0) {
+    add_series(outputs, series, (Region){.cells = box_of_size(root->nx)});
+  }
+  for (int n = 0; n < refinement->region_count && !all_levels; n++) {
+    const Region region = refinement->regions[n];
+    if (region.domain >= 0 && (level < 0 || level == region.level) &&
+        (domain < 0 || domain == region.domain)) {
+      add_series(outputs, series, region);
+    }
+  }
+  if (outputs->count == before && domain <= 0 && level <= root->finer_levels) {
+    add_series(outputs, series,
+               (Region){.level = level,
+                        .cells = box_refine(box_of_size(root->nx), root->ndim, level),
+                        .domain = -1});
+  }
+  if (outputs->count == before) {
+    input_warn(outputs->input, series->name, level > root->finer_levels ? "level" : "domain",
+               "this output is skipped. The mesh has no such %s",
+               level > root->finer_levels ? "level" : "domain");
+  }
+}
+
+Outputs outputs_read(Input *input, const Settings *settings, Mesh *mesh,
+                     const Boundaries *boundaries, OutputHooks hooks) {
   Outputs outputs = {.mesh = mesh,
+                     .boundaries = boundaries,
                      .input = input,
                      .base = settings->job.problem_id,
                      .per_rank = settings->job.per_rank_files,
                      .hooks = hooks,
-                     .series = memory_allocate((size_t)settings->job.maxout, sizeof(Series))};
+                     .series = memory_allocate(0, sizeof(Series))};
   for (int block = 1; block <= settings->job.maxout; block++) {
     char name[24];
     snprintf(name, sizeof name, "output%d", block);
-    Series *series = &outputs.series[outputs.count];
-    if (input_has_block(input, name) && series_read(series, input, block, &mesh->domain, &hooks)) {
-      keep_apart(&outputs, series);
-      if (series_is(series, "hdf5") && strchr(outputs.base, ':')) {
+    Series series;
+    if (input_has_block(input, name) && series_read(&series, input, block, &hooks)) {
+      add_regions(&outputs, &series, &settings->refinement);
+      if (series_is(&series, "hdf5") && strchr(outputs.base, ':')) {
         input_warn(input, "job", "problem_id",
                    "XDMF cannot point to a file with a : in its name, so ParaView will not open "
                    "the dumps of <%s>",
                    name);
       }
-      outputs.checkpoints = series_is(series, "rst") ? series : outputs.checkpoints;
-      outputs.count++;
+      free(series.id);
     }
   }
+  for (Series *series = outputs.series; series < outputs.series + outputs.count; series++) {
+    outputs.checkpoints = series_is(series, "rst") ? series : outputs.checkpoints;
+  }
   warn_of_hidden(input, settings->job.maxout);
-  if (outputs.per_rank && mesh->block_count > mesh->blocks[mesh->block_count - 1].rank + 1) {
-    input_fail(input, "job", "per_rank_files", "needs one block for each rank");
+  if (outputs.per_rank && (mesh->block_count > mesh->ranks || mesh_is_refined(mesh))) {
+    input_fail(input, "job", "per_rank_files", "needs a uniform mesh with one block for each rank");
   }
   return outputs;
 }
@@ -69,21 +113,33 @@ void outputs_free(Outputs *outputs) {
   free(outputs->series);
 }
 
+static void make_folder(const char *stem, int number) {
+  char folder[24];
+  snprintf(folder, sizeof folder, "%s%d", stem, number);
+  const bool failed = mkdir(folder, 0777) != 0 && errno != EEXIST;
+  error_if_any(failed ? memory_format("cannot make %s: %s", folder, strerror(errno)) : NULL);
+}
+
 void outputs_start(Outputs *outputs) {
   for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
     series->next_time = isnan(series->next_time) ? outputs->mesh->time : series->next_time;
+    if (series_has_own_folder(series)) {
+      make_folder("lev", series->region.level);
+    }
   }
   if (outputs->per_rank) {
-    char folder[24];
-    snprintf(folder, sizeof folder, "id%d", outputs->mesh->comm.rank);
-    const bool failed = mkdir(folder, 0777) != 0 && errno != EEXIST;
-    error_if_any(failed ? memory_format("cannot make %s: %s", folder, strerror(errno)) : NULL);
+    make_folder("id", outputs->mesh->comm.rank);
   }
 }
 
 /* A new string: the path of a series' files, as far as their number. */
 static char *base_path(const Outputs *outputs, const Series *series) {
   const int rank = series->format->whole ? 0 : outputs->mesh->comm.rank;
+  if (series_has_own_folder(series)) {
+    const Region *region = &series->region;
+    return memory_format(region->domain > 0 ? "lev%d/%s-lev%d-dom%d" : "lev%d/%s-lev%d",
+                         region->level, outputs->base, region->level, region->domain);
+  }
   if (!outputs->per_rank || series_is(series, "hdf5")) {
     return memory_format("%s", outputs->base);
   }
@@ -100,9 +156,12 @@ char *outputs_table_path(const Outputs *outputs, const Series *series) {
   return path;
 }
 
-static View view_of(const Outputs *outputs, const Series *series) {
-  const Mesh *mesh = outputs->mesh;
-  View view = raster_whole_view(mesh);
+static View view_of(const Outputs *outputs, const Series *series, const Mesh *mesh) {
+  View view = {.mesh = mesh,
+               .domain = &mesh->geometry->domain[series->region.level],
+               .number = int_max(series->region.domain, 0),
+               .comm = mesh->comm,
+               .box = series->region.cells};
   if (series->format->whole) {
     return view;
   }
@@ -110,8 +169,8 @@ static View view_of(const Outputs *outputs, const Series *series) {
     view.comm = comm_self();
     view.box = grid_global_box(&mesh->grids[0]);
   }
-  view.box = box_intersect(series->slice,
-                           box_grow(view.box, mesh->domain.ndim, ATHENA_WRITE_GHOST * NGHOST));
+  const int ghosts = ATHENA_WRITE_GHOST && !series_has_own_folder(series) ? NGHOST : 0;
+  view.box = box_intersect(series->slice, box_grow(view.box, mesh->domain.ndim, ghosts));
   memcpy(view.averaged, series->averaged, sizeof view.averaged);
   return view;
 }
@@ -130,7 +189,27 @@ static void find_extremes(const Outputs *outputs, Series *series, Dump *dump) {
   dump->dmax = isnan(series->keys.dmax) ? dump->most : series->keys.dmax;
 }
 
-static void write_dump(const Outputs *outputs, Series *series) {
+/* The mesh on one level, which successive series share. */
+typedef struct {
+  Mesh *mesh;
+  int level;
+  bool whole;
+} Flat;
+
+static const Mesh *mesh_for(const Outputs *outputs, const Series *series, Flat *flat) {
+  const int level = series->region.level;
+  const bool whole = !series_has_own_folder(series);
+  if (series_is(series, "hst") || series_is(series, "hdf5")) {
+    return outputs->mesh;
+  }
+  if (flat->level != level || flat->whole != whole) {
+    flatten_free(outputs->mesh, flat->mesh);
+    *flat = (Flat){flatten_mesh(outputs->mesh, outputs->boundaries, level, whole), level, whole};
+  }
+  return flat->mesh;
+}
+
+static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
   const SeriesSettings *keys = &series->keys;
   char *base = base_path(outputs, series);
   char *path =
@@ -138,7 +217,7 @@ static void write_dump(const Outputs *outputs, Series *series) {
           ? outputs_table_path(outputs, series)
           : memory_format("%s.%04d.%s%s%s", base, series->number, series->id ? series->id : "",
                           series->id ? "." : "", series->format->extension);
-  Dump dump = {.view = view_of(outputs, series),
+  Dump dump = {.view = view_of(outputs, series, mesh_for(outputs, series, flat)),
                .quantity = series->quantity,
                .path = path,
                .base = base,
@@ -163,6 +242,7 @@ static void write_dump(const Outputs *outputs, Series *series) {
 
 bool outputs_write(Outputs *outputs, bool all) {
   Mesh *mesh = outputs->mesh;
+  Flat flat = {.mesh = mesh, .level = -1};
   bool checkpoint = false;
   for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
     const SeriesSettings *keys = &series->keys;
@@ -179,7 +259,7 @@ bool outputs_write(Outputs *outputs, bool all) {
       continue;
     }
     if (series->format) {
-      write_dump(outputs, series);
+      write_dump(outputs, series, &flat);
     } else {
       series->writer.write(series->writer.data, mesh,
                            &(OutputEvent){series->block, series->number, keys->dt,
@@ -187,5 +267,6 @@ bool outputs_write(Outputs *outputs, bool all) {
     }
     series->number++;
   }
+  flatten_free(mesh, flat.mesh);
   return checkpoint;
 }

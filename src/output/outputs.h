@@ -2,11 +2,12 @@
 #ifndef ATHENA_OUTPUT_OUTPUTS_H
 #define ATHENA_OUTPUT_OUTPUTS_H
 
-#include "input/settings.h"
+#include "boundary/boundary.h"
 #include "output/series.h"
 
 typedef struct {
   Mesh *mesh;
+  const Boundaries *boundaries;
   const Input *input;
   const char *base; /* problem_id */
   bool per_rank;
@@ -16,10 +17,12 @@ typedef struct {
   Series *checkpoints; /* The one whose format is rst, or NULL. It is not written from here. */
 } Outputs;
 
-Outputs outputs_read(Input *input, const Settings *settings, Mesh *mesh, OutputHooks hooks);
+Outputs outputs_read(Input *input, const Settings *settings, Mesh *mesh,
+                     const Boundaries *boundaries, OutputHooks hooks);
 void outputs_free(Outputs *outputs);
 
-/* Makes the folders of the ranks, in the current one, and starts the clocks that are not set. */
+/* Makes the folders of the ranks and levels, in the current one, and starts the clocks that are not
+ * set. */
 void outputs_start(Outputs *outputs);
 
 /* Writes the outputs that are due, or `all`. Returns whether a checkpoint is due as well; its

@@ -32,6 +32,12 @@ static inline Quantity quantity_part(Quantity state, int first, int width) {
   return (Quantity){.kind = state.kind, .first = first, .width = width};
 }
 
+/* One of a grid's arrays. */
+static inline Quantity quantity_of_part(int part) {
+  return part == PART_CELLS ? (Quantity){.kind = QUANTITY_CONSERVED, .width = NCONS}
+                            : (Quantity){.kind = QUANTITY_FACE, .first = part, .width = 1};
+}
+
 /* The name of member `v` of a state, which for a scalar is its number after `scalar`. */
 void quantity_label(QuantityKind kind, int v, const char *scalar, char label[32]);
 

@@ -10,7 +10,10 @@ typedef struct {
 } Post;
 
 View raster_whole_view(const Mesh *mesh) {
-  return (View){.mesh = mesh, .comm = mesh->comm, .box = box_of_size(mesh->domain.nx)};
+  return (View){.mesh = mesh,
+                .domain = &mesh->domain,
+                .comm = mesh->comm,
+                .box = box_of_size(mesh->domain.nx)};
 }
 
 Box raster_shape(const View *view) {
@@ -75,12 +78,12 @@ static Box reach_of(const View *view, const Block *block) {
   const Mesh *mesh = view->mesh;
   const bool alone = view->comm.size < mesh->comm.size;
   Box box = block->box;
-  if (alone && block->rank != mesh->comm.rank) {
+  if ((alone && block->rank != mesh->comm.rank) || block->level != view->domain->level) {
     return (Box){0};
   }
   for (int dir = 0; dir < mesh->domain.ndim; dir++) {
     box = box_extend(box, dir, alone || box.lo.n[dir] == 0 ? NGHOST : 0,
-                     alone || box.hi.n[dir] == mesh->domain.nx[dir] ? NGHOST : 0);
+                     alone || box.hi.n[dir] == view->domain->nx[dir] ? NGHOST : 0);
   }
   return box;
 }

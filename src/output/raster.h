@@ -16,9 +16,11 @@
 /* The part of the mesh that a file shows. */
 typedef struct {
   const Mesh *mesh;
-  Comm comm;        /* This rank alone, if it writes its own block. */
-  Box box;          /* Global cells. It may take in ghost cells. */
-  bool averaged[3]; /* The directions along which the file holds just the mean. */
+  const Domain *domain; /* On the level that it shows. Blocks of other levels are left out. */
+  int number;           /* Of the classic domain on that level. */
+  Comm comm;            /* This rank alone, if it writes its own block. */
+  Box box;              /* Global cells. It may take in ghost cells. */
+  bool averaged[3];     /* The directions along which the file holds just the mean. */
 } View;
 
 typedef struct {

@@ -57,8 +57,11 @@ const Key series_keys[] = {
     KEY(SeriesSettings, usr_expr_flag, KEY_OPTIONAL, KEY_ANY,
         "Not 0: look for `out` only among the problem's variables"),
     KEY(SeriesSettings, name, KEY_OPTIONAL, KEY_ANY, "One of the problem's own writers"),
-    KEY(SeriesSettings, level, KEY_OPTIONAL, "[-1, inf)", "The level of refinement to write"),
-    KEY(SeriesSettings, domain, KEY_OPTIONAL, "[-1, inf)", "The domain to write"),
+    KEY(SeriesSettings, level, "-1", "[-1, inf)",
+        "Write just the `<domainN>` blocks of this level, or if there are none, the whole mesh on "
+        "this level. -1: level 0 and all those blocks"),
+    KEY(SeriesSettings, domain, "-1", "[-1, inf)",
+        "Write just this one of a level's domains, counted from 0"),
     KEY_END,
 };
 
@@ -205,12 +208,12 @@ static void check_texts(const Series *series, const Input *input) {
   }
 }
 
-bool series_read(Series *series, Input *input, int block, const Domain *domain,
-                 const OutputHooks *hooks) {
-  *series = (Series){.block = block,
-                     .slice = box_grow(box_of_size(domain->nx), domain->ndim, NGHOST),
-                     .least_ever = INFINITY,
-                     .most_ever = -INFINITY};
+static bool can_be_sliced(const Series *series) {
+  return series->format && series->id && series->format->most_axes > 0;
+}
+
+bool series_read(Series *series, Input *input, int block, const OutputHooks *hooks) {
+  *series = (Series){.block = block, .least_ever = INFINITY, .most_ever = -INFINITY};
   const SeriesSettings *keys = &series->keys;
   snprintf(series->name, sizeof series->name, "output%d", block);
   keys_read(input, series->name, series_keys, &series->keys);
@@ -221,17 +224,10 @@ bool series_read(Series *series, Input *input, int block, const Domain *domain,
   if (series->format && !choose_quantity(series, input, hooks)) {
     return false;
   }
-  if (series->format && !series_is(series, "hst") && !series_is(series, "rst") &&
-      (keys->level > 0 || keys->domain > 0)) {
-    input_warn(input, series->name, keys->level > 0 ? "level" : "domain",
-               "this output is skipped. The mesh has only level 0 and domain 0");
-    return false;
-  }
   if (!series->format || series->quantity.width == 1) {
     series->id = keys->id ? memory_format("%s", keys->id) : memory_format("out%d", block);
   }
-  if (series->format && series->id && series->format->most_axes > 0) {
-    choose_slice(series, input, domain);
+  if (can_be_sliced(series)) {
     const bool png = series_is(series, "png");
     palette_make(&series->palette, keys->palette ? keys->palette : png ? "uniform" : "rainbow");
   } else if (series->format && (keys->slice[0] || keys->slice[1] || keys->slice[2])) {
@@ -242,4 +238,19 @@ bool series_read(Series *series, Input *input, int block, const Domain *domain,
                "is ignored: only one variable in tab, vtk or a picture can be sliced");
   }
   return true;
+}
+
+Series series_for_region(const Series *series, const Input *input, const Domain *root,
+                         Region region) {
+  const Domain domain = domain_refine(*root, region.level);
+  Series copy = *series;
+  copy.id = series->id ? memory_format("%s", series->id) : NULL;
+  copy.region = region;
+  copy.slice = box_grow(box_of_size(domain.nx), domain.ndim, NGHOST);
+  snprintf(copy.label, sizeof copy.label, series_has_own_folder(&copy) ? "%s_lev%d_dom%d" : "%s",
+           series->name, region.level, region.domain);
+  if (can_be_sliced(series)) {
+    choose_slice(&copy, input, &domain);
+  }
+  return copy;
 }

@@ -34,6 +34,8 @@ typedef struct {
 typedef struct {
   int block; /* N */
   char name[24];
+  Region region;  /* What it shows. A block has one series for each classic domain. */
+  char label[64]; /* The name, and the region if that is such a domain. */
   SeriesSettings keys;
   const Format *format; /* NULL for a problem's own writer. */
   Writer writer;
@@ -51,8 +53,16 @@ typedef struct {
 extern const Key series_keys[];
 
 /* Reads and checks <outputN>. Returns false, with a warning, for an unknown variable. */
-bool series_read(Series *series, Input *input, int block, const Domain *domain,
-                 const OutputHooks *hooks);
+bool series_read(Series *series, Input *input, int block, const OutputHooks *hooks);
+
+/* A copy of a series that has been read, for one region of the domain. */
+Series series_for_region(const Series *series, const Input *input, const Domain *root,
+                         Region region);
+
+/* Is it a classic domain above the root, whose files are named after it? */
+static inline bool series_has_own_folder(const Series *series) {
+  return series->region.level > 0 && series->region.domain >= 0;
+}
 
 bool series_is(const Series *series, const char *format);
 

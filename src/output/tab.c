@@ -7,12 +7,12 @@ static void write_header(SharedFile *file, const Dump *dump) {
   for (int dir = 0; dir < ndim; dir++) {
     const int cells = box_size(dump->view.box, dir);
     shared_file_printf(file, "# Nx%d = %d\n# x%d-size = %g\n", dir + 1, cells, dir + 1,
-                       cells * mesh->domain.dx.c[dir]);
+                       cells * dump->view.domain->dx.c[dir]);
   }
-  shared_file_printf(file, "# %s %g, level= 0, domain= 0\n#",
+  shared_file_printf(file, "# %s %g, level= %d, domain= %d\n#",
                      dump->quantity.kind == QUANTITY_CONSERVED ? "CONSERVED vars at Time="
                                                                : "PRIMITIVE vars at Time =",
-                     mesh->time);
+                     mesh->time, dump->view.domain->level, dump->view.number);
   int column = 1;
   for (int dir = 0; dir < ndim; dir++) {
     shared_file_printf(file, " [%d]=%c-zone", column++, 'i' + dir);

@@ -61,10 +61,11 @@ static void write_header(SharedFile *file, const Dump *dump) {
   const Box shape = raster_shape(view);
   int axes[3];
   const int axis_count = view_axes(view, axes);
-  shared_file_printf(file,
-                     "# vtk DataFile Version 2.0\n%s at time= %.16e, level= 0, domain= 0\nBINARY\n"
-                     "DATASET STRUCTURED_POINTS\nDIMENSIONS",
-                     title(dump), view->mesh->time);
+  shared_file_printf(
+      file,
+      "# vtk DataFile Version 2.0\n%s at time= %.16e, level= %d, domain= %d\nBINARY\n"
+      "DATASET STRUCTURED_POINTS\nDIMENSIONS",
+      title(dump), view->mesh->time, view->domain->level, view->number);
   for (int n = 0; n < 3; n++) {
     shared_file_printf(file, " %d", n < axis_count ? shape.hi.n[axes[n]] + 1 : 1);
   }
@@ -75,7 +76,7 @@ static void write_header(SharedFile *file, const Dump *dump) {
   shared_file_printf(file, "\nSPACING ");
   for (int dir = 0; dir < 3; dir++) {
     const double width =
-        view->mesh->domain.dx.c[dir] * (view->averaged[dir] ? box_size(view->box, dir) : 1);
+        view->domain->dx.c[dir] * (view->averaged[dir] ? box_size(view->box, dir) : 1);
     shared_file_printf(file, "%.16e ", width > 0 ? width : 1); /* Readers divide by it. */
   }
   shared_file_printf(file, "\nCELL_DATA %lld \n", (long long)box_volume(shape));

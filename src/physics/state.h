@@ -32,6 +32,10 @@ enum {
   SCALAR_SLOTS = NSCALARS > 0 ? NSCALARS : 1, /* C has no empty arrays. */
 };
 
+static inline bool state_is_field(int member) {
+  return member >= CONS_B && member < CONS_S;
+}
+
 /* The equation of state. */
 typedef struct {
   double gamma;      /* Adiabatic builds. */
@@ -89,6 +93,11 @@ static inline void state_write(ConsS *cell, Conserved u) {
 /* Kinetic plus magnetic energy density. */
 static inline double state_bulk_energy(Conserved u) {
   return 0.5 * (vector_dot(u.m, u.m) / u.d + (HAS_FIELD ? vector_dot(u.b, u.b) : 0));
+}
+
+/* The least thermal energy that stands clear of the round-off in the total. */
+static inline double state_least_heat(Conserved u) {
+  return 64 * REAL_EPSILON * state_bulk_energy(u);
 }
 
 static inline Conserved state_conserved(const Gas *gas, Primitive w) {

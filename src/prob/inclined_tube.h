@@ -193,6 +193,10 @@ static inline void inclined_tube_choose_sources(InclinedTube *inclined, const Do
 /* Given the period, sets up a tube whose jump passes through `point`, and enrols all its hooks. */
 static inline void inclined_tube_set_up(InclinedTube *inclined, const Setup *setup, Vector point) {
   const Domain *domain = setup->domain;
+  if (setup->refined) {
+    input_fail(setup->input, "job", "problem",
+               "is tied to the cells of a uniform mesh, and cannot be refined");
+  }
   const Index r = inclined->period;
   const Index weight = index_make(r.j * r.k, r.i * r.k, domain->ndim == 3 ? r.i * r.j : 0);
   const int divisor =

@@ -73,8 +73,8 @@ static void setup(void *data, const Setup *setup) {
   /* The copy is remade at every step, so only a run that shows diff_d pays for it. */
   const char *output = asymmetry_output(setup->input);
   if (output) {
-    if (nx[0] != nx[1]) {
-      input_fail(setup->input, output, "out", "diff_d needs Nx1 = Nx2");
+    if (nx[0] != nx[1] || setup->refined) {
+      input_fail(setup->input, output, "out", "diff_d needs a uniform mesh with Nx1 = Nx2");
     }
     implosion->density = memory_allocate((size_t)box_volume(box_of_size(nx)), sizeof(double));
     setup->problem->before_loop = gather_density;

@@ -23,17 +23,25 @@
 
 typedef struct Problem Problem;
 
+typedef enum { VERDICT_COARSEN = -1, VERDICT_KEEP, VERDICT_REFINE } Verdict;
+
+/* What a block of an adaptive mesh needs, given its `cells` in the grid's local indices. It may
+ * look at the ghost cells around them. Its level is grid->domain->level. */
+typedef Verdict (*RefineFunction)(const void *data, const GridS *grid, Box cells);
+
 /* What `setup` may look at. The domain and the gas last for the whole run. */
 typedef struct {
   const Domain *domain;
   const Gas *gas;
   double tlim;
+  bool refined; /* Will the mesh have more levels than that of `domain`? */
   const Settings *settings;
   Input *input;     /* To refuse a key: input_fail(setup->input, "problem", "amp", "why"). */
   Problem *problem; /* This run's copy of the descriptor, whose hooks `setup` may change. */
 
   /* For the adapter of Athena 4.2 files, to use later: the mesh has no blocks yet. */
   const Mesh *mesh;
+  const Boundaries *boundaries;
   void (*write_outputs)(void *run, bool all);
   void *run;
 } Setup;
@@ -60,6 +68,7 @@ struct Problem {
   BoundaryFunction boundary[SIDE_COUNT];
   PotentialFunction potential;
   SourceFunction source;
+  RefineFunction refine; /* Used unless the input names a `variable` in <amr>. */
 
   const Variable *history; /* Columns of the history file: each is averaged over the domain. */
   const Variable *variables;
@@ -81,8 +90,10 @@ struct Problem {
   void (*release)(void *data);
 
   /* Set for Athena 4.2 files. They need one block for each rank, they choose their hooks only as
-   * they fill it, and their initial field is held to less. */
+   * they fill it, and their initial field is held to less. All ranks call `after_initial` once the
+   * blocks are filled. */
   bool classic;
+  void (*after_initial)(void *data, Mesh *mesh);
 };
 
 /* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */

@@ -2,6 +2,7 @@
 
 #include "base/signals.h"
 #include "mesh/layout.h"
+#include "mesh/regions.h"
 #include "prob/registry.h"
 
 #include <errno.h>
@@ -59,10 +60,17 @@ static void print_parameters(const Run *run) {
   free(text.bytes);
 }
 
+static void print_mesh(const Run *run) {
+  layout_print(&run->mesh, stdout);
+  if (mesh_is_refined(&run->mesh)) {
+    regions_print(&run->mesh, &run->settings.refinement, stdout);
+  }
+}
+
 void report_plan(const Run *run) {
   if (run->mesh.comm.rank == 0) {
     print_parameters(run);
-    layout_print(&run->mesh, stdout);
+    print_mesh(run);
   }
 }
 
@@ -115,13 +123,15 @@ void report_start(Run *run) {
   print_date(run, "started");
   if (speaks(run) && !on_terminal(run)) {
     for (int n = 0; n < run->outputs.count; n++) {
-      printf("\nAdded out%d", run->outputs.series[n].block);
+      if (n == 0 || run->outputs.series[n].block != run->outputs.series[n - 1].block) {
+        printf("\nAdded out%d", run->outputs.series[n].block);
+      }
     }
     printf("\n");
     print_parameters(run);
   }
   if (speaks(run)) {
-    layout_print(&run->mesh, stdout);
+    print_mesh(run);
     if (run->restart.path) {
       printf("Restarted from %s\n", run->restart.path);
     }
@@ -159,10 +169,6 @@ static void draw_progress(Run *run) {
 void report_cycle(Run *run) {
   const Mesh *mesh = &run->mesh;
   const int every = run->settings.log.iflush;
-  for (int n = 0; n < mesh->grid_count; n++) {
-    run->updates[0] += (double)box_volume(mesh->grids[n].cells);
-  }
-  run->updates[1] += (double)mesh_cell_count(mesh);
   if (speaks(run) && !on_terminal(run)) {
     printf("cycle=%lld time=%e next dt=%e last dt=%e\n", (long long)mesh->cycle, mesh->time,
            mesh->dt, run->step_taken);
@@ -211,6 +217,10 @@ void report_end_of_loop(Run *run) {
   report_line(run, "\ntime shares: integration %.1f%%, communication %.1f%%, output %.1f%%\n",
               100 * (clocks->integration - waiting) / wall,
               100 * (clocks->communication + waiting) / wall, 100 * clocks->output / wall);
+  if (run->settings.refinement.amr.max_level > 0) {
+    report_line(run, "regrids: %lld, in %.1f%% of the time; blocks at the end: %d\n",
+                (long long)run->regrids, 100 * clocks->regridding / wall, mesh->tree.count);
+  }
   if (mesh->repaired > 0 || mesh->floored > 0) {
     report_line(run, "cells repaired: %lld, floored: %lld\n", (long long)mesh->repaired,
                 (long long)mesh->floored);

@@ -113,6 +113,15 @@ static void call_problem(Run *run) {
   }
 }
 
+void run_warn_of_floors(Run *run, int64_t before) {
+  if (before == 0 && run->mesh.floored > 0) {
+    report_interrupt(run);
+    error_warn("a floor on density or pressure was needed at time %g, which is not conservative. "
+               "The history counts such cells",
+               run->mesh.time);
+  }
+}
+
 void run_advance(Run *run) {
   Mesh *mesh = &run->mesh;
   const double start = comm_wall_time();
@@ -126,12 +135,7 @@ void run_advance(Run *run) {
   if (fault) {
     fail_step(run, "the step gave NaN or infinity", fault);
   }
-  if (floored == 0 && mesh->floored > 0) {
-    report_interrupt(run);
-    error_warn("cycle %lld needed a floor on density or pressure, which is not conservative. The "
-               "history counts such cells",
-               (long long)mesh->cycle + 1);
-  }
+  run_warn_of_floors(run, floored);
   boundary_carry_over(&run->boundaries, mesh);
   if (run->problem.in_loop) {
     call_problem(run);
@@ -141,6 +145,10 @@ void run_advance(Run *run) {
   const bool at_end = mesh->dt == tlim - mesh->time;
   run->last_dt = at_end ? fmax(mesh->dt, run->last_dt) : mesh->dt;
   run->step_taken = mesh->dt;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    run->updates[0] += (double)box_volume(mesh->grids[n].cells);
+  }
+  run->updates[1] += (double)mesh_cell_count(mesh);
   mesh->cycle++;
   mesh_set_clock(mesh, at_end ? tlim : mesh->time + mesh->dt, mesh->dt);
   run->clocks.integration += comm_wall_time() - start;

@@ -6,6 +6,7 @@
 #include "integrate/step.h"
 #include "output/outputs.h"
 #include "prob/problem.h"
+#include "run/criterion.h"
 #include "run/restart.h"
 
 typedef enum { STOP_NONE, STOP_TIME, STOP_CYCLES, STOP_WALL_TIME, STOP_SIGNAL } StopReason;
@@ -13,7 +14,7 @@ typedef enum { STOP_NONE, STOP_TIME, STOP_CYCLES, STOP_WALL_TIME, STOP_SIGNAL } 
 /* Seconds on the wall clock, unless named otherwise. */
 typedef struct {
   double launch, loop_start, cpu_start;
-  double integration, communication, output;
+  double integration, communication, output, regridding;
   double cycle_end, last_cycle, checkpoint; /* For the wall-time limit. */
   double shown;                             /* When the progress line was last drawn. */
 } Clocks;
@@ -31,6 +32,7 @@ typedef struct {
   Boundaries boundaries;
   Exchange exchange;
   Stepper stepper;
+  Criterion criterion;
   Outputs outputs;
 
   double step_taken; /* The last step. */
@@ -38,6 +40,8 @@ typedef struct {
   double first_time; /* Where this launch began. */
   int64_t first_cycle;
   double updates[2]; /* Of cells since then: on this rank, and on all. */
+  int64_t regrids;
+  int leaves_that_fit; /* The most for which the memory has been checked. */
   int next_checkpoint;
   int64_t checkpoint_cycle; /* Of the last checkpoint, or -1. */
   bool had_finished;        /* It restarted from the end of a run. */
@@ -59,5 +63,17 @@ bool run_goes_on(Run *run);
 void run_write_outputs(Run *run);
 void run_advance(Run *run);
 void run_finish(Run *run);
+
+/* Warns if the first floor has been used since the count was `before`. */
+void run_warn_of_floors(Run *run, int64_t before);
+
+/* adapt.c: regrids an adaptive mesh, if that is due. It leaves the ghost cells up to date. */
+void run_adapt(Run *run);
+
+/* Refines the mesh of a restart where it lacks a static region. */
+void run_add_regions(Run *run);
+
+/* If the initial state asks for a finer tree, gives the mesh that, with empty grids. */
+bool run_refine_initial_tree(Run *run);
 
 #endif

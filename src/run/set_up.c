@@ -1,6 +1,9 @@
 #include "run/run.h"
 
+#include "mesh/finest.h"
 #include "mesh/layout.h"
+#include "mesh/regions.h"
+#include "output/checkpoint_tree.h"
 #include "prob/registry.h"
 #include "run/report.h"
 
@@ -17,6 +20,15 @@ static void write_on_request(void *context, bool all) {
   }
 }
 
+static bool has_stored_tree(const Run *run) {
+  return run->restart.path && !run->restart.classic &&
+         checkpoint_is_refined(&run->restart.checkpoint);
+}
+
+static bool is_refined(const Run *run) {
+  return run->settings.refinement.finest > 0 || has_stored_tree(run);
+}
+
 static void choose_problem(Run *run) {
   run->problem = *registry_choose(&run->settings, run->input);
   run->data = memory_allocate(1, run->problem.data_size);
@@ -27,10 +39,12 @@ static void choose_problem(Run *run) {
     run->problem.setup(run->data, &(Setup){.domain = &run->mesh.domain,
                                            .gas = &run->mesh.gas,
                                            .tlim = run->settings.time.tlim,
+                                           .refined = is_refined(run),
                                            .settings = &run->settings,
                                            .input = run->input,
                                            .problem = &run->problem,
                                            .mesh = &run->mesh,
+                                           .boundaries = &run->boundaries,
                                            .write_outputs = write_on_request,
                                            .run = run});
   }
@@ -39,6 +53,24 @@ static void choose_problem(Run *run) {
 static void choose_boundaries(Run *run) {
   run->boundaries = boundary_choose(&run->settings, run->input, run->problem.boundary, run->data,
                                     &run->mesh.domain);
+  run->boundaries.initial = &run->problem.initial;
+}
+
+/* A restart begins with the mesh that it stored, and adds its regions once that is loaded. */
+static void divide_domain(Run *run) {
+  if (!is_refined(run)) {
+    layout_blocks(&run->mesh, &run->settings, run->input, run->line.dry_run, run->problem.classic);
+    return;
+  }
+  const Tree shape = regions_choose_shape(&run->mesh.domain, &run->settings, run->input);
+  Buffer splits = {0};
+  if (!run->restart.path) {
+    regions_require(&shape, &run->settings.refinement, &splits);
+  }
+  const Tree tree = has_stored_tree(run)
+                        ? checkpoint_tree_read(&run->restart.checkpoint.archive, &shape)
+                        : tree_grow(&shape, &splits);
+  layout_tree(&run->mesh, tree, &run->settings, run->input, run->line.dry_run);
 }
 
 static void protect_checkpoints(Run *run) {
@@ -69,9 +101,10 @@ void run_plan(Run *run) {
   if (!run->problem.classic) {
     choose_boundaries(run);
   }
-  layout_blocks(&run->mesh, &run->settings, run->input, run->line.dry_run, run->problem.classic);
+  divide_domain(run);
+  run->criterion = criterion_choose(&run->settings, run->input, &run->problem, run->data);
   run->outputs = outputs_read(
-      run->input, &run->settings, &run->mesh,
+      run->input, &run->settings, &run->mesh, &run->boundaries,
       (OutputHooks){run->problem.history, run->problem.variables, run->problem.writers, run->data});
   protect_checkpoints(run);
   input_warn_unread(run->input);
@@ -80,17 +113,37 @@ void run_plan(Run *run) {
 /* A classic problem chooses its boundaries while it sets or loads its state. */
 static void connect_blocks(Run *run) {
   choose_boundaries(run);
+  mesh_update_geometry(&run->mesh);
   exchange_free(&run->exchange);
   run->exchange = exchange_plan(&run->mesh);
   run_fill_ghosts(run);
 }
 
-static void set_initial_state(Run *run) {
-  Mesh *mesh = &run->mesh;
-  for (GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
-    solution_apply(&run->problem.initial, run->data, grid, grid->all, (Box){0}, 0);
+static void finish_initial_state(Run *run) {
+  if (run->problem.after_initial) {
+    run->problem.after_initial(run->data, &run->mesh);
   }
   connect_blocks(run);
+}
+
+/* Each level samples the problem for itself, and none is interpolated. */
+static void set_initial_state(Run *run) {
+  Mesh *mesh = &run->mesh;
+  const bool fresh_tree = mesh_is_refined(mesh) && !run->restart.path;
+  double divergence = 0;
+  do {
+    for (GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+      solution_apply(&run->problem.initial, run->data, grid, grid->all, (Box){0}, 0);
+    }
+    divergence = fresh_tree ? mesh_max_divergence(mesh) : 0;
+    finish_initial_state(run);
+  } while (fresh_tree && run_refine_initial_tree(run));
+
+  /* The coarse cells have now taken the fine field on the faces between them. */
+  if (fresh_tree && mesh_max_divergence(mesh) > 4 * divergence + 256 * REAL_EPSILON) {
+    finest_apply(&run->problem.initial, run->data, mesh);
+    finish_initial_state(run);
+  }
   if (run->problem.before_loop) {
     run->problem.before_loop(run->data, mesh);
   }
@@ -164,6 +217,9 @@ void run_set_up(Run *run) {
   }
   run->stepper =
       step_create(&run->mesh, &run->exchange, run->method, &run->settings.mesh, run->data);
+  if (run->restart.path && mesh_is_refined(&run->mesh)) {
+    run_add_regions(run);
+  }
   check_state(run);
   run_choose_step(run);
   run->first_time = run->mesh.time;

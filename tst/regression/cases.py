@@ -83,7 +83,8 @@ def probe(test, nx, tlim):
 
 def output_bytes(run):
     """The contents of every output file, by name."""
-    return {path.name: path.read_bytes() for path in run.files("Test.*")}
+    return {path.name: path.read_bytes()
+            for path in [*run.files("Test.*"), *run.folder.glob("lev*/*")]}
 
 
 def assert_same_output(run, reference):

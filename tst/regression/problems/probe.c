@@ -1,4 +1,5 @@
-/* Small flows for the tests of gravity, source terms and failure. `test` chooses one. */
+/* Small flows for the tests of gravity, source terms, failure and refinement. `test` chooses one.
+ */
 #include "prob/problem.h"
 
 #include <string.h>
@@ -6,15 +7,18 @@
 typedef struct {
   const char *test;
   double nan_time;
+  int seed;
   const Domain *domain;
   const Gas *gas;
 } Probe;
 
 static const Key keys[] = {
-    KEY(Probe, test, KEY_REQUIRED, "well|fall|push|decay|nan",
+    KEY(Probe, test, KEY_REQUIRED, "well|fall|push|decay|nan|swirl|still|fixed",
         "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
-        "uniform gas under a source that depends on its state and on time; a NaN in one cell"),
+        "uniform gas under a source that depends on its state and on time; a NaN in one cell; a "
+        "rough flow; a uniform one; one with sides that keep their values"),
     KEY(Probe, nan_time, "0", "[0, inf)", "When the NaN appears"),
+    KEY(Probe, seed, "0", "[0, inf)", "Of the random choices of an adaptive mesh"),
     KEY_END,
 };
 
@@ -95,6 +99,42 @@ static Conserved poison(const void *data, Vector x, double time, Primitive w) {
   return (Conserved){.d = here ? NAN : 0};
 }
 
+/* Each component varies along the others, and the part from the state not linearly. */
+static Primitive swirl(const void *data, Vector x, double time) {
+  Primitive w = breeze(data, x, time);
+  w.v = vector_make(sin(2 * PI * x.y) + 0.3, sin(2 * PI * (x.x + x.z)), cos(2 * PI * x.x));
+  w.b.x += 0.2 * cos(2 * PI * x.y);
+  w.p = vector_length(x) < 0.2 ? 5 : 1;
+  w.r[0] = x.x > 0;
+  return w;
+}
+
+static Vector swirl_potential(const void *data, Vector x, double time) {
+  const double angle = phase(data, x);
+  return vector_scale(0.05, vector_make(sin(angle), cos(angle), sin(2 * angle)));
+}
+
+static Primitive still(const void *data, Vector x, double time) {
+  Primitive w = breeze(data, x, time);
+  w.d = 1.1;
+  w.r[0] = 0.3;
+  return w;
+}
+
+static void leave_alone(const void *data, GridS *grid, Side side) {}
+
+/* A few blocks want to be split, and others every 0.01 in time. */
+static Verdict at_random(const void *data, const GridS *grid, Box cells) {
+  const Probe *probe = data;
+  const Index first = grid_global_index(grid, cells.lo);
+  uint64_t bits = random_bits(probe->seed, (uint64_t)(100 * grid->time));
+  for (int dir = 0; dir < 3; dir++) {
+    bits = random_bits(bits + grid->domain->level, first.n[dir]);
+  }
+  return bits % (4U << (grid->domain->ndim + grid->domain->level)) < 2 ? VERDICT_REFINE
+                                                                       : VERDICT_COARSEN;
+}
+
 static const Variable history[] = {{.name = "well PE", .value = potential_energy}, {0}};
 
 static void setup(void *data, const Setup *setup) {
@@ -114,6 +154,13 @@ static void setup(void *data, const Setup *setup) {
   } else if (strcmp(probe->test, "decay") == 0) {
     problem->source = decay;
     problem->initial.state = problem->exact.state = decaying_gas;
+  } else if (strcmp(probe->test, "swirl") == 0) {
+    problem->initial = (Solution){.state = swirl, .vector_potential = swirl_potential};
+  } else if (strcmp(probe->test, "nan") != 0) {
+    problem->initial.state = problem->exact.state = still;
+    for (Side side = 0; side < SIDE_COUNT && strcmp(probe->test, "fixed") == 0; side++) {
+      problem->boundary[side] = leave_alone;
+    }
   } else {
     problem->source = poison;
   }
@@ -125,5 +172,6 @@ const Problem THIS_PROBLEM = {
     .data_size = sizeof(Probe),
     .setup = setup,
     .initial = {.state = breeze},
+    .refine = at_random,
     .error_file = "probe-errors.dat",
 };
