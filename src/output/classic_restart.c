@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "input/number.h"
 #include "input/parse.h"
+#include "output/table_mark.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -295,4 +296,18 @@ Extras classic_restart_load(const ClassicRestart *restart, Outputs *outputs) {
   }
   extras.number = outputs->checkpoints ? outputs->checkpoints->number - 1 : -1;
   return extras;
+}
+
+void classic_restart_rewind_tables(const Outputs *outputs) {
+  const Mesh *mesh = outputs->mesh;
+  /* A row of this very time may have been rounded up, in its seventh digit. */
+  const double latest = mesh->time + fmax(mesh->dt / 2, 1e-6 * fabs(mesh->time));
+  for (const Series *series = outputs->series; series < outputs->series + outputs->count;
+       series++) {
+    char *table = outputs_table_path(outputs, series);
+    if (table) {
+      table_mark_rewind(mesh->comm, table, table_mark_at(mesh->comm, table, latest));
+    }
+    free(table);
+  }
 }

@@ -23,4 +23,7 @@ void classic_restart_check_grid(const ClassicRestart *restart, const Settings *s
 /* Sets the active cells and faces, the clock, and the outputs' counters. */
 Extras classic_restart_load(const ClassicRestart *restart, Outputs *outputs);
 
+/* Drops the rows that Athena 4.2 added to its tables after the state that was loaded. */
+void classic_restart_rewind_tables(const Outputs *outputs);
+
 #endif

@@ -28,6 +28,23 @@ TableMark table_mark(Comm comm, const char *path) {
   return mark;
 }
 
+TableMark table_mark_at(Comm comm, const char *path, double time) {
+  TableMark mark = {0};
+  FILE *stream = comm.rank == 0 ? fopen(path, "r") : NULL;
+  if (stream) {
+    char *line = NULL;
+    for (size_t room = 0; getline(&line, &room, stream) > 0;) {
+      const bool later = line[0] != '#' && strtod(line, NULL) > time;
+      mark.size = later ? mark.size : ftello(stream);
+    }
+    mark.tail = tail_before(&(Archive){.path = path, .descriptor = fileno(stream)}, mark.size);
+    free(line);
+    fclose(stream);
+  }
+  comm_broadcast(comm, 0, &mark, sizeof mark);
+  return mark;
+}
+
 void table_mark_rewind(Comm comm, const char *path, TableMark mark) {
   Archive file = {.path = path, .descriptor = comm.rank == 0 ? open(path, O_RDWR) : -1};
   const int64_t size = file.descriptor >= 0 ? lseek(file.descriptor, 0, SEEK_END) : 0;

@@ -13,6 +13,9 @@ typedef struct {
 /* Marks the end of the file, and makes sure that the file is on the disk as far as that. */
 TableMark table_mark(Comm comm, const char *path);
 
+/* Marks the start of the rows at the end of the file whose first column is later than `time`. */
+TableMark table_mark_at(Comm comm, const char *path, double time);
+
 /* Moves what follows the mark to the end of `path`.dropped. */
 void table_mark_rewind(Comm comm, const char *path, TableMark mark);
 
