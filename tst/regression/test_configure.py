@@ -25,6 +25,10 @@ REFUSALS = [
     ("--with-gas=hydro --with-flux=hlld", "hllc"),
     ("--with-gas=hydro --with-flux=two-shock", "hllc"),
     ("--with-flux=llf --enable-h-correction", "roe"),
+    ("--with-coord=cylindrical", "only cartesian"),
+    ("--with-particles=passive", "no particles"),
+    ("--enable-special-relativity", "no relativity"),
+    ("--with-order=3pck", "not available"),
 ]
 
 

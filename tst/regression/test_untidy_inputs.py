@@ -92,6 +92,12 @@ def test_error_names_file_line_and_key(tmp_path, key, value, reason):
     assert f"{key} = {value}" in message and reason in message
 
 
+def test_ambiguous_letter_case_is_refused(tmp_path):
+    text = edited("pamb = 0.1", "Pamb = 0.1\nPAMB = 0.2")
+    message = classic.message(run_text(tmp_path, text))
+    assert f"my.in:{line_of(text, 'PAMB')}:" in message and "different letter case" in message
+
+
 @pytest.mark.parametrize("old, new, at, expected", [
     ("angle = 30", "angle = 30\nraduis = 1", "raduis", "The nearest is <problem> radius"),
     ("angle = 30", "angle = 30\nnlim = 2", "nlim = 2", "The nearest is <time> nlim"),

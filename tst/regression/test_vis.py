@@ -93,6 +93,12 @@ def test_flux_function_of_a_known_field():
     assert flux_function(x + 2 * y, 3 - y, 0.1, 0.2) == pytest.approx(x * y + y * y - 3 * x)
 
 
+def coloured_share(path):
+    """Axes and labels are grey; only the data has colour."""
+    with Image.open(path) as picture:
+        return (np.asarray(picture.convert("RGB").convert("HSV"))[..., 1] > 50).mean()
+
+
 @pytest.mark.parametrize("ndim, arguments", [
     (1, "Test.0002.tab"),
     (1, "Test.0000.bin Test.0002.bin -v d,P"),
@@ -104,9 +110,22 @@ def test_flux_function_of_a_known_field():
 def test_picture(outputs, tmp_path, monkeypatch, ndim, arguments):
     monkeypatch.chdir(outputs[ndim])
     assert main([*arguments.split(), "--dpi", "50", "-o", str(tmp_path / "picture.png")]) == 0
-    with Image.open(tmp_path / "picture.png") as picture:
-        saturation = np.asarray(picture.convert("RGB").convert("HSV"))[..., 1]
-    assert (saturation > 50).mean() > 0.002  # Axes and labels are grey; only the data has colour.
+    assert coloured_share(tmp_path / "picture.png") > 0.002
+
+
+@pytest.mark.parametrize("pattern, keys", [
+    ("*1.athdf", {"out_fmt": "hdf5"}),
+    ("*1.one.vtk", {"out_fmt": "vtk", "out": "P", "x1": 0}),
+    ("*1.one.tab", {"out_fmt": "tab", "out": "P", "x2": ":"}),
+    ("*1.one.prb", {"out_fmt": "pdf", "out": "P"}),
+])
+def test_picture_of_another_format(simulate, pattern, keys):
+    if harness.describe(harness.build("mhd")).get(keys["out_fmt"]) == "no":
+        pytest.skip("the build lacks this format")
+    blocks = harness.merge(cases.blast((12, 10, 8), tlim=0.04), {"output2": {**keys, "id": "one"}})
+    [path] = simulate("mhd", blocks).files(pattern)
+    assert main([str(path), "--dpi", "50", "-o", f"{path}.png"]) == 0
+    assert coloured_share(f"{path}.png") > 0.002
 
 
 @pytest.mark.parametrize("ndim", [1, 2])
