@@ -233,4 +233,5 @@ def build_for(case: Case) -> Code:
     chosen = {word: flag for word, (wanted, flag) in options.items() if wanted}
     if case.ranks > 1:
         return identify(harness.build("mhd"))
-    return identify(harness.build("-".join(["bench", *chosen]), ["--disable-mpi", *chosen.values()]))
+    name = "-".join(["bench", *chosen])
+    return identify(harness.build(name, ["--disable-mpi", *chosen.values()]))
