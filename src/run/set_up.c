@@ -231,7 +231,9 @@ void run_set_up(Run *run) {
   outputs_start(&run->outputs);
   if (run->restart.path && !run->restart.classic) {
     checkpoint_rewind_tables(&run->restart.checkpoint, &run->outputs);
-  } else if (run->line.restart && !run->restart.path) {
+  } else if (run->restart.path) {
+    classic_restart_rewind_tables(&run->outputs);
+  } else if (run->line.restart) {
     checkpoint_rewind_tables(NULL, &run->outputs); /* An earlier launch may have been killed. */
   }
   report_start(run);

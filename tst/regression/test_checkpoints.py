@@ -315,6 +315,20 @@ def test_athena_42_hands_on_its_method_and_its_history(whole, tmp_path):
     assert list(history)[-1] == "x3-ME" and list(history["time"][[0, -1]]) == [0, 0.04]
 
 
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_athena_42_leaves_no_doubled_rows(whole, tmp_path, ranks):
+    """Its run went on after the restart file, and rounded the times in its history."""
+    rows = (whole.folder / "Test.hst").read_text().splitlines(keepends=True)
+    rows[3:] = [" ".join(f"{float(word):e}" for word in row.split()) + "\n" for row in rows[3:]]
+    (tmp_path / "Test.hst").write_text("".join(rows))
+    name = write_pieces(tmp_path, old_files(whole, {}), False)
+    run = resume(tmp_path, name=name, ranks=ranks)
+    kept = 3 + np.sum(whole.history()["time"] <= whole.dump(index=1).time)
+    assert run.stderr == "" and np.all(np.diff(run.history()["time"]) > 0)
+    assert (tmp_path / "Test.hst").read_text().startswith("".join(rows[:kept]))
+    assert (tmp_path / "Test.hst.dropped").read_text() == "".join(rows[kept:]) != ""
+
+
 @pytest.mark.parametrize("changes, reason", [
     ({"configure": {"gas": "hydro"}}, "--with-gas=hydro"),
     ({"configure": {"coord": "Cylindrical"}}, "coord = Cylindrical"),
