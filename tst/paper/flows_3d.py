@@ -43,11 +43,9 @@ def inclined_loop(run: Runner, n: int) -> Drawing:
                     (0, 0.04))
         plots.image(bottom, dump.x1, dump.x3, current[:, n // 2], f"order {order}, |J| at y = 0",
                     (0, 0.04))
-        field = measure.vector(dump, "B{}c")
-        axial = np.abs(field[2] - field[0]).mean() / np.sqrt(2)  # The axis is along (-1, 0, 1).
         findings.append(
             f"order {order}: magnetic energy kept {measure.magnetic_energy_kept(result):.3f}; "
-            f"mean axial field over mean field {axial / np.linalg.norm(field, axis=0).mean():.1e}; "
+            f"mean axial field over mean field {measure.axial_share(dump):.1e}; "
             f"{measure.health(result)}")
     return picture, findings
 

@@ -120,6 +120,14 @@ def magnetic_energy_kept(run: harness.Run) -> float:
     return float(energy[-1] / energy[0])
 
 
+def axial_share(dump: Dump) -> float:
+    """The mean field along the inclined loop's axis, over the mean field."""
+    axis = np.array([-np.ptp(dump.faces[0]), 0, np.ptp(dump.faces[2])])
+    field = vector(dump, "B{}c")
+    axial = rotate(axis / np.linalg.norm(axis), field)
+    return float(np.abs(axial).mean() / np.linalg.norm(field, axis=0).mean())
+
+
 def current(dump: Dump) -> Array:
     """The curl of the cell-centred field in a periodic box, indexed [direction, k, j, i]."""
     def derivative(component: int, direction: int) -> Array:

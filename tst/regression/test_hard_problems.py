@@ -35,10 +35,11 @@ def assert_conserved(history):
         assert history["max divB"].max() < 1e-12
 
 
-def test_3d_noh_with_roe_on_a_coarse_grid(simulate, integrator):
+@pytest.mark.parametrize("h_correction", [1, 0])
+def test_3d_noh_with_roe_on_a_coarse_grid(simulate, integrator, h_correction):
     domain = harness.domain((32, 32, 32), [(0, 1)] * 3, cases.REFLECTING)
     dump = survive(simulate, "hydro", cases.problem("noh", domain, tlim=2),
-                   cases.method(integrator, flux="roe", h_correction=1)).dump()
+                   cases.method(integrator, flux="roe", h_correction=h_correction)).dump()
     r = np.sqrt(dump.x1 ** 2 + dump.x2[:, None] ** 2 + dump.x3[:, None, None] ** 2)
     assert dump["d"][(r > 0.4) & (r < 0.6)].mean() == pytest.approx(64, rel=0.15)
     upstream = r > 0.8  # So cold an inflow is good only to about first order: a cell is 0.03 wide.
