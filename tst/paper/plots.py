@@ -130,5 +130,5 @@ def save(picture: Picture, path: Path) -> None:
     """Writes a PNG with a palette, which takes a third of the space."""
     raw = io.BytesIO()
     picture.savefig(raw, format="png", dpi=110)
-    Image.open(raw).convert("RGB").quantize(160, Image.MAXCOVERAGE, dither=0).save(
+    Image.open(raw).convert("RGB").quantize(96, Image.MAXCOVERAGE, kmeans=3, dither=0).save(
         path, optimize=True)
