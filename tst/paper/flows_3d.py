@@ -29,7 +29,8 @@ def noh(run: Runner, n: int) -> Drawing:
     scatter = dump["d"][(radius > 0.5) & (radius < 0.6)].std() / density
     return picture, [
         f"density behind the shock: {density:.2f} (exact 64); shock speed: {speed:.4f} (exact 1/3)",
-        f"its standard deviation between r = 0.5 and 0.6: {scatter:.1%}", measure.health(result)]
+        f"its standard deviation between r = 0.5 and 0.6: {scatter:.1%}; "
+        f"in the inflow: {measure.noh_inflow_scatter(dump):.1%}", measure.health(result)]
 
 
 def inclined_loop(run: Runner, n: int) -> Drawing:

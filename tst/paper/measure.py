@@ -159,3 +159,10 @@ def noh_shock(dump: Dump) -> tuple[float, float]:
     front = (volume / (1, math.pi / 4, math.pi / 6)[ndim - 1]) ** (1 / ndim)
     plateau = (radius > 0.4 * front) & (radius < 0.85 * front)
     return float(dump["d"][plateau].mean()), front / dump.time
+
+
+def noh_inflow_scatter(dump: Dump) -> float:
+    """The standard deviation of the density over its exact value, well ahead of Noh's shock."""
+    radius = np.linalg.norm(positions(dump)[:dump.ndim], axis=0)
+    ahead = radius > 0.375 * dump.time
+    return float((dump["d"][ahead] / (1 + dump.time / radius[ahead]) ** (dump.ndim - 1)).std())
