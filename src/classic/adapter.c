@@ -216,6 +216,30 @@ static void after_initial(void *data, Mesh *mesh) {
   publish();
 }
 
+static void copy_box(GridS *to, const GridS *from, int part, Box box) {
+  const Box rows = box_row_starts(box);
+  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+    const int64_t start = grid_width(part) * box_offset(to->all, c);
+    memcpy(grid_values(to, part) + start, grid_values(from, part) + start,
+           sizeof(Real) * grid_width(part) * box_size(box, 0));
+  }
+}
+
+/* Athena 4.2 has one copy of the grid, so a step leaves every ghost value in place. Work in the
+ * loop reads them, and so do boundaries along x1 that reach into the ghost cells of x2. */
+static void keep_ghosts(Mesh *mesh) {
+  for (int n = 0; n < mesh->grid_count; n++) {
+    GridS *grid = &mesh->grids[n];
+    for (Side side = 0; side < SIDE_COUNT && side_direction(side) < mesh->domain.ndim; side++) {
+      for (int part = FIRST_PART; part < PART_COUNT; part++) {
+        copy_box(grid, &mesh->spares[n], part,
+                 part == PART_CELLS ? boundary_cells(grid, side)
+                                    : boundary_faces(grid, side, part));
+      }
+    }
+  }
+}
+
 static void in_loop(void *data, Mesh *mesh) {
   keep_ghosts(mesh);
   enter_rank_folder();
