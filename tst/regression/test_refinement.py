@@ -110,7 +110,8 @@ def test_waves_converge_at_second_order(simulate, ndim, cells, integrator, flag,
 
 @pytest.mark.parametrize("build, nx, bc", [
     ("mhd", [32], OUTFLOW), ("mhd", [16, 24], (PERIODIC, OUTFLOW)),
-    ("hydro", [16, 8, 8], REFLECTING), ("isomhd", [8, 8, 16], (cases.CONDUCTING, OUTFLOW, PERIODIC))])
+    ("hydro", [16, 8, 8], REFLECTING),
+    ("isomhd", [8, 8, 16], (cases.CONDUCTING, OUTFLOW, PERIODIC))])
 def test_refined_everywhere_is_the_fine_run(simulate, build, nx, bc):
     fine = simulate(build, cases.blast([2 * n for n in nx], bc, 0.06))
     refined = simulate(build, cases.blast(nx, bc, 0.06),
@@ -128,7 +129,8 @@ def busy_input(nx, bc, tlim):
 
 @pytest.mark.parametrize("build, nx, bc, tlim, ranks", [
     ("isomhd", [32], OUTFLOW, 0.01, 3), ("isomhd", [24, 16], PERIODIC, 0.011, 3),
-    ("isomhd", [16, 24], OUTFLOW, 0.1, 2), ("hydro", [16, 8, 16], (REFLECTING, PERIODIC, OUTFLOW), 0.04, 2),
+    ("isomhd", [16, 24], OUTFLOW, 0.1, 2),
+    ("hydro", [16, 8, 16], (REFLECTING, PERIODIC, OUTFLOW), 0.04, 2),
     ("isomhd", [16, 16, 8], (PERIODIC, OUTFLOW, PERIODIC), 0.04, 2)])
 def test_same_bytes_on_any_ranks(simulate, build, nx, bc, tlim, ranks):
     keys = {**adaptive(2), "problem/seed": 5}
@@ -203,5 +205,6 @@ def test_defaults_follow_a_blast(simulate):
 def test_blast_stays_symmetric(simulate):
     source = cases.problem("blast", harness.domain([32, 32], bc=REFLECTING), 0.3, radius=0.1,
                            pamb=0.1, prat=100)
-    density = simulate("hydro", harness.merge(source, LEAVES), adaptive(2, refine=0.2)).dump("*.athdf")["d"][0]
+    run = simulate("hydro", harness.merge(source, LEAVES), adaptive(2, refine=0.2))
+    density = run.dump("*.athdf")["d"][0]
     assert np.array_equal(density, density.T) and np.array_equal(density, density[::-1])
