@@ -8,7 +8,9 @@
 static const Key amr_keys[] = {
     KEY(AmrSettings, max_level, "0", "[0, 20]",
         "The finest level that the mesh may adapt to; 0 for no adaptation"),
-    KEY(AmrSettings, variable, "d", KEY_ANY, "What to follow: any single variable of `out`"),
+    KEY(AmrSettings, variable, KEY_OPTIONAL, KEY_ANY,
+        "What to follow: any single variable of `out`. Left out, the problem's own criterion, or "
+        "else d"),
     KEY(AmrSettings, refine, "0.04", "(0, inf)",
         "Refine a block where it changes by more than this share from one cell to the next"),
     KEY(AmrSettings, coarsen, KEY_OPTIONAL, "[0, inf)",

@@ -75,7 +75,7 @@ static void plan_leaf(void *context, const Neighbour *neighbour) {
   bool beside[SIDE_COUNT];
   neighbours_on_level(mesh, neighbour->node, beside);
   for (int part = FIRST_PART; part < PART_COUNT; part++) {
-    const bool yields_top = part >= ndim || beside[side_make(part, true)];
+    const bool yields_top = part == PART_CELLS || part >= ndim || beside[side_make(part, true)];
     const Box owned = yields_top ? neighbour->cells : grid_part_box(ndim, part, neighbour->cells);
     courier_add(&exchange->stage[EXCHANGE_MAIN], mesh, neighbour->from, neighbour->to, part,
                 box_intersect(owned, box_grow(neighbour->to->box, ndim, NGHOST)), neighbour->shift);

@@ -66,7 +66,7 @@ static inline int grid_width(int part) {
 
 /* The indices of one array that belong to some cells: all the faces that bound them. */
 static inline Box grid_part_box(int ndim, int part, Box cells) {
-  return part < ndim ? box_extend(cells, part, 0, 1) : cells;
+  return part != PART_CELLS && part < ndim ? box_extend(cells, part, 0, 1) : cells;
 }
 
 /* Items from one cell to the next along `dir`, in any of the arrays. */

@@ -20,18 +20,43 @@ SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, P
   return (Profile){waves_combine(waves, faces.lower), waves_combine(waves, faces.upper)};
 }
 
+/* In cold gas a small change of velocity is two large sound waves, whose densities and pressures
+ * cancel. Once limited they no longer do, so those two are kept between the neighbouring cells'
+ * values, as the parabolas' are (section 4.2.3). */
+SIMD_INLINE Packed bound_gas(const Stencil *stencil, int n, Packed half_slope) {
+  const Packed left = stencil_difference(stencil, n, -1);
+  const Packed right = stencil_difference(stencil, n, 0);
+  for (int turn = 0; turn <= HAS_ENERGY; turn++) {
+    const int v = turn ? PACKED_E : PACKED_D;
+    half_slope.q[v] = slopes_bound(half_slope.q[v], left.q[v], right.q[v]);
+  }
+  return half_slope;
+}
+
+/* The same for the amplitudes of the waves. It is seldom needed. */
+SIMD_INLINE Packed bounded_amplitudes(const Stencil *stencil, int n, const Waves *waves) {
+  const Packed amplitudes = slopes_of_waves(stencil, n, waves);
+  const Packed half_slope = waves_combine(waves, amplitudes);
+  const Packed cut = packed_subtract(bound_gas(stencil, n, half_slope), half_slope);
+  const VMask bounded = simd_positive(simd_abs(cut.q[PACKED_D]) + simd_abs(prim_unpack(cut).p));
+  return simd_any(bounded)
+             ? packed_select(bounded, packed_add(amplitudes, waves_project(waves, cut)), amplitudes)
+             : amplitudes;
+}
+
 SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves) {
   const Prim w = prim_unpack(stencil_cell(stencil, n, 0));
   const VReal bx = stencil_bx(stencil, n);
   if (stencil->tracing == TRACE_INCOMING) {
     return trace_incoming(stencil, waves, w, bx,
                           stencil->characteristic
-                              ? slopes_of_waves(stencil, n, waves)
+                              ? bounded_amplitudes(stencil, n, waves)
                               : waves_project(waves, slopes_of_variables(stencil, n)));
   }
-  const Packed half_slope = stencil->characteristic
-                                ? waves_combine(waves, slopes_of_waves(stencil, n, waves))
-                                : slopes_of_variables(stencil, n);
+  const Packed half_slope =
+      stencil->characteristic
+          ? bound_gas(stencil, n, waves_combine(waves, slopes_of_waves(stencil, n, waves)))
+          : slopes_of_variables(stencil, n);
   return stencil->tracing == TRACE_ALL
              ? trace_all(stencil, w, bx, half_slope)
              : (Profile){packed_scale(simd_splat(-1), half_slope), half_slope};

@@ -13,14 +13,19 @@ SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, Waves *w
   }
 }
 
-/* Step 4, halved: half the centred difference, kept between 0 and the smaller one-sided
- * difference. That makes it 0 where the two differ in sign. */
+/* Keeps half a slope between 0 and the smaller one-sided difference. That makes it 0 where the two
+ * differ in sign. */
+SIMD_INLINE VReal slopes_bound(VReal half_slope, VReal left, VReal right) {
+  const VReal most = simd_max(simd_min(left, right), simd_splat(0));
+  const VReal least = simd_min(simd_max(left, right), simd_splat(0));
+  return simd_min(simd_max(half_slope, least), most);
+}
+
+/* Step 4, halved: half the centred difference, so bounded. */
 SIMD_INLINE Packed slopes_limit(Packed left, Packed right) {
   Packed half_slope;
   for (int v = 0; v < NPACKED; v++) {
-    const VReal most = simd_max(simd_min(left.q[v], right.q[v]), simd_splat(0));
-    const VReal least = simd_min(simd_max(left.q[v], right.q[v]), simd_splat(0));
-    half_slope.q[v] = simd_min(simd_max(0.25f * (left.q[v] + right.q[v]), least), most);
+    half_slope.q[v] = slopes_bound(0.25f * (left.q[v] + right.q[v]), left.q[v], right.q[v]);
   }
   return half_slope;
 }

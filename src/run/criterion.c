@@ -12,18 +12,20 @@ enum { PATIENCE = 3 };
 
 Criterion criterion_choose(const Settings *settings, const Input *input, const Problem *problem,
                            const void *data) {
-  Criterion criterion = {.amr = settings->refinement.amr, .own = problem->refine, .data = data};
-  const char *name = criterion.amr.variable;
+  Criterion criterion = {.amr = settings->refinement.amr, .data = data};
+  criterion.own = criterion.amr.variable ? NULL : problem->refine;
+  const char *name = criterion.amr.variable ? criterion.amr.variable : "d";
   if (!(quantity_find(name, &criterion.quantity) ||
         quantity_find_own(problem->variables, data, name, &criterion.quantity)) ||
       criterion.quantity.width != 1) {
     input_fail(input, "amr", "variable", "must be one of %s",
                quantity_names(problem->variables) + strlen("cons, prim, "));
   }
-  if (input_has(input, "amr", "variable")) {
-    criterion.own = NULL;
-  }
   return criterion;
+}
+
+static bool is_member(const Quantity *quantity, int member) {
+  return quantity->kind != QUANTITY_VARIABLE && quantity->first == member;
 }
 
 static Box surroundings(const GridS *grid, Box cells) {
@@ -50,8 +52,7 @@ static double *sample(const Quantity *quantity, const GridS *grid, Box box, Buff
 /* A variable that passes through 0, or fades to it, has large relative changes that mean nothing.
  * So all but density and pressure count as no smaller than a share of their largest size. */
 static double least_size(const Quantity *quantity, const Mesh *mesh) {
-  const bool in_state = quantity->kind != QUANTITY_VARIABLE;
-  if (in_state && (quantity->first == CONS_D || (HAS_ENERGY && quantity->first == CONS_E))) {
+  if (is_member(quantity, CONS_D) || (HAS_ENERGY && is_member(quantity, CONS_E))) {
     return 0;
   }
   Buffer buffer = {0};
@@ -119,7 +120,7 @@ Tree criterion_next_tree(const Criterion *criterion, Mesh *mesh, const Refinemen
   judge_leaves(criterion, &criterion->quantity, mesh, verdicts);
 
   /* A jump in pressure, as at the start of a blast, is about to become one in density. */
-  if (initial && HAS_ENERGY && !criterion->own && strcmp(criterion->amr.variable, "d") == 0) {
+  if (initial && HAS_ENERGY && !criterion->own && is_member(&criterion->quantity, CONS_D)) {
     judge_leaves(criterion, &(Quantity){.kind = QUANTITY_PRIMITIVE, .first = CONS_E, .width = 1},
                  mesh, verdicts);
   }
