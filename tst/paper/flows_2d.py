@@ -150,7 +150,7 @@ def rotor_slices(run: Runner, n: int) -> Drawing:
         panel.set(xlim=(-0.5, 0.5), ylabel=label)
     core = np.sqrt(2 * dump["ME"][0])[np.hypot(*np.meshgrid(dump.x1, dump.x2)) < 0.05]
     return picture, [f"within r = 0.05 the field's strength is {core.mean():.3f}, "
-                     f"with a standard deviation of {core.std() / core.mean():.2%}"]
+                     f"with a relative standard deviation of {core.std() / core.mean():.0e}"]
 
 
 def _blasts(run: Runner, n: int, time: float) -> dict[str, harness.Run]:
