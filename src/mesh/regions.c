@@ -30,7 +30,9 @@ static _Noreturn void refuse_grid(const Settings *settings, const Input *input, 
   while (!choose_size(above)) {
     above++;
   }
-  buffer_printf(&sizes, below >= LEAST_CELLS ? "%d or " : "", below);
+  if (below >= LEAST_CELLS) {
+    buffer_printf(&sizes, "%d or ", below);
+  }
   buffer_printf(&sizes, "%d", above);
   input_fail(input, settings->root, key,
              "a refined mesh is made of equal blocks, so this needs an even divisor from %d to %d. "

@@ -61,7 +61,9 @@ void xdmf_write(const Athdf *athdf) {
   Buffer text = {0};
   const int end = (int)((int64_t)athdf->blocks * (comm.rank + 1) / comm.size);
   for (int block = (int)((int64_t)athdf->blocks * comm.rank / comm.size); block < end; block++) {
-    buffer_printf(&text, several ? "<Grid Name=\"Block%d\" GridType=\"Uniform\">\n" : "", block);
+    if (several) {
+      buffer_printf(&text, "<Grid Name=\"Block%d\" GridType=\"Uniform\">\n", block);
+    }
     add_geometry(&text, athdf, name, block);
     for (int n = 0; n < NCONS; n++) {
       add_variable(&text, athdf, name, block, n);

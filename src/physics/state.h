@@ -33,7 +33,7 @@ enum {
 };
 
 static inline bool state_is_field(int member) {
-  return member >= CONS_B && member < CONS_S;
+  return member >= CONS_B && member - CONS_B < 3 * HAS_FIELD;
 }
 
 /* The equation of state. */
