@@ -112,6 +112,7 @@ def test_spherical_noh_shock(run: Runner) -> None:
     density, speed = measure.noh_shock(result.dump())
     assert density == pytest.approx(64, rel=0.05)
     assert speed == pytest.approx(1 / 3, rel=0.02)
+    assert measure.noh_inflow_scatter(result.dump()) < 0.01
 
 
 @pytest.mark.parametrize("regime, flux", [
