@@ -121,13 +121,13 @@ SharedFile *shared_file_create(Comm comm, const char *path) {
   return file;
 }
 
-void shared_file_write_at(SharedFile *file, const void *start, size_t size, int64_t offset) {
-  const char *bytes = start;
+void shared_file_write_at(SharedFile *file, const void *bytes, size_t size, int64_t offset) {
+  const char *start = bytes;
   for (size_t done = 0; done < size && !file->fault; done += MOST_AT_ONCE) {
     const size_t part = size - done < MOST_AT_ONCE ? size - done : MOST_AT_ONCE;
     if (file->comm.size > 1) {
-      write_together(file, bytes + done, part, offset + (int64_t)done);
-    } else if (!write_plainly(file->descriptor, bytes + done, part, offset + (int64_t)done)) {
+      write_together(file, start + done, part, offset + (int64_t)done);
+    } else if (!write_plainly(file->descriptor, start + done, part, offset + (int64_t)done)) {
       note(file, strerror(errno));
     }
   }

@@ -30,6 +30,8 @@ PRODUCTS = ("*.o", "*.a", "*.log", "*.trs", "*.pyc", ".deps/*", ".dirstamp", "st
             "config.h", "config.h.in*", "Makefile.in")
 JOBS = min(os.cpu_count() or 1, 8)
 
+_failures: dict[str, str] = {}  # Hundreds of tests would each try a broken build again.
+
 
 class BuildError(RuntimeError):
     """autoreconf, configure or make failed."""
@@ -113,7 +115,12 @@ def build(name: str, flags: Sequence[str] | None = None) -> Path:
     """The up-to-date binary of a shared configuration, or of `flags` under a name of their own."""
     if (flags is None) != (name in CONFIGURATIONS):
         raise ValueError(f"give flags for a build, unless it is one of {', '.join(CONFIGURATIONS)}")
-    return _build(name, ("--enable-werror", *(CONFIGURATIONS[name] if flags is None else flags)))
+    if name not in _failures:
+        try:
+            return _build(name, ("--enable-werror", *CONFIGURATIONS.get(name, flags or ())))
+        except BuildError as error:
+            _failures[name] = str(error)
+    raise BuildError(_failures[name])
 
 
 @cache
