@@ -142,12 +142,27 @@ static void perturb(const void *data, GridS *grid, Box cells, double time) {
 
 static const Variable variables[] = {COLOR_VARIABLE, {0}};
 
+/* An adaptive mesh refines the blocks around a point that travels with the wave. */
+static Verdict follow_wave(const void *data, const GridS *grid, Box cells) {
+  const LinearWave *linear = data;
+  const Domain *domain = grid->domain;
+  const Vector path = vector_scale(linear->mode.speed * grid->time, linear->wave.frame.x);
+  Vector x = domain->min;
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    const double share = 0.4 + path.c[dir] / domain->length.c[dir];
+    x.c[dir] += (share - floor(share)) * domain->length.c[dir];
+  }
+  return box_has(cells, grid_local_index(grid, domain_cell_at(domain, x))) ? VERDICT_REFINE
+                                                                           : VERDICT_COARSEN;
+}
+
 const Problem THIS_PROBLEM = {
     .summary = "A linear wave of any family, at any angle to the grid",
     .keys = keys,
     .data_size = sizeof(LinearWave),
     .setup = setup,
     .initial = {.state = background, .vector_potential = vector_potential, .fill = perturb},
+    .refine = follow_wave,
     .exact = {.state = background, .vector_potential = vector_potential, .fill = perturb},
     .variables = variables,
 };

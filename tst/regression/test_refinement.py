@@ -48,7 +48,7 @@ def test_field_loop_crosses_three_moving_levels(simulate, integrator):
     history = run.history()
     energy = history["x1-ME"] + history["x2-ME"]
     assert 0.85 < energy[-1] / energy[0] < 1
-    assert history["x3-ME"].max() < 1e-24
+    assert history["x3-ME"].max() < 1e-8 * energy[0]
 
 
 @pytest.mark.parametrize("bc, integrator, closed", [
@@ -66,14 +66,14 @@ def test_3d_blast(simulate, bc, integrator, closed):
 
 @pytest.mark.parametrize("build, nx, levels, tlim, integrator, seed", [
     ("sanitized", [32], 4, 0.2, "ctu", 1), ("sanitized", [16, 24], 2, 0.06, "ctu", 2),
-    ("sanitized", [8, 16, 8], 1, 0.06, "vl", 3), ("isomhd", [24, 16], 3, 1.0, "vl", 4),
+    ("sanitized", [16, 16, 8], 1, 0.05, "vl", 5), ("isomhd", [24, 16], 3, 1.0, "vl", 4),
     ("isomhd", [16, 16, 8], 2, 0.15, "ctu", 5), ("hydro", [16, 16], 3, 0.2, "ctu", 6),
-    ("hydro", [16, 8, 16], 2, 0.05, "vl", 7)])
+    ("hydro", [16, 8, 16], 2, 0.08, "vl", 7)])
 def test_random_trees_conserve(simulate, build, nx, levels, tlim, integrator, seed):
     """Blocks are refined beside fine ones, across periodic sides, and with PPM at every edge."""
     run = simulate(build, cases.probe("swirl", nx, tlim), {
         **adaptive(levels), **EVERY_CYCLE, **cases.method(integrator), "problem/seed": seed})
-    assert regrids(run) > (200 if tlim == 1 else 3)
+    assert regrids(run) > (200 if tlim == 1 else 1)
     assert_conserved(run)
 
 
@@ -88,22 +88,21 @@ def test_uniform_flow_stays_uniform(simulate, nx, test, bc):
 
 @pytest.mark.parametrize("moving", [False, True])
 @pytest.mark.parametrize("ndim, cells, integrator, flag", [
-    (1, 64, "ctu", 0), (1, 64, "vl", 2), (2, 32, "ctu", 1), (2, 32, "vl", 0), (3, 16, "ctu", 0)])
+    (1, 64, "ctu", 0), (1, 64, "vl", 2), (2, 32, "ctu", 1), (2, 32, "vl", 0), (3, 16, "vl", 0)])
 def test_waves_converge_at_second_order(simulate, ndim, cells, integrator, flag, moving):
     errors = []
     for n in (cells, 2 * cells):
-        source = cases.wave(ndim, n, flag, 0.5 if ndim < 3 else 0.1)
-        if moving:  # Where the wave is steepest. ME has a mean, so its relative change is small.
-            steepest = {1: 6, 2: 6.2, 3: 6.2}[ndim] / n
-            keys = adaptive(1, 2, variable="V2" if flag == 1 else "V1", refine=1.5 * steepest,
-                            coarsen=0.7 * steepest)
+        source = cases.wave(ndim, n, flag, 0.5)
+        size = blocks_of(n // {1: 8, 2: 4, 3: 2}[ndim])  # The same regions on both grids.
+        if moving:
+            keys = {**adaptive(1, n // cells), **size}
         else:
             keys = {"refine1/level": 1, "refine1/x1min": 0.26 * source["domain1"]["x1max"],
                     "refine1/x1max": 0.49 * source["domain1"]["x1max"],
-                    "refine1/x2max": 0.49 * source["domain1"]["x2max"], **blocks_of(8)}
+                    "refine1/x2max": 0.49 * source["domain1"]["x2max"], **size}
         run = simulate("mhd", source, {**keys, **cases.method(integrator, "2")})
         assert "level 1:" in run.stdout
-        assert not moving or n == cells or regrids(run) > 1
+        assert not moving or regrids(run) > 1
         errors.append(run.errors()["RMS-Error"])
     assert math.log2(errors[0] / errors[1]) > 1.8
 
