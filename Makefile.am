@@ -19,7 +19,8 @@ libcore_a_SOURCES = \
   src/base/build.c src/base/comm.c src/base/error.c src/base/exact_sum.c src/base/memory.c \
   src/base/shared_file.c src/base/signals.c \
   src/input/command_line.c src/input/input.c src/input/keys.c src/input/number.c \
-  src/input/parse.c src/input/refinement.c src/input/settings.c src/input/text.c \
+  src/input/parse.c src/input/physics.c src/input/refinement.c src/input/settings.c \
+  src/input/text.c \
   src/mesh/correction.c src/mesh/courier.c src/mesh/deal.c src/mesh/exchange.c src/mesh/finest.c \
   src/mesh/grid.c src/mesh/layout.c src/mesh/levels.c src/mesh/mesh.c src/mesh/neighbours.c \
   src/mesh/prolong.c src/mesh/regions.c src/mesh/regrid.c src/mesh/restrict.c \
@@ -43,7 +44,11 @@ libkernels_a_SOURCES = \
   src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
   src/integrate/keep.c src/integrate/lend.c src/integrate/method.c src/integrate/patch.c \
   src/integrate/repair.c src/integrate/step.c src/integrate/sweep.c src/integrate/tile.c \
-  src/integrate/transfer.c src/integrate/transverse.c src/integrate/update.c src/integrate/vl.c
+  src/integrate/transfer.c src/integrate/transverse.c src/integrate/update.c src/integrate/vl.c \
+  src/sources/conduction.c src/sources/cooling.c src/sources/cooling_curve.c \
+  src/sources/diffusion.c src/sources/gravity.c src/sources/orbit.c src/sources/pencils.c \
+  src/sources/poisson.c src/sources/resistivity.c src/sources/shear.c src/sources/shear_sides.c \
+  src/sources/slab.c src/sources/sources.c src/sources/stages.c src/sources/viscosity.c
 
 # ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
 
@@ -75,7 +80,7 @@ problem_objects += problems/given.o
 endif
 
 if CLASSIC_PROBLEM
-problem_objects += $(patsubst %,problems/classic_%.o,adapter library eigensystems hooks view)
+problem_objects += $(patsubst %,problems/classic_%.o,adapter library eigensystems extensions hooks view)
 
 # An old file is held to the C of its day.
 problems/given.o: problems/given.c problems/classic_macros.h

@@ -7,7 +7,7 @@ AC_CONFIG_HEADERS([src/config.h])
 dnl Autoconf only warns of a flag that it does not know.
 if test -n "$ac_unrecognized_opts"; then
   AC_MSG_ERROR([unrecognized options: $ac_unrecognized_opts
-The flags are --with-{problem,gas,eos,nscalars,integrator,order,flux,limiter,march,cflags,png,hdf5}
+The flags are --with-{problem,gas,eos,nscalars,integrator,order,flux,limiter,march,cflags,png,hdf5,fftw3}
 and --enable-{mpi,openmp,single,h-correction,ghost,werror,sanitizers}. See configure --help.])
 fi
 
@@ -83,19 +83,9 @@ AC_ARG_WITH([coord], [], [test "$withval" = cartesian ||
   AC_MSG_ERROR([--with-coord=$withval: this code has only cartesian coordinates])])
 AC_ARG_WITH([particles], [], [test "$withval" = none ||
   AC_MSG_ERROR([--with-particles is a flag of Athena 4.2, but this code has no particles])])
-AC_ARG_WITH([gravity], [], [test "$withval" = none ||
-  AC_MSG_ERROR([--with-gravity is a flag of Athena 4.2, but this code has no self-gravity])])
 ATHENA_LACKS([special-relativity], [relativity])
 ATHENA_LACKS([rotating_frame], [cylindrical coordinates])
 ATHENA_LACKS([l1_inflow], [cylindrical coordinates])
-ATHENA_LACKS([fft], [Fourier transforms])
-ATHENA_LACKS([shearing-box], [shearing box])
-ATHENA_LACKS([fargo], [orbital advection])
-ATHENA_LACKS([viscosity], [viscosity])
-ATHENA_LACKS([resistivity], [resistivity])
-ATHENA_LACKS([conduction], [thermal conduction])
-ATHENA_LACKS([sts], [diffusion])
-ATHENA_LACKS([cooling], [built-in cooling])
 ATHENA_SWITCH([smr], [no], [accepted for Athena 4.2; every build can refine its mesh])
 ATHENA_SWITCH([fofc], [no], [accepted for Athena 4.2; bad steps are always repaired])
 
@@ -105,6 +95,32 @@ AS_CASE([$with_order], [1], [order_macro=FIRST_ORDER], [2], [order_macro=SECOND_
 CLASSIC_MACROS=`echo $order_macro ${with_flux}_FLUX ${with_integrator}_INTEGRATOR | tr a-z- A-Z_`
 AS_IF([test $enable_h_correction = yes], [CLASSIC_MACROS="$CLASSIC_MACROS H_CORRECTION"])
 AS_IF([test $enable_smr = yes], [CLASSIC_MACROS="$CLASSIC_MACROS STATIC_MESH_REFINEMENT"])
+
+dnl ATHENA_EXTENSION(NAME, OURS, THEIRS, HELP): a switch that defines a macro for each kind of code.
+AC_DEFUN([ATHENA_EXTENSION], [
+  ATHENA_SWITCH([$1], [no], [for Athena 4.2: $4])
+  ATHENA_DEFINE([CLASSIC_$2], [test $enable_]m4_translit([$1], [-], [_])[ = yes], [1 with --enable-$1.])
+  AS_IF([test $truth = 1], [CLASSIC_MACROS="$CLASSIC_MACROS $3"])])
+
+ATHENA_EXTENSION([viscosity], [VISCOSITY], [VISCOSITY], [use nu_iso and nu_aniso])
+ATHENA_EXTENSION([conduction], [CONDUCTION], [THERMAL_CONDUCTION], [use kappa_iso and kappa_aniso])
+ATHENA_EXTENSION([resistivity], [RESISTIVITY], [RESISTIVITY], [use eta_Ohm, Q_Hall and Q_AD])
+ATHENA_EXTENSION([sts], [STS], [STS], [super-time-stepping by default])
+ATHENA_EXTENSION([cooling], [COOLING], [OPERATOR_SPLIT_COOLING], [the interstellar cooling curve])
+ATHENA_EXTENSION([shearing-box], [SHEARING_BOX], [SHEARING_BOX], [use Omega_0 and qshear])
+ATHENA_EXTENSION([fargo], [FARGO], [FARGO], [velocities leave out the background flow])
+ATHENA_SWITCH([fft], [no], [accepted for Athena 4.2; self-gravity uses FFTW where it is found])
+AS_IF([test $enable_resistivity-$with_gas = yes-hydro],
+      [AC_MSG_ERROR([--enable-resistivity needs --with-gas=mhd])])
+AS_CASE([$enable_conduction$enable_cooling-$with_eos], [*yes*-isothermal],
+        [AC_MSG_ERROR([--enable-conduction and --enable-cooling need --with-eos=adiabatic])])
+ATHENA_CHOICE([gravity], [none], [none fft fft_disk fft_obc multigrid], [for Athena 4.2, self-gravity])
+AS_CASE([$with_gravity], [fft], [gravity_bc=periodic], [fft_disk], [gravity_bc=disk], [gravity_bc=open])
+ATHENA_DEFINE([CLASSIC_GRAVITY], [test $with_gravity != none], [1 with --with-gravity.])
+AC_DEFINE_UNQUOTED([CLASSIC_GRAVITY_BC], ["$gravity_bc"], [The boundaries that it names.])
+AS_IF([test $with_gravity != none],
+  [CLASSIC_MACROS="$CLASSIC_MACROS SELF_GRAVITY SELF_GRAVITY_USING_`echo $with_gravity | tr a-z A-Z`"])
+AS_IF([test $enable_fft = yes], [CLASSIC_MACROS="$CLASSIC_MACROS FFT_ENABLED"])
 AC_SUBST([CLASSIC_MACROS])
 
 dnl ---- The problem: a file in src/prob, or any other ----
@@ -271,6 +287,10 @@ ATHENA_LIBRARY([png], [libpng], [[#include <png.h>]], [[return !png_access_versi
                [libpng-dev])
 ATHENA_DEFINE([ATHENA_PNG], [test $have_png = yes], [1 with libpng.])
 
+AS_IF([test $with_gravity != none], [with_fftw3=yes])
+ATHENA_LIBRARY([fftw3], [fftw3], [[#include <fftw3.h>]], [[fftw_cleanup();]], [libfftw3-dev])
+ATHENA_DEFINE([ATHENA_FFTW], [test $have_fftw3 = yes], [1 with FFTW.])
+
 dnl HDF5 must be parallel just if we are, and then built on our MPI.
 AS_IF([test $have_mpi = no], [hdf5_modules="hdf5-serial hdf5" hdf5_package=libhdf5-dev],
       [test "$mpi_family" = MPICH], [hdf5_modules=hdf5-mpich hdf5_package=libhdf5-mpich-dev],
@@ -299,6 +319,7 @@ AC_OUTPUT
 AS_IF([test $enable_single = yes], [precision=single], [precision=double])
 AS_IF([test $have_mpi = yes], [mpi_summary="$mpi_family ($MPICC, $MPIEXEC)"], [mpi_summary=no])
 AS_IF([test $have_png = no], [have_png="no (libpng-dev)"])
+AS_IF([test $have_fftw3 = no], [have_fftw3="no (libfftw3-dev)"])
 AS_IF([test $have_hdf5 = no], [have_hdf5="no ($hdf5_package)"])
 cat <<SUMMARY
 
@@ -312,5 +333,6 @@ athena $PACKAGE_VERSION is configured. Run make to build bin/athena.
   OpenMP     $enable_openmp
   PNG        $have_png
   HDF5       $have_hdf5
+  FFTW       $have_fftw3
 
 SUMMARY

@@ -55,6 +55,7 @@ void build_print(FILE *stream) {
   fprintf(stream, "mpi          = %s\n", ATHENA_MPI ? "yes" : "no");
   fprintf(stream, "png          = %s\n", ATHENA_PNG ? "yes" : "no");
   fprintf(stream, "hdf5         = %s\n", ATHENA_HDF5 ? "yes" : "no");
+  fprintf(stream, "fftw         = %s\n", ATHENA_FFTW ? "yes" : "no");
   fprintf(stream, "vectors      = %s, %d lanes\n", SIMD_NAME, LANES);
   fprintf(stream, "compiler     = %s\n", ATHENA_COMPILER);
 }

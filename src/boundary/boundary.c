@@ -126,18 +126,23 @@ static GridS grid_for(const Mesh *mesh, const GridS *grid, int normal) {
   return grid_with_cells(grid, cells);
 }
 
-/* Copies the values beyond the sides that have a function, from another grid of the same shape. */
+/* Copies the values beyond one side, from another grid with arrays of the same shape. */
+static void copy_side(const GridS *from, const GridS *grid, Side side) {
+  const Index origin = index_make(0, 0, 0);
+  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+    const Box box =
+        part == PART_CELLS ? boundary_cells(grid, side) : boundary_faces(grid, side, part);
+    courier_copy(courier_shelf(from, part), courier_shelf(grid, part),
+                 box_shift(box, grid_global_index(grid, origin)), origin);
+  }
+}
+
 static void copy_own_sides(const Boundaries *boundaries, const Mesh *mesh, const GridS *from,
                            const GridS *grid) {
-  const Index origin = index_make(0, 0, 0);
   for (Side side = 0; side < SIDE_COUNT; side++) {
-    for (int part = FIRST_PART;
-         part < PART_COUNT && boundaries->function[side] && grid_touches(grid, side); part++) {
+    if (boundaries->function[side] && grid_touches(grid, side)) {
       const GridS view = grid_for(mesh, grid, side_direction(side));
-      const Box box =
-          part == PART_CELLS ? boundary_cells(&view, side) : boundary_faces(&view, side, part);
-      courier_copy(courier_shelf(from, part), courier_shelf(grid, part),
-                   box_shift(box, grid_global_index(grid, origin)), origin);
+      copy_side(from, &view, side);
     }
   }
 }
@@ -148,13 +153,22 @@ void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh) {
   }
 }
 
+void boundary_keep_ghosts(Mesh *mesh, const GridS *before) {
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const GridS *grid = &mesh->grids[n];
+    for (Side side = 0; side < SIDE_COUNT && side_direction(side) < mesh->domain.ndim; side++) {
+      copy_side(&before[n], grid, side);
+    }
+  }
+}
+
 static void fill_direction(const Boundaries *boundaries, const Mesh *mesh, const GridS *grid,
                            int dir) {
   /* In a domain thinner than the ghost layers, each side mirrors the other's ghost cells. */
   for (int pass = 0; pass < int_ceiling(NGHOST, grid->Nx[dir]); pass++) {
     for (int upper = 0; upper < 2; upper++) {
       const Side side = side_make(dir, upper);
-      if (!grid_touches(grid, side)) {
+      if (!grid_touches(grid, side) || (dir == 0 && boundaries->sheared)) {
         continue;
       }
       GridS view = grid_for(mesh, grid, dir);

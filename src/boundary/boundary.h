@@ -25,7 +25,26 @@ typedef struct {
   BoundaryFunction function[SIDE_COUNT]; /* Where there is one, it overrides the kind. */
   const void *data;
   const Solution *initial; /* For boundary_fill_new(). */
+  bool sheared;            /* The x1 sides are a shearing box's, which fills them first. */
 } Boundaries;
+
+static inline bool boundary_is_periodic(const Boundaries *boundaries, int dir) {
+  const Side side = side_make(dir, false);
+  return boundaries->kind[side] == BOUNDARY_PERIODIC && !boundaries->function[side];
+}
+
+/* Might empty space lie beyond this side? */
+static inline bool boundary_may_be_open(const Boundaries *boundaries, Side side) {
+  return boundaries->kind[side] == BOUNDARY_OUTFLOW || boundaries->function[side];
+}
+
+static inline bool boundary_any_function(const Boundaries *boundaries) {
+  bool any = false;
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    any = any || boundaries->function[side];
+  }
+  return any;
+}
 
 /* Takes the kinds from the input and the functions from the problem, and refuses a side that has
  * neither. A direction with a function is not periodic, so it corrects the domain. */
@@ -49,6 +68,10 @@ void boundary_prescribe(GridS *grid, Side side, const Solution *solution, const 
 /* After the grids and their spares have been swapped, carries over the ghost values that a
  * problem's function may leave alone. */
 void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh);
+
+/* Athena 4.2 has one copy of the grid, so a step leaves every ghost value in place, and its problem
+ * files read them. This restores them from the grids as they were `before` the step. */
+void boundary_keep_ghosts(Mesh *mesh, const GridS *before);
 
 /* Collective: fills every ghost cell and face of every block. */
 void boundary_fill_all(const Boundaries *boundaries, Exchange *exchange, Mesh *mesh);

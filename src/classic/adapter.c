@@ -2,6 +2,7 @@
 #define CLASSIC_GLOBAL
 #include "classic/adapter.h"
 
+#include "classic/extensions.h"
 #include "classic/view.h"
 
 #include <errno.h>
@@ -85,7 +86,8 @@ static void fill_side(const void *data, GridS *grid, Side side) {
 }
 
 static double potential(const void *data, Vector x) {
-  return StaticGravPot ? StaticGravPot((Real)x.x, (Real)x.y, (Real)x.z) : 0;
+  return classic_extra_potential(x) +
+         (StaticGravPot ? StaticGravPot((Real)x.x, (Real)x.y, (Real)x.z) : 0);
 }
 
 static Conserved cooling(const void *data, Vector x, double time, Primitive w) {
@@ -94,7 +96,9 @@ static Conserved cooling(const void *data, Vector x, double time, Primitive w) {
 
 /* Hands what the file has set to the core. */
 static void publish_forces(void) {
-  classic_setup.problem->potential = StaticGravPot ? potential : NULL;
+  classic_extensions_publish(classic_setup.mesh);
+  classic_setup.problem->potential =
+      StaticGravPot || classic_has_extra_potential() ? potential : NULL;
   classic_setup.problem->source = CoolingFunc && HAS_ENERGY ? cooling : NULL;
 }
 
@@ -179,6 +183,7 @@ static void setup(void *data, const Setup *setup) {
     error_all("the problem's Userwork_in_loop() works on Domain[0][0] alone, which on a refined "
               "mesh is just one block. Let it loop over all levels and domains");
   }
+  classic_extensions_start();
   find_outputs(setup->input);
   if (ATHENA_MPI && (file_has("../") || (file_has("fopen") && comm_world().size > 1))) {
     snprintf(state.folder, sizeof state.folder, "id%d", myID_Comm_world);
@@ -216,32 +221,7 @@ static void after_initial(void *data, Mesh *mesh) {
   publish();
 }
 
-static void copy_box(GridS *to, const GridS *from, int part, Box box) {
-  const Box rows = box_row_starts(box);
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    const int64_t start = grid_width(part) * box_offset(to->all, c);
-    memcpy(grid_values(to, part) + start, grid_values(from, part) + start,
-           sizeof(Real) * grid_width(part) * box_size(box, 0));
-  }
-}
-
-/* Athena 4.2 has one copy of the grid, so a step leaves every ghost value in place. Work in the
- * loop reads them, and so do boundaries along x1 that reach into the ghost cells of x2. */
-static void keep_ghosts(Mesh *mesh) {
-  for (int n = 0; n < mesh->grid_count; n++) {
-    GridS *grid = &mesh->grids[n];
-    for (Side side = 0; side < SIDE_COUNT && side_direction(side) < mesh->domain.ndim; side++) {
-      for (int part = FIRST_PART; part < PART_COUNT; part++) {
-        copy_box(grid, &mesh->spares[n], part,
-                 part == PART_CELLS ? boundary_cells(grid, side)
-                                    : boundary_faces(grid, side, part));
-      }
-    }
-  }
-}
-
 static void in_loop(void *data, Mesh *mesh) {
-  keep_ghosts(mesh);
   enter_rank_folder();
   Userwork_in_loop(classic_view_mesh(mesh, false));
   leave_rank_folder();
@@ -268,6 +248,7 @@ static void load(void *data, Mesh *mesh, FILE *stream) {
 }
 
 static void release(void *data) {
+  classic_extensions_free();
   classic_view_free();
   if (*state.folder && state.mesh) {
     rmdir(state.folder); /* It stays if the file wrote into it. */

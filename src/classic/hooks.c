@@ -18,3 +18,7 @@ WEAK ConsFun_t get_usr_expr(const char *name) {
 WEAK VOutFun_t get_usr_out_fun(const char *name) {
   return NULL;
 }
+
+WEAK void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A) {
+  ath_error("<problem> CASE is not 1, so the problem must define get_eta_user()");
+}

@@ -52,6 +52,14 @@ static void queue_marked(Stepper *stepper, int n, int round) {
   }
 }
 
+static void check_and_lend(Stepper *stepper) {
+  step_check(stepper, stepper->mesh->spares);
+  for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {
+    lend_heat(stepper);
+    step_check(stepper, stepper->mesh->spares);
+  }
+}
+
 int64_t repair_conservatively(Stepper *stepper) {
   const Mesh *mesh = stepper->mesh;
   int64_t total = 0;
@@ -71,11 +79,7 @@ int64_t repair_conservatively(Stepper *stepper) {
     }
     step_sweep(stepper);
   }
-  step_check(stepper, mesh->spares);
-  for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {
-    lend_heat(stepper);
-    step_check(stepper, mesh->spares);
-  }
+  check_and_lend(stepper);
   return total;
 }
 
@@ -110,4 +114,17 @@ int64_t repair_with_floors(Stepper *stepper) {
   comm_sum(mesh->comm, &count, 1);
   step_check(stepper, mesh->spares);
   return count;
+}
+
+char *repair_changed_grids(Stepper *stepper, GridS *before) {
+  Mesh *mesh = stepper->mesh;
+  GridS *grids = mesh->grids;
+  GridS *spares = mesh->spares;
+  mesh->grids = before; /* The places that they have in a step. */
+  mesh->spares = grids;
+  check_and_lend(stepper);
+  mesh->floored += stepper->failed ? repair_with_floors(stepper) : 0;
+  mesh->grids = grids;
+  mesh->spares = spares;
+  return stepper->failed ? step_describe_failure(stepper, grids) : NULL;
 }

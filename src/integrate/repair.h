@@ -13,4 +13,8 @@ int64_t repair_conservatively(Stepper *stepper);
 /* Raises the density or pressure of the failed cells. A NaN stays a failure. */
 int64_t repair_with_floors(Stepper *stepper);
 
+/* For grids that something other than a step has advanced from `before`: checks them, and lends
+ * heat or applies floors as after a step. Returns as step_inspect(). */
+char *repair_changed_grids(Stepper *stepper, GridS *before);
+
 #endif

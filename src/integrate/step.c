@@ -26,14 +26,14 @@ void step_take_blocks(Stepper *stepper) {
   }
 }
 
-void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFunction source) {
+void step_set_forces(Stepper *stepper, PotentialFunction potential, const void *data,
+                     SourceFunction source) {
   const Mesh *mesh = stepper->mesh;
-  const uint64_t print =
-      potential ? forces_fingerprint(&mesh->domain, potential, stepper->data) : 0;
+  const uint64_t print = potential ? forces_fingerprint(&mesh->domain, potential, data) : 0;
   for (int n = 0; n < mesh->grid_count && print != stepper->potential_print; n++) {
     free(stepper->gravity[n]);
     stepper->gravity[n] =
-        potential ? forces_tabulate_gravity(&mesh->grids[n], potential, stepper->data) : NULL;
+        potential ? forces_tabulate_gravity(&mesh->grids[n], potential, data) : NULL;
   }
   stepper->potential_print = print;
   stepper->source = source;
@@ -86,7 +86,7 @@ void step_sweep(Stepper *stepper) {
   Mesh *mesh = stepper->mesh;
   correction_undo(&stepper->correction);
   sweep_run(&stepper->sweeper, stepper->method.advance);
-  if (!mesh_is_refined(mesh)) {
+  if (!stepper->correction.mesh) {
     return;
   }
   const double start = comm_wall_time();

@@ -36,8 +36,10 @@ void step_free(Stepper *stepper);
 void step_leave_blocks(Stepper *stepper);
 void step_take_blocks(Stepper *stepper);
 
-/* Call before each step. The potential is tabulated, and again whenever it is seen to change. */
-void step_set_forces(Stepper *stepper, PotentialFunction potential, SourceFunction source);
+/* Call before each step. The potential is given `data`. It is tabulated, and again whenever it is
+ * seen to change. */
+void step_set_forces(Stepper *stepper, PotentialFunction potential, const void *data,
+                     SourceFunction source);
 
 /* Advances the grids by mesh->dt, which it may shorten, and finds the next stable_dt. It changes
  * neither the time nor the ghost cells. If the step cannot be made, it leaves the grids as they

@@ -70,11 +70,29 @@ static void plan_neighbour(void *context, const Neighbour *neighbour) {
   }
 }
 
+static Correction without_surfaces(const Mesh *mesh) {
+  return (Correction){.mesh = mesh,
+                      .kept = memory_allocate((size_t)mesh->grid_count, sizeof(Surface)),
+                      .excess = memory_allocate((size_t)mesh->grid_count, sizeof(Surface))};
+}
+
 Correction correction_plan(const Mesh *mesh) {
-  Correction correction = {.mesh = mesh,
-                           .kept = memory_allocate((size_t)mesh->grid_count, sizeof(Surface)),
-                           .excess = memory_allocate((size_t)mesh->grid_count, sizeof(Surface))};
+  Correction correction = without_surfaces(mesh);
   neighbours_visit(mesh, plan_neighbour, &correction);
+  return correction;
+}
+
+Correction correction_plan_sides(const Mesh *mesh, void (*find_excess)(void *, Correction *),
+                                 void *context) {
+  Correction correction = without_surfaces(mesh);
+  correction.find_excess = find_excess;
+  correction.context = context;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    if (grid_touches(&mesh->grids[n], SIDE_IX1) || grid_touches(&mesh->grids[n], SIDE_OX1)) {
+      need_surface(mesh, correction.kept, n);
+      need_surface(mesh, correction.excess, n);
+    }
+  }
   return correction;
 }
 
@@ -118,7 +136,7 @@ static void average_fine(const Correction *correction, const Contact *contact) {
   }
 }
 
-static void find_excess(const Correction *correction, const Contact *contact) {
+static void subtract_kept(const Correction *correction, const Contact *contact) {
   const Box box = grid_local_box(&correction->mesh->grids[contact->coarse], contact->box);
   const Real *mean = contact->received;
   for (Index c = box.lo; box_has(box, c); c = box_next(box, c), mean += width_of(contact)) {
@@ -195,18 +213,31 @@ static void correct_cell(const Target *target, Index c) {
   }
 }
 
-static void correct_contact(Correction *correction, const Contact *contact, const GridS *grid,
-                            double dt) {
-  const int ndim = grid->domain->ndim;
-  Target target = {grid, &correction->excess[contact->coarse], {0}, &correction->changes};
-  Box cells = grid_local_box(grid, contact->box);
-  for (int dir = 0; dir < ndim; dir++) {
-    target.dt_dx[dir] = (Real)(dt / grid->domain->dx.c[dir]);
-    cells = box_extend(cells, dir, (dir != contact->dir) == contact->edges, 0);
+static void correct_cells(Correction *correction, const GridS *grids, int n, Box cells, double dt) {
+  Target target = {&grids[n], &correction->excess[n], {0}, &correction->changes};
+  for (int dir = 0; dir < grids[n].domain->ndim; dir++) {
+    target.dt_dx[dir] = (Real)(dt / grids[n].domain->dx.c[dir]);
   }
-  cells = box_intersect(cells, grid->cells);
+  cells = box_intersect(grid_local_box(&grids[n], cells), grids[n].cells);
   for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
     correct_cell(&target, c);
+  }
+}
+
+static Box cells_beside(const Contact *contact, int ndim) {
+  Box cells = contact->box;
+  for (int dir = 0; dir < ndim; dir++) {
+    cells = box_extend(cells, dir, (dir != contact->dir) == contact->edges, 0);
+  }
+  return cells;
+}
+
+static void correct_sides(Correction *correction, const GridS *grids, double dt) {
+  const int *nx = correction->mesh->domain.nx;
+  correction->find_excess(correction->context, correction);
+  for (int n = 0; n < correction->mesh->grid_count; n++) {
+    correct_cells(correction, grids, n, box_slab(box_of_size(nx), 0, 0, 1), dt);
+    correct_cells(correction, grids, n, box_slab(box_of_size(nx), 0, nx[0] - 1, nx[0]), dt);
   }
 }
 
@@ -219,6 +250,9 @@ static void swap(Change *change) {
 void correction_apply(Correction *correction, GridS *grids, double dt) {
   const Contact *contacts = contacts_of(correction);
   const int count = contact_count(correction);
+  if (!correction->mesh) {
+    return;
+  }
   for (int n = 0; n < count; n++) {
     if (contacts[n].fine >= 0) {
       average_fine(correction, &contacts[n]);
@@ -228,15 +262,19 @@ void correction_apply(Correction *correction, GridS *grids, double dt) {
                   (Store){received_shelf, correction});
   for (int n = 0; n < count; n++) {
     if (contacts[n].coarse >= 0) {
-      find_excess(correction, &contacts[n]);
+      subtract_kept(correction, &contacts[n]);
     }
   }
   /* With a field, the cells around the edges take in all those beside the faces. */
   correction->changes.size = 0;
   for (int n = 0; n < count; n++) {
     if (contacts[n].coarse >= 0 && contacts[n].edges == HAS_FIELD) {
-      correct_contact(correction, &contacts[n], &grids[contacts[n].coarse], dt);
+      correct_cells(correction, grids, contacts[n].coarse,
+                    cells_beside(&contacts[n], grids->domain->ndim), dt);
     }
+  }
+  if (correction->find_excess) {
+    correct_sides(correction, grids, dt);
   }
   for (size_t at = 0; at < correction->changes.size; at += sizeof(Change)) {
     swap((Change *)(correction->changes.bytes + at));

@@ -7,16 +7,26 @@
 #include "mesh/courier.h"
 #include "mesh/surface.h"
 
-typedef struct {
+typedef struct Correction Correction;
+
+struct Correction {
   const Mesh *mesh;
   Surface *kept;   /* For each grid: what the step used. */
   Surface *excess; /* What the fine side used, less that. */
   Buffer contacts;
   Courier courier;
   Buffer changes; /* What the last correction replaced. */
-} Correction;
+
+  /* In place of the contacts: sets the excess on the x1 sides of the domain. */
+  void (*find_excess)(void *context, Correction *correction);
+  void *context;
+};
 
 Correction correction_plan(const Mesh *mesh);
+
+/* For a uniform mesh whose two x1 sides must agree, as those of a shearing box. */
+Correction correction_plan_sides(const Mesh *mesh, void (*find_excess)(void *, Correction *),
+                                 void *context);
 void correction_free(Correction *correction);
 
 /* Where a step of grid number `n` must keep its fluxes and emfs; NULL if it need not. */
@@ -24,12 +34,13 @@ static inline Surface *correction_surface(const Correction *correction, int n) {
   return correction->kept && correction->kept[n].ndim ? &correction->kept[n] : NULL;
 }
 
-/* Does grid number `n` lie beside a finer one? */
+/* Is grid number `n` corrected? */
 static inline bool correction_changes(const Correction *correction, int n) {
   return correction->excess && correction->excess[n].ndim;
 }
 
-/* Collective: corrects `grids`, which the kept fluxes and emfs have advanced by `dt`. */
+/* Collective: corrects `grids`, which the kept fluxes and emfs have advanced by `dt`.
+ * A Correction that is {0} does nothing. */
 void correction_apply(Correction *correction, GridS *grids, double dt);
 
 /* Takes the last correction back, so that a part of the step can be redone. */

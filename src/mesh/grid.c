@@ -74,7 +74,14 @@ void grid_allocate(GridS *grid) {
   }
 }
 
+void grid_allocate_potential(GridS *grid) {
+  grid->Phi = (Real ***)allocate_array(grid, 1);
+}
+
 void grid_free(GridS *grid) {
+  free(grid->Phi ? grid->Phi[0][0] : NULL);
+  free(grid->Phi);
+  grid->Phi = NULL;
   for (int part = FIRST_PART; part < PART_COUNT && grid->U; part++) {
     free(grid_values(grid, part));
   }

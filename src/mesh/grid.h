@@ -11,6 +11,14 @@
 /* Ghost layers on each side of an active direction. */
 enum { NGHOST = 4 };
 
+#if CLASSIC_COOLING
+/* For files of Athena 4.2: the code's units in cgs, and some constants in the code's units. */
+typedef struct {
+  Real Lcode, Mcode, Tcode, Vcode, Dcode;
+  Real G, Msun, Lsun, Myr, pc, kpc, kms, mH, aR, kB, c;
+} UnitS;
+#endif
+
 /* Arrays are indexed [k][j][i] by local indices, are contiguous, and all have the shape of `all`.
  * B1i[k][j][i] is the field through the lower x1 face of the cell, so the active faces run to
  * ie + 1. In an unused direction the face field equals the cell's. Without MHD they are NULL.
@@ -23,8 +31,9 @@ typedef struct GridS {
     };
     Real ***face[3];
   };
-  Box cells;                  /* The active cells. */
-  Box all;                    /* With the ghost cells. It starts at 0. */
+  Real ***Phi; /* The potential of self-gravity, with one layer of ghost cells; or NULL. */
+  Box cells;   /* The active cells. */
+  Box all;     /* With the ghost cells. It starts at 0. */
   int is, ie, js, je, ks, ke; /* The active cells again, as inclusive ranges. */
   int Nx[3];                  /* How many there are. */
   int Disp[3];                /* The global index of the first. */
@@ -33,6 +42,10 @@ typedef struct GridS {
   Real time, dt;
   const Domain *domain;
   const Gas *gas;
+#if CLASSIC_COOLING
+  Real heat0, heat_ratio;
+  UnitS units;
+#endif
 } GridS;
 
 /* Describes the block that holds the global cells `box`, without allocating it. */
@@ -43,6 +56,7 @@ GridS grid_with_cells(const GridS *grid, Box cells);
 
 /* Allocates zeroed arrays. */
 void grid_allocate(GridS *grid);
+void grid_allocate_potential(GridS *grid);
 void grid_free(GridS *grid);
 
 /* Swaps the arrays of two grids of the same shape. */

@@ -38,6 +38,15 @@ GridS *mesh_allocate_grids(const Mesh *mesh) {
   return grids;
 }
 
+void mesh_copy_grids(const Mesh *mesh, const GridS *from, GridS *to) {
+  for (int n = 0; n < mesh->grid_count; n++) {
+    for (int part = FIRST_PART; part < PART_COUNT; part++) {
+      memcpy(grid_values(&to[n], part), grid_values(&from[n], part),
+             sizeof(Real) * grid_width(part) * box_volume(from[n].all));
+    }
+  }
+}
+
 void mesh_allocate(Mesh *mesh) {
   mesh_update_geometry(mesh);
   mesh->grids = mesh_allocate_grids(mesh);

@@ -56,6 +56,9 @@ void mesh_update_geometry(Mesh *mesh);
 GridS *mesh_allocate_grids(const Mesh *mesh);
 void mesh_free_grids(const Mesh *mesh, GridS **grids);
 
+/* Copies all values, ghost cells included, between two such sets. */
+void mesh_copy_grids(const Mesh *mesh, const GridS *from, GridS *to);
+
 /* If the block is this rank's, sees that `copies` has a grid for its region, one level down. */
 void mesh_allocate_copy(const Mesh *mesh, const Block *block, GridS *copies);
 
@@ -65,6 +68,11 @@ void mesh_free(Mesh *mesh);
 
 static inline bool mesh_is_refined(const Mesh *mesh) {
   return mesh->tree.count > 0;
+}
+
+/* Does the gas have a potential of its own? Such a mesh has a grid on every rank. */
+static inline bool mesh_has_potential(const Mesh *mesh) {
+  return mesh->grid_count > 0 && mesh->grids[0].Phi;
 }
 
 /* The number of the block at `place` on a uniform mesh, or -1. A place beyond a periodic side wraps

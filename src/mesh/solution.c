@@ -118,5 +118,10 @@ void solution_apply(const Solution *solution, const void *data, GridS *grid, Box
   free(sampler.potential);
   if (solution->fill) {
     solution->fill(data, grid, cells, time);
+    for (int dir = grid->domain->ndim; dir < 3 && HAS_FIELD; dir++) {
+      for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
+        *grid_face(grid, dir, c) = ((const Real *)grid_cell(grid, c))[CONS_B + dir];
+      }
+    }
   }
 }

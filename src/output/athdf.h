@@ -4,14 +4,15 @@
 
 #include "output/formats.h"
 
-enum { ATHDF_NAME_SIZE = 21, ATHDF_FLUID = NCONS - 3 * HAS_FIELD };
+enum { ATHDF_NAME_SIZE = 21 };
 
 typedef struct {
   const Dump *dump;
   int blocks; /* The leaves of a refined mesh. A uniform one is one block, however it is divided. */
   Index size; /* Of each. */
+  int fluid;  /* Variables in the first set, which ends with the potential if there is one. */
   const char *sets[2];
-  char names[NCONS][ATHDF_NAME_SIZE]; /* In the order of the file: the field comes last. */
+  char names[NCONS + 1][ATHDF_NAME_SIZE]; /* In the order of the file: the field comes last. */
 } Athdf;
 
 void xdmf_write(const Athdf *athdf);

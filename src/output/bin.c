@@ -9,7 +9,8 @@ void bin_write(const Dump *dump) {
   enum { CARTESIAN = -1 };
   const Mesh *mesh = dump->view.mesh;
   const Index size = raster_shape(&dump->view).hi;
-  const int32_t counts[] = {CARTESIAN, size.i, size.j, size.k, NCONS, NSCALARS, 0, 0};
+  const bool potential = mesh_has_potential(mesh);
+  const int32_t counts[] = {CARTESIAN, size.i, size.j, size.k, NCONS, NSCALARS, potential, 0};
   Buffer bytes = {0};
   buffer_append(&bytes, counts, sizeof counts);
   add_real(&bytes, HAS_ENERGY ? mesh->gas.gamma - 1 : 0);
@@ -24,8 +25,9 @@ void bin_write(const Dump *dump) {
   SharedFile *file = shared_file_create(dump->view.comm, dump->path);
   shared_file_append_once(file, bytes.bytes, bytes.size);
 
-  for (int v = 0; v < NCONS; v++) {
-    Raster raster = raster_begin(dump->view, quantity_part(dump->quantity, v, 1));
+  for (int v = 0; v < NCONS + potential; v++) {
+    Raster raster = raster_begin(dump->view, v < NCONS ? quantity_part(dump->quantity, v, 1)
+                                                       : quantity_potential());
     while (raster_gather(&raster)) {
       bytes.size = 0;
       Real *reals = buffer_extend(&bytes, raster.count * sizeof(Real));

@@ -21,18 +21,22 @@ static hid_t check(Hdf5 *out, hid_t result) {
   return result;
 }
 
-/* The member of the state that is variable number n of the file. */
-static int member_of(int n) {
-  return n < CONS_B ? n : n < ATHDF_FLUID ? n - CONS_B + CONS_S : n - ATHDF_FLUID + CONS_B;
+/* The member of the state that is variable number n of the file; NCONS for the potential. */
+static int member_of(const Hdf5 *out, int n) {
+  return n < CONS_B             ? n
+         : n < out->athdf.fluid ? n - CONS_B + CONS_S
+                                : n - out->athdf.fluid + CONS_B;
 }
 
 static void name_variables(Hdf5 *out) {
   const bool conserved = out->athdf.dump->quantity.kind == QUANTITY_CONSERVED;
   out->athdf.sets[0] = conserved ? "cons" : "prim";
   out->athdf.sets[1] = "B";
-  for (int n = 0; n < NCONS; n++) {
-    const int v = member_of(n);
-    if (v >= CONS_S) {
+  for (int n = 0; n < out->athdf.fluid + 3 * HAS_FIELD; n++) {
+    const int v = member_of(out, n);
+    if (v == NCONS) {
+      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "phi");
+    } else if (v >= CONS_S) {
       snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s%d", conserved ? "s" : "r", v - CONS_S);
     } else if (v >= CONS_B) {
       snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "Bcc%d", v - CONS_B + 1);
@@ -65,7 +69,7 @@ static hid_t text_type(size_t size) {
 static void put_attributes(Hdf5 *out) {
   const Mesh *mesh = out->mesh;
   const hid_t text = text_type(ATHDF_NAME_SIZE);
-  const int counts[2] = {ATHDF_FLUID, 3};
+  const int counts[2] = {out->athdf.fluid, 3};
   char words[3][ATHDF_NAME_SIZE] = {"cartesian", "", ""};
   put_attribute(out, "Coordinates", text, 0, words[0]);
   put_attribute(out, "AthenaVersion", text, 0, (char[ATHDF_NAME_SIZE]){PACKAGE_VERSION});
@@ -74,7 +78,7 @@ static void put_attributes(Hdf5 *out) {
   }
   put_attribute(out, "DatasetNames", text, 1 + HAS_FIELD, words[1]);
   put_attribute(out, "NumVariables", H5T_NATIVE_INT, 1 + HAS_FIELD, counts);
-  put_attribute(out, "VariableNames", text, NCONS, out->athdf.names);
+  put_attribute(out, "VariableNames", text, out->athdf.fluid + 3 * HAS_FIELD, out->athdf.names);
   put_attribute(out, "Time", H5T_NATIVE_DOUBLE, 0, &mesh->time);
   put_attribute(out, "NumCycles", H5T_NATIVE_INT64, 0, &mesh->cycle);
   put_attribute(out, HAS_ENERGY ? "Gamma" : "IsoSoundSpeed", H5T_NATIVE_DOUBLE, 0,
@@ -211,7 +215,9 @@ static void put_variables(Hdf5 *out, const char *name, int first, int count) {
   const hid_t set = create_set(out, name, dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
                                (hsize_t[]){count, out->athdf.blocks, size.k, size.j, size.i});
   for (int n = 0; n < count; n++) {
-    const Quantity quantity = quantity_part(dump->quantity, member_of(first + n), 1);
+    const int member = member_of(out, first + n);
+    const Quantity quantity =
+        member < NCONS ? quantity_part(dump->quantity, member, 1) : quantity_potential();
     if (mesh_is_refined(out->mesh)) {
       put_leaves(out, set, n, &quantity);
       continue;
@@ -230,6 +236,7 @@ void hdf5_write(const Dump *dump) {
   Hdf5 out = {
       .mesh = mesh,
       .athdf = {.dump = dump,
+                .fluid = NCONS - 3 * HAS_FIELD + mesh_has_potential(mesh),
                 .blocks = int_max(mesh->tree.count, 1),
                 .size =
                     box_of_size(mesh_is_refined(mesh) ? mesh->tree.leaf_nx : mesh->domain.nx).hi}};
@@ -248,9 +255,9 @@ void hdf5_write(const Dump *dump) {
     put_attributes(&out);
     put_geometry(&out);
     put_parameters(&out);
-    put_variables(&out, out.athdf.sets[0], 0, ATHDF_FLUID);
+    put_variables(&out, out.athdf.sets[0], 0, out.athdf.fluid);
     if (HAS_FIELD) {
-      put_variables(&out, out.athdf.sets[1], ATHDF_FLUID, 3);
+      put_variables(&out, out.athdf.sets[1], out.athdf.fluid, 3);
     }
   }
   if (!comm_any(comm, out.failed)) {

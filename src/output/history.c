@@ -38,6 +38,9 @@ static void add_header(Buffer *text, const Dump *dump, bool classic) {
       buffer_printf(text, "   [%d]=%-8s", column++, labels[n]);
     }
   }
+  if (mesh_has_potential(dump->view.mesh)) {
+    buffer_printf(text, "   [%d]=%-8s", column++, "grav PE");
+  }
   for (int n = 0; n < NSCALARS; n++) {
     buffer_printf(text, "  [%d]=scalar %d", column++, n);
   }
@@ -65,6 +68,9 @@ static void add_cell(const Dump *dump, const GridS *grid, Index c, double weight
   for (int dir = 0; dir < 3 * HAS_FIELD; dir++) {
     exact_sum_add(sum++, weight * (0.5 * u.b.c[dir] * u.b.c[dir]));
   }
+  if (grid->Phi) {
+    exact_sum_add(sum++, weight * u.d * grid->Phi[c.k][c.j][c.i]);
+  }
   for (int n = 0; n < NSCALARS; n++) {
     exact_sum_add(sum++, weight * u.s[n]);
   }
@@ -77,7 +83,7 @@ void history_write(const Dump *dump) {
   const Mesh *mesh = dump->view.mesh;
   const int level = dump->view.domain->level;
   const double volume = (double)box_volume(dump->view.box) * mesh_cell_weight(mesh, level);
-  int count = BUILT_IN;
+  int count = BUILT_IN + mesh_has_potential(mesh);
   for (const Variable *own = dump->columns; own && own->name; own++) {
     count++;
   }

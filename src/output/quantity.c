@@ -21,6 +21,15 @@ static double pressure(const void *data, const GridS *grid, Index c) {
   return grid_primitive(grid, c).p;
 }
 
+static double potential(const void *data, const GridS *grid, Index c) {
+  return grid->Phi ? grid->Phi[c.k][c.j][c.i] : 0;
+}
+
+Quantity quantity_potential(void) {
+  return (Quantity){
+      .kind = QUANTITY_VARIABLE, .width = 1, .variable = {.name = "Phi", .value = potential}};
+}
+
 static const struct {
   Variable variable;
   unsigned needs;
@@ -29,6 +38,7 @@ static const struct {
     {{.name = "cs2", .value = sound_speed2}, 0},
     {{.name = "S", .value = entropy}, NEEDS_ADIABATIC},
     {{.name = "P", .value = pressure}, NEEDS_ISOTHERMAL},
+    {{.name = "Phi", .value = potential}, 0},
 };
 
 void quantity_label(QuantityKind kind, int v, const char *scalar, char label[32]) {
@@ -61,7 +71,8 @@ bool quantity_find(const char *name, Quantity *quantity) {
   }
   for (int n = 0; n < COUNT_OF(derived); n++) {
     if (strcmp(name, derived[n].variable.name) == 0 && build_has(derived[n].needs)) {
-      *quantity = (Quantity){QUANTITY_VARIABLE, 0, 1, derived[n].variable};
+      *quantity =
+          (Quantity){.kind = QUANTITY_VARIABLE, .width = 1, .variable = derived[n].variable};
       return true;
     }
   }
@@ -72,7 +83,7 @@ bool quantity_find_own(const Variable *variables, const void *data, const char *
                        Quantity *quantity) {
   for (const Variable *variable = variables; variable && variable->name; variable++) {
     if (strcmp(name, variable->name) == 0) {
-      *quantity = (Quantity){QUANTITY_VARIABLE, 0, 1, *variable};
+      *quantity = (Quantity){.kind = QUANTITY_VARIABLE, .width = 1, .variable = *variable};
       quantity->variable.data = variable->data ? variable->data : data;
       return true;
     }
@@ -122,6 +133,15 @@ void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int c
   if (quantity->kind == QUANTITY_VARIABLE) {
     for (int i = 0; i < count; i++) {
       values[i] = quantity->variable.value(quantity->variable.data, grid, index_step(c, 0, i));
+    }
+  } else if (quantity->with_potential) {
+    for (int i = 0; i < count; i++, stored += stride, values += width) {
+      for (int v = 0; v < NCONS; v++) {
+        values[v + (v >= CONS_S)] = quantity->kind == QUANTITY_PRIMITIVE
+                                        ? primitive_member(grid->gas, stored, v)
+                                        : stored[v];
+      }
+      values[CONS_S] = potential(NULL, grid, index_step(c, 0, i));
     }
   } else if (quantity->kind == QUANTITY_PRIMITIVE) {
     for (int i = 0; i < count; i++, stored += stride) {

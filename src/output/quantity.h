@@ -13,8 +13,9 @@ typedef enum {
 
 typedef struct {
   QuantityKind kind;
-  int first, width;  /* Which members of the state. A face or a variable has width 1. */
-  Variable variable; /* With its `data` set. */
+  int first, width;    /* Which members of the state. A face or a variable has width 1. */
+  Variable variable;   /* With its `data` set. */
+  bool with_potential; /* A whole state has Phi before its scalars, and is one wider. */
 } Quantity;
 
 /* Looks for a name such as "cons", "d" or "ME" among those that this build has. */
@@ -26,6 +27,9 @@ bool quantity_find_own(const Variable *variables, const void *data, const char *
 
 /* A new string that lists the names of both kinds. */
 char *quantity_names(const Variable *variables);
+
+/* That of self-gravity, which is 0 without it. */
+Quantity quantity_potential(void);
 
 /* Some members of a state. */
 static inline Quantity quantity_part(Quantity state, int first, int width) {

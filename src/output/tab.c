@@ -20,9 +20,12 @@ static void write_header(SharedFile *file, const Dump *dump) {
   for (int dir = 0; dir < ndim; dir++) {
     shared_file_printf(file, " [%d]=x%d", column++, dir + 1);
   }
-  for (int v = 0; v < NCONS; v++) {
-    char label[32];
-    quantity_label(dump->quantity.kind, v, "s", label);
+  const bool potential = mesh_has_potential(mesh);
+  for (int v = 0; v < NCONS + potential; v++) {
+    char label[32] = "Phi";
+    if (v != CONS_S || !potential) {
+      quantity_label(dump->quantity.kind, v - (potential && v > CONS_S), "s", label);
+    }
     shared_file_printf(file, " [%d]=%s", column++, label);
   }
   shared_file_printf(file, "\n");
@@ -52,7 +55,10 @@ void tab_write(const Dump *dump) {
     write_header(file, dump);
   }
   Buffer text = {0};
-  Raster raster = raster_begin(dump->view, dump->quantity);
+  Quantity quantity = dump->quantity;
+  quantity.with_potential = !dump->id && mesh_has_potential(dump->view.mesh);
+  quantity.width += quantity.with_potential;
+  Raster raster = raster_begin(dump->view, quantity);
   while (raster_gather(&raster)) {
     const double *value = raster.values;
     text.size = 0;
@@ -63,7 +69,7 @@ void tab_write(const Dump *dump) {
       for (int n = 0; dump->id && n < axis_count; n++) {
         buffer_printf(&text, format, (double)c.n[axes[n]]);
       }
-      for (int v = 0; v < dump->quantity.width; v++) {
+      for (int v = 0; v < quantity.width; v++) {
         buffer_printf(&text, format, *value++);
       }
       buffer_append(&text, "\n", 1);

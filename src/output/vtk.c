@@ -24,7 +24,7 @@ static void encode(const double *values, size_t count, bool in_double, unsigned 
 }
 
 static void write_field(SharedFile *file, const Dump *dump, const char *name, Quantity quantity) {
-  shared_file_printf(file, "%s%s %s %s\n%s", !dump->id && quantity.first > 0 ? "\n" : "",
+  shared_file_printf(file, "%s%s %s %s\n%s", !dump->id && strcmp(name, "density") != 0 ? "\n" : "",
                      quantity.width == 1 ? "SCALARS" : "VECTORS", name,
                      dump->in_double ? "double" : "float",
                      quantity.width == 1 ? "LOOKUP_TABLE default\n" : "");
@@ -102,6 +102,9 @@ static void write_state(SharedFile *file, const Dump *dump) {
   }
   if (HAS_FIELD) {
     write_field(file, dump, "cell_centered_B", quantity_part(state, CONS_B, 3));
+  }
+  if (mesh_has_potential(dump->view.mesh)) {
+    write_field(file, dump, "gravitational_potential", quantity_potential());
   }
   for (int n = 0; n < NSCALARS; n++) {
     char name[48];

@@ -32,7 +32,7 @@ static void add_geometry(Buffer *text, const Athdf *athdf, const char *file, int
 
 static void add_variable(Buffer *text, const Athdf *athdf, const char *file, int block, int n) {
   const Index size = athdf->size;
-  const bool field = n >= ATHDF_FLUID;
+  const bool field = n >= athdf->fluid;
   buffer_printf(text,
                 "  <Attribute Name=\"%s\" Center=\"Cell\">\n"
                 "    <DataItem ItemType=\"HyperSlab\" Dimensions=\"%d %d %d\">\n"
@@ -40,9 +40,9 @@ static void add_variable(Buffer *text, const Athdf *athdf, const char *file, int
                 "%d %d 0 0 0 1 1 1 1 1 1 1 %d %d %d</DataItem>\n"
                 "      <DataItem Dimensions=\"%d %d %d %d %d\" Format=\"HDF\" Precision=\"%d\">"
                 "%s:/%s</DataItem>\n    </DataItem>\n  </Attribute>\n",
-                athdf->names[n], size.k, size.j, size.i, field ? n - ATHDF_FLUID : n, block, size.k,
-                size.j, size.i, field ? 3 : ATHDF_FLUID, athdf->blocks, size.k, size.j, size.i,
-                athdf->dump->in_double ? 8 : 4, file, athdf->sets[field]);
+                athdf->names[n], size.k, size.j, size.i, field ? n - athdf->fluid : n, block,
+                size.k, size.j, size.i, field ? 3 : athdf->fluid, athdf->blocks, size.k, size.j,
+                size.i, athdf->dump->in_double ? 8 : 4, file, athdf->sets[field]);
 }
 
 void xdmf_write(const Athdf *athdf) {
@@ -65,7 +65,7 @@ void xdmf_write(const Athdf *athdf) {
       buffer_printf(&text, "<Grid Name=\"Block%d\" GridType=\"Uniform\">\n", block);
     }
     add_geometry(&text, athdf, name, block);
-    for (int n = 0; n < NCONS; n++) {
+    for (int n = 0; n < athdf->fluid + 3 * HAS_FIELD; n++) {
       add_variable(&text, athdf, name, block, n);
     }
     buffer_printf(&text, "%s", several ? "</Grid>\n" : "");

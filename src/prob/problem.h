@@ -13,10 +13,12 @@
 #include "base/random.h"
 #include "boundary/boundary.h"
 #include "input/keys.h"
+#include "input/physics.h"
 #include "integrate/hooks.h"
 #include "mesh/mesh.h"
 #include "mesh/solution.h"
 #include "output/hooks.h"
+#include "sources/hooks.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -37,6 +39,7 @@ typedef struct {
   bool refined; /* Will the mesh have more levels than that of `domain`? */
   const Settings *settings;
   Input *input;     /* To refuse a key: input_fail(setup->input, "problem", "amp", "why"). */
+  Physics *physics; /* The keys of <physics>, which `setup` may change. */
   Problem *problem; /* This run's copy of the descriptor, whose hooks `setup` may change. */
 
   /* For the adapter of Athena 4.2 files, to use later: the mesh has no blocks yet. */
@@ -56,7 +59,8 @@ struct Problem {
   /* Runs on every rank once the keys are read and before any grid exists, also on a restart. */
   void (*setup)(void *data, const Setup *setup);
 
-  /* Applied at time 0 to every block, ghost cells included. */
+  /* Applied at time 0 to every block, ghost cells included. In a shearing box, its velocity and
+   * that of `exact` leave out the background flow. */
   Solution initial;
 
   /* With an exact solution, the run ends by appending its L1 errors to `error_file`. It warns
@@ -68,6 +72,8 @@ struct Problem {
   BoundaryFunction boundary[SIDE_COUNT];
   PotentialFunction potential;
   SourceFunction source;
+  CoolingFunction cooling; /* Used unless <physics> names a curve, or none. */
+  ResistivityFunction resistivity;
   RefineFunction refine; /* Used unless the input names a `variable` in <amr>. */
 
   const Variable *history; /* Columns of the history file: each is averaged over the domain. */

@@ -19,6 +19,7 @@ static bool move_to(Run *run, Tree tree) {
     return false;
   }
   keep_counters(&mesh->tree, &tree);
+  sources_leave_blocks(&run->sources);
   step_leave_blocks(&run->stepper);
   exchange_free(&run->exchange);
   mesh_free_grids(mesh, &mesh->spares);

@@ -8,7 +8,7 @@
 
 void run_fill_ghosts(Run *run) {
   const double start = comm_wall_time();
-  boundary_fill_all(&run->boundaries, &run->exchange, &run->mesh);
+  sources_fill_ghosts(&run->sources);
   run->clocks.communication += comm_wall_time() - start;
 }
 
@@ -52,7 +52,8 @@ static _Noreturn void fail_step(Run *run, const char *what, const char *detail) 
 /* Stone et al. (2008) section 6.1 step 11, with the limits of Athena 4.2. */
 void run_choose_step(Run *run) {
   const double remaining = run->settings.time.tlim - run->mesh.time;
-  double dt = run->stepper.stable_dt;
+  double dt = fmin(run->stepper.stable_dt, sources_limit_step(&run->sources));
+  run->longest_dt = dt;
   dt = run->last_dt > 0 ? fmin(dt, 2 * run->last_dt) : dt;
   mesh_set_clock(&run->mesh, run->mesh.time, remaining > 0 ? fmin(dt, remaining) : dt);
 }
@@ -99,18 +100,21 @@ bool run_goes_on(Run *run) {
   return run->stop == STOP_NONE;
 }
 
-/* The hook may change cells, so they are checked again. The spares hold the state before the step.
- */
+/* The hook may change cells, so they are checked again. */
 static void call_problem(Run *run) {
   Mesh *mesh = &run->mesh;
+  if (run->problem.classic) {
+    boundary_keep_ghosts(mesh, sources_state_before(&run->sources));
+  }
   run->problem.in_loop(run->data, mesh);
   const char *fault = step_inspect(&run->stepper);
   if (fault) {
     for (int n = 0; n < mesh->grid_count; n++) {
-      grid_swap(&mesh->grids[n], &mesh->spares[n]);
+      grid_swap(&mesh->grids[n], &sources_state_before(&run->sources)[n]);
     }
     fail_step(run, "the problem's work in the loop left a state that is not physical", fault);
   }
+  sources_notice_changes(&run->sources);
 }
 
 void run_warn_of_floors(Run *run, int64_t before) {
@@ -126,17 +130,15 @@ void run_advance(Run *run) {
   Mesh *mesh = &run->mesh;
   const double start = comm_wall_time();
   const double tlim = run->settings.time.tlim;
-  if (!(run->stepper.stable_dt > 1e-13 * fabs(mesh->time))) {
+  if (!(run->longest_dt > 1e-13 * fabs(mesh->time))) {
     fail_step(run, "the time step collapsed", step_describe_fastest(&run->stepper));
   }
-  step_set_forces(&run->stepper, run->problem.potential, run->problem.source);
   const int64_t floored = mesh->floored;
-  const char *fault = step_advance(&run->stepper);
+  const char *fault = sources_advance(&run->sources, run->problem.potential, run->problem.source);
   if (fault) {
     fail_step(run, "the step gave NaN or infinity", fault);
   }
   run_warn_of_floors(run, floored);
-  boundary_carry_over(&run->boundaries, mesh);
   if (run->problem.in_loop) {
     call_problem(run);
   }

@@ -8,6 +8,7 @@
 #include "prob/problem.h"
 #include "run/criterion.h"
 #include "run/restart.h"
+#include "sources/sources.h"
 
 typedef enum { STOP_NONE, STOP_TIME, STOP_CYCLES, STOP_WALL_TIME, STOP_SIGNAL } StopReason;
 
@@ -32,9 +33,11 @@ typedef struct {
   Boundaries boundaries;
   Exchange exchange;
   Stepper stepper;
+  Sources sources;
   Criterion criterion;
   Outputs outputs;
 
+  double longest_dt; /* What the gas and the modules allow the coming step. */
   double step_taken; /* The last step. */
   double last_dt;    /* The same, unless that was cut short to end at tlim. */
   double first_time; /* Where this launch began. */

@@ -32,6 +32,12 @@ static bool is_refined(const Run *run) {
 static void choose_problem(Run *run) {
   run->problem = *registry_choose(&run->settings, run->input);
   run->data = memory_allocate(1, run->problem.data_size);
+  run->sources = (Sources){.physics = physics_read(run->input, run->problem.classic),
+                           .data = run->data,
+                           .mesh = &run->mesh,
+                           .boundaries = &run->boundaries,
+                           .exchange = &run->exchange,
+                           .stepper = &run->stepper};
   if (run->problem.keys) {
     keys_read(run->input, "problem", run->problem.keys, run->data);
   }
@@ -42,6 +48,7 @@ static void choose_problem(Run *run) {
                                            .refined = is_refined(run),
                                            .settings = &run->settings,
                                            .input = run->input,
+                                           .physics = &run->sources.physics,
                                            .problem = &run->problem,
                                            .mesh = &run->mesh,
                                            .boundaries = &run->boundaries,
@@ -54,6 +61,12 @@ static void choose_boundaries(Run *run) {
   run->boundaries = boundary_choose(&run->settings, run->input, run->problem.boundary, run->data,
                                     &run->mesh.domain);
   run->boundaries.initial = &run->problem.initial;
+}
+
+static void choose_physics(Run *run) {
+  run->sources.own_cooling = run->problem.cooling;
+  run->sources.own_resistivity = run->problem.resistivity;
+  sources_choose(&run->sources, run->input);
 }
 
 /* A restart begins with the mesh that it stored, and adds its regions once that is loaded. */
@@ -102,6 +115,9 @@ void run_plan(Run *run) {
     choose_boundaries(run);
   }
   divide_domain(run);
+  if (!run->problem.classic) {
+    choose_physics(run);
+  }
   run->criterion = criterion_choose(&run->settings, run->input, &run->problem, run->data);
   run->outputs = outputs_read(
       run->input, &run->settings, &run->mesh, &run->boundaries,
@@ -110,10 +126,14 @@ void run_plan(Run *run) {
   input_warn_unread(run->input);
 }
 
-/* A classic problem chooses its boundaries while it sets or loads its state. */
+/* A classic problem chooses its boundaries and its physics while it sets or loads its state. */
 static void connect_blocks(Run *run) {
-  choose_boundaries(run);
+  if (run->problem.classic) {
+    choose_boundaries(run);
+    choose_physics(run);
+  }
   mesh_update_geometry(&run->mesh);
+  sources_connect(&run->sources);
   exchange_free(&run->exchange);
   run->exchange = exchange_plan(&run->mesh);
   run_fill_ghosts(run);
@@ -134,6 +154,9 @@ static void set_initial_state(Run *run) {
   do {
     for (GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
       solution_apply(&run->problem.initial, run->data, grid, grid->all, (Box){0}, 0);
+      if (run->sources.physics.full_velocity && !run->problem.classic) {
+        shear_add_background(&run->sources.shear, grid, 1);
+      }
     }
     divergence = fresh_tree ? mesh_max_divergence(mesh) : 0;
     finish_initial_state(run);
@@ -221,6 +244,7 @@ void run_set_up(Run *run) {
     run_add_regions(run);
   }
   check_state(run);
+  sources_start(&run->sources);
   run_choose_step(run);
   run->first_time = run->mesh.time;
   run->first_cycle = run->mesh.cycle;
@@ -244,6 +268,7 @@ void run_free(Run *run) {
     run->problem.release(run->data);
   }
   outputs_free(&run->outputs);
+  sources_free(&run->sources);
   step_free(&run->stepper);
   exchange_free(&run->exchange);
   mesh_free(&run->mesh);

@@ -19,4 +19,24 @@ CLASSIC_GLOBAL int myID_Comm_world;
 CLASSIC_GLOBAL GravPotFun_t StaticGravPot;
 CLASSIC_GLOBAL CoolingFun_t CoolingFunc;
 
+/* Each name exists only with its flag, since a file may use it for something else. */
+#if CLASSIC_VISCOSITY
+CLASSIC_GLOBAL Real nu_iso, nu_aniso;
+#endif
+#if CLASSIC_CONDUCTION
+CLASSIC_GLOBAL Real kappa_iso, kappa_aniso;
+#endif
+#if CLASSIC_RESISTIVITY
+CLASSIC_GLOBAL Real eta_Ohm, Q_Hall, Q_AD, d_ind;
+#endif
+#if CLASSIC_GRAVITY
+CLASSIC_GLOBAL Real four_pi_G, grav_mean_rho;
+#endif
+#if CLASSIC_SHEARING_BOX
+enum SS2DCoord { xy, xz };
+CLASSIC_GLOBAL Real Omega_0, qshear;
+CLASSIC_GLOBAL enum SS2DCoord ShBoxCoord;
+CLASSIC_GLOBAL GravPotFun_t ShearingBoxPot;
+#endif
+
 #endif

@@ -17,7 +17,21 @@ void problem_write_restart(MeshS *mesh, FILE *stream);
 void problem_read_restart(MeshS *mesh, FILE *stream);
 ConsFun_t get_usr_expr(const char *name);
 VOutFun_t get_usr_out_fun(const char *name);
+void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A);
 
+/* The cooling curve of Koyama & Inutsuka (2002), for CoolingFunc. All is in cgs units. */
+Real KoyInut(Real d, Real p, Real dt);
+
+#if CLASSIC_COOLING
+typedef struct {
+  Real G, Msun, Lsun, Myr, pc, kpc, kms, mH, aR, kB, c;
+} ConstS;
+
+void init_consts(ConstS *constants);
+void init_units(UnitS *units);
+#endif
+
+void bvals_grav_fun(DomainS *domain, enum BCDirection side, VGFun_t function);
 void bvals_mhd_fun(DomainS *domain, enum BCDirection side, VGFun_t function);
 void dump_history_enroll(ConsFun_t function, const char *label);
 void data_output(MeshS *mesh, int force);

@@ -1,0 +1,183 @@
+#include "classic/extensions.h"
+
+#include "sources/cooling.h"
+
+/* Stand-ins for the globals that this build lacks. */
+#if !CLASSIC_VISCOSITY
+static const Real nu_iso = 0, nu_aniso = 0;
+#endif
+#if !CLASSIC_CONDUCTION
+static const Real kappa_iso = 0, kappa_aniso = 0;
+#endif
+#if !CLASSIC_RESISTIVITY
+static const Real eta_Ohm = 0, Q_Hall = 0, Q_AD = 0, d_ind = 0;
+#endif
+#if !CLASSIC_GRAVITY
+static Real four_pi_G, grav_mean_rho;
+#endif
+#if !CLASSIC_SHEARING_BOX
+static const Real Omega_0 = 0, qshear = 0;
+static const enum { xy, xz } ShBoxCoord = xy;
+static const GravPotFun_t ShearingBoxPot = NULL;
+#endif
+
+static Physics given;
+static Curve interstellar;
+
+static Diffusivities user_diffusivities(const void *data, const GridS *grid, Index c) {
+  Real eta[3] = {0, 0, 0};
+  get_eta_user((GridS *)grid, c.i, c.j, c.k, &eta[0], &eta[1], &eta[2]);
+  return (Diffusivities){eta[0], eta[1], eta[2]};
+}
+
+void classic_extensions_start(void) {
+  given = *classic_setup.physics;
+  four_pi_G = grav_mean_rho = -1;
+  if (CLASSIC_RESISTIVITY && par_geti_def("problem", "CASE", 1) != 1) {
+    classic_setup.problem->resistivity = user_diffusivities;
+  }
+}
+
+static void take(bool enabled, size_t offset, Real global) {
+  if (enabled && *(double *)((char *)&given + offset) == 0) {
+    *(double *)((char *)classic_setup.physics + offset) = global;
+  }
+}
+
+/* The file gives each grid its units. There, a density of 1 is one particle in a cubic centimetre,
+ * and a particle is a hydrogen atom with a tenth of a helium atom. */
+static void take_cooling(const Mesh *mesh) {
+#if CLASSIC_COOLING
+  double values[4] = {0, 0, 0, 0};
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    const double own[4] = {grid->units.Lcode, grid->units.Vcode, grid->units.Dcode,
+                           (double)grid->heat0 * grid->heat_ratio};
+    for (int n = 0; n < 4; n++) {
+      values[n] = fmax(values[n], own[n]);
+    }
+  }
+  comm_max(mesh->comm, values, 4);
+  Physics *physics = classic_setup.physics;
+  if (!given.cooling && values[0] * values[1] * values[2] > 0) {
+    physics->cooling = "koyama-inutsuka";
+    physics->unit_length = values[0];
+    physics->unit_velocity = values[1];
+    physics->unit_density = values[2];
+    physics->heating = values[3];
+    physics->mu_n = values[2] / HYDROGEN_MASS;
+    physics->mu = physics->mu_n / 1.1;
+  } else if (!physics->cooling) {
+    error_all(
+        "with --enable-cooling, the problem must set Lcode, Vcode and Dcode in its grid's units");
+  }
+#endif
+}
+
+void classic_extensions_publish(const Mesh *mesh) {
+  Physics *physics = classic_setup.physics;
+  take(CLASSIC_VISCOSITY, offsetof(Physics, nu_iso), nu_iso);
+  take(CLASSIC_VISCOSITY, offsetof(Physics, nu_aniso), nu_aniso);
+  take(CLASSIC_CONDUCTION, offsetof(Physics, kappa_iso), kappa_iso);
+  take(CLASSIC_CONDUCTION, offsetof(Physics, kappa_aniso), kappa_aniso);
+  take(CLASSIC_RESISTIVITY, offsetof(Physics, eta_ohm), eta_Ohm);
+  take(CLASSIC_RESISTIVITY, offsetof(Physics, eta_hall), Q_Hall);
+  take(CLASSIC_RESISTIVITY, offsetof(Physics, eta_ambipolar), Q_AD);
+  take(CLASSIC_RESISTIVITY, offsetof(Physics, d_ind), d_ind);
+  take(CLASSIC_GRAVITY, offsetof(Physics, four_pi_G), four_pi_G);
+  if (physics->four_pi_G < 0) {
+    error_all("with --with-gravity, the problem must set four_pi_G");
+  }
+  if (CLASSIC_SHEARING_BOX && given.omega == 0) {
+    physics->omega = Omega_0;
+    physics->qshear = qshear;
+    physics->shear_plane = ShBoxCoord == xz ? "xz" : "xy";
+  }
+  take_cooling(mesh);
+}
+
+double classic_extra_potential(Vector x) {
+  if (!CLASSIC_SHEARING_BOX) {
+    return 0;
+  }
+  const Physics *physics = classic_setup.physics;
+  const double tidal = physics->full_velocity ? -physics->qshear * SQR(physics->omega * x.x) : 0;
+  const double own = ShearingBoxPot ? ShearingBoxPot((Real)x.x, (Real)x.y, (Real)x.z) : 0;
+  return fabs(own - tidal) > 64 * REAL_EPSILON * fabs(tidal) ? own - tidal : 0;
+}
+
+bool classic_has_extra_potential(void) {
+  const Domain *domain = classic_setup.domain;
+  bool found = false;
+  for (int n = 0; n < 64 && CLASSIC_SHEARING_BOX; n++) {
+    Vector x = domain->min;
+    for (int dir = 0; dir < 3; dir++) {
+      x.c[dir] += random_uniform((uint64_t)dir, (uint64_t)n) * domain->length.c[dir];
+    }
+    found = found || classic_extra_potential(x) != 0;
+  }
+  return found;
+}
+
+void classic_extensions_free(void) {
+  free(interstellar.nodes);
+}
+
+/* The mean rate over `dt`, so that no step can take more heat than the gas has. */
+Real KoyInut(Real d, Real p, Real dt) {
+  const double n = d / (1.37 * HYDROGEN_MASS);
+  const double t = p / (n * BOLTZMANN);
+  const double gamma_1 = classic_setup.gas->gamma - 1;
+  if (!(dt > 0)) {
+    return (Real)(n * (n * curve_koyama_inutsuka_at(t) - 2e-26));
+  }
+  interstellar = interstellar.nodes ? interstellar : curve_koyama_inutsuka();
+  const double after = curve_advance(&interstellar, t, 2e-26 / n, gamma_1 * n * dt / BOLTZMANN, 10);
+  return (Real)(n * BOLTZMANN * (t - after) / (gamma_1 * dt));
+}
+
+void bvals_grav_fun(DomainS *domain, enum BCDirection side, VGFun_t function) {
+  error_all("bvals_grav_fun: a problem cannot set the potential's boundaries. Choose periodic, "
+            "disk or open ones with physics/gravity_bc");
+}
+
+#if CLASSIC_COOLING
+void init_consts(ConstS *constants) {
+  *constants = (ConstS){.G = 6.6743e-8,
+                        .Msun = 1.98841e33,
+                        .Lsun = 3.828e33,
+                        .Myr = 3.15576e13,
+                        .pc = 3.0856776e18,
+                        .kpc = 3.0856776e21,
+                        .kms = 1e5,
+                        .mH = HYDROGEN_MASS,
+                        .aR = 7.565733e-15,
+                        .kB = BOLTZMANN,
+                        .c = 2.99792458e10};
+}
+
+void init_units(UnitS *units) {
+  ConstS cgs;
+  init_consts(&cgs);
+  const double length = units->Lcode;
+  const double mass = units->Mcode;
+  const double time = units->Tcode;
+  const double speed = length / time;
+  const double energy = mass * speed * speed;
+  *units = (UnitS){.Lcode = length,
+                   .Mcode = mass,
+                   .Tcode = time,
+                   .Vcode = speed,
+                   .Dcode = mass / CUBE(length),
+                   .G = cgs.G * mass / (length * speed * speed),
+                   .Msun = cgs.Msun / mass,
+                   .Lsun = cgs.Lsun * time / energy,
+                   .Myr = cgs.Myr / time,
+                   .pc = cgs.pc / length,
+                   .kpc = cgs.kpc / length,
+                   .kms = cgs.kms / speed,
+                   .mH = cgs.mH / mass,
+                   .aR = cgs.aR * CUBE(length) / energy,
+                   .kB = cgs.kB / energy,
+                   .c = cgs.c / speed};
+}
+#endif

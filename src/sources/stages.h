@@ -1,0 +1,33 @@
+/* The time integrators of the diffusive terms. */
+#ifndef ATHENA_SOURCES_STAGES_H
+#define ATHENA_SOURCES_STAGES_H
+
+#include "mesh/correction.h"
+#include "sources/diffusion.h"
+
+enum { STAGE_REGISTERS = 5 };
+
+typedef struct {
+  Mesh *mesh;
+  Diffusion *diffusion;
+  Correction *correction;
+  void (*fill_ghosts)(void *context);
+  void *context;
+  GridS *registers[STAGE_REGISTERS]; /* Allocated when they are first needed. */
+} Stages;
+
+/* Call before the mesh's blocks change, and at the end. */
+void stages_release(Stages *stages);
+
+/* These are collective. Each fills the ghost cells before a stage, and leaves them stale. */
+
+/* One forward Euler step of the parabolic terms. */
+void stages_euler(Stages *stages, double dt);
+
+/* A super-step of those terms, where `limit` is their longest explicit step. */
+void stages_rkl2(Stages *stages, double dt, double limit);
+
+/* One step of the Hall term. */
+void stages_hall(Stages *stages, double dt);
+
+#endif
