@@ -96,9 +96,9 @@ endif
 problems/classic_words.h: FORCE
 	@$(MKDIR_P) problems
 	@{ LC_ALL=C grep -aoE '"[A-Za-z0-9_.+-]+"|"\.\./|fopen' "$(or $(PROBLEM_FILE),/dev/null)"; \
-	   LC_ALL=C sed -n '/^void *Userwork_in_loop.*[^;}]$$/,/^}/s/.*Domain\[0\]\[0\].*/root in loop/p' \
-	     "$(or $(PROBLEM_FILE),/dev/null)"; } | \
-	  tr -d '"' | sort -u | sed 's/.*/"&",/' >$@.new; $(refresh)
+	   LC_ALL=C sed -n '/^void *Userwork_in_loop.*[^;}]$$/,/^}/p' "$(or $(PROBLEM_FILE),/dev/null)" | \
+	     tr -d '\n ' | LC_ALL=C sed -n '/NLevels/d; s/.*Domain\[0\]\[0\].*/root in loop/p'; echo; } | \
+	  tr -d '"' | sort -u | sed '/^$$/d; s/.*/"&",/' >$@.new; $(refresh)
 
 problems/classic_macros.h: FORCE
 	@$(MKDIR_P) problems

@@ -32,7 +32,7 @@ static struct {
 } state;
 
 /* The Makefile lists the words in quotes in the file, and "fopen" and "../" if it has those.
- * It adds "root in loop" if Userwork_in_loop() names Domain[0][0]. */
+ * It adds "root in loop" if Userwork_in_loop() names Domain[0][0] and not NLevels. */
 static const char *const words[] = {
 #include "classic_words.h"
     NULL};

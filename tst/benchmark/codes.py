@@ -18,6 +18,9 @@ from .rows import ATHENA_42, ATHENA_PP, Case
 BOX = ((0.0, 3.0), (0.0, 1.5), (0.0, 1.5))
 PERIOD = 0.5  # Of the fast wave in that box.
 FOREVER = 1e6
+LEAF = 16
+MIDDLE = {"level": 1, **{f"x{n}{end}": share * high for n, (_, high) in enumerate(BOX, start=1)
+                         for end, share in (("min", 0.26), ("max", 0.74))}}
 BLAST_TIME = 0.2  # By then the shocks fill most of their box.
 
 Blocks = dict[str, dict[str, object]]
@@ -32,14 +35,16 @@ class Sample:
     rate: float  # Cell updates a second.
     updates: int
     bytes_a_cell: float | None  # None if the run is too small to measure.
+    cpu: float  # Seconds, from launch to exit.
+    kinetic: float | None  # The last kinetic energy, if the run kept a history.
 
     @property
     def seconds(self) -> float:
         return self.updates / self.rate
 
 
-def _execute(command: list[str], folder: Path, threads: int) -> tuple[str, int | None]:
-    """What the command printed, and the peak resident bytes of its largest process."""
+def _execute(command: list[str], folder: Path, threads: int) -> tuple[str, int | None, float]:
+    """What it printed, the peak resident bytes of its largest process, and its CPU time."""
     with subprocess.Popen(command, cwd=folder, env={**os.environ, "OMP_NUM_THREADS": str(threads)},
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, text=True, errors="replace") as process:
@@ -51,7 +56,7 @@ def _execute(command: list[str], folder: Path, threads: int) -> tuple[str, int |
         raise BenchError(f"{shlex.join(command)} failed:\n{log[-1000:]}")
     # A child's peak starts from its parent's, so one that is no higher says nothing.
     measurable = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return log, 1024 * usage.ru_maxrss if measurable else None
+    return log, 1024 * usage.ru_maxrss if measurable else None, usage.ru_utime + usage.ru_stime
 
 
 class Code:
@@ -85,13 +90,22 @@ class Code:
         clock can compare runs on different numbers of cores."""
         folder.mkdir(exist_ok=True)
         command = harness.command_line(self.binary, self.arguments(case, folder), case.ranks)
-        log, peak = _execute(command, folder, case.threads)
+        log, peak, cpu = _execute(command, folder, case.threads)
+        kinetic = None
+        if (folder / "Bench.hst").exists():
+            history = harness.Run(folder, 0, log, "").history()
+            kinetic = sum(float(history[f"x{n}-KE"][-1]) for n in (1, 2, 3))
         for dump in folder.glob("Bench.*"):
             dump.unlink()
         clock = "wall" if wall_clock else "cpu"
         rate = float(re.findall(rf"zone-cycles/{clock}[-_]second = (\S+)", log)[-1])
         steps = case.steps or int(re.findall(r"cycle= *(\d+)", log)[-1])
-        return Sample(rate, steps * case.cells, peak and peak * case.ranks / case.cells)
+        cells = case.cells
+        if case.refined:  # Both codes name the blocks of their mesh.
+            blocks = re.findall(r"Decomposition: (\d+) blocks|number of MeshBlocks = (\d+)", log)
+            cells = LEAF ** 3 * int("".join(blocks[0]))
+        size = None if peak is None or case.end else peak * case.ranks / cells
+        return Sample(rate, steps * cells, size, cpu, kinetic)
 
     def last_error(self, folder: Path) -> float:
         """The RMS error of the last wave that ran in `folder`."""
@@ -113,7 +127,7 @@ class Athena42(Code):
     def blocks(self, case: Case) -> Blocks:
         return {
             "job": {"problem_id": "Bench", "num_domains": 1, "maxout": 0},
-            "time": {"cour_no": case.courant, "tlim": FOREVER if case.steps else PERIOD,
+            "time": {"cour_no": case.courant, "tlim": FOREVER if case.steps else case.end or PERIOD,
                      "nlim": case.steps or -1},
             "domain1": harness.domain(case.nx, BOX),
             "problem": {"gamma": 5 / 3, "iso_csound": 1, "wave_flag": 0, "amp": 1e-6,
@@ -147,14 +161,21 @@ class Athena(Athena42):
         if case.dump:
             blocks["output1"] = {"out_fmt": case.dump, "dcycle": 1}
         if case.problem == "blast":
-            blocks["domain1"] = harness.domain(case.nx, [(-1, 1)])
+            blocks["domain1"] = harness.domain(case.nx, [(-1, 1)] * (1 if len(case.nx) == 3 else 2))
             blocks["problem"] = {"gamma": 5 / 3, "radius": 0.125, "pamb": 0.1, "prat": 100,
                                  "b0": 1, "angle": 45}
+        if case.problem == "blast" and case.end:
+            blocks["output1"] = {"out_fmt": "hst", "dt": FOREVER}
+        if case.refined:
+            blocks |= {"refine1": dict(MIDDLE), "mesh": {f"block_nx{n}": LEAF for n in (1, 2, 3)}}
+        for key, value in case.keys:
+            block, name = key.split("/")
+            blocks.setdefault(block, {})[name] = value
         return blocks
 
     def arguments(self, case: Case, folder: Path) -> list[str]:
         """A blast continues from a checkpoint, so that only its developed flow is timed."""
-        if case.problem != "blast":
+        if case.problem != "blast" or case.end:
             return super().arguments(case, folder)
         early = folder / "early"
         if not early.exists():
@@ -178,6 +199,8 @@ class AthenaPP(Code):
         return wanted.items() <= self.settings.items()
 
     def variants(self, case: Case) -> list[Case]:
+        if case.refined:
+            return [replace(case, cuts=tuple(n // LEAF for n in case.nx))]
         choices = [(1, 1, 1), (1, 2, 2), (1, 4, 4), (1, 8, 8), (2, 1, 1), (2, 2, 2), (2, 4, 4),
                    (4, 2, 2)]
         return [replace(case, cuts=cuts) for cuts in choices
@@ -201,7 +224,8 @@ class AthenaPP(Code):
                      "nlim": case.steps or -1,
                      "integrator": "vl2" if case.integrator == "vl" else case.integrator,
                      "xorder": case.order[0] + ("" if case.order.endswith("p") else "c")},
-            "mesh": mesh,
+            "mesh": {**mesh, "refinement": "static" if case.refined else "none"},
+            **({"refinement1": dict(MIDDLE)} if case.refined else {}),
             "meshblock": {f"nx{n}": cells // cut
                           for n, (cells, cut) in enumerate(zip(case.nx, case.cuts), start=1)},
             "hydro": {"gamma": 5 / 3, "iso_sound_speed": 1},

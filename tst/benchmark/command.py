@@ -12,7 +12,7 @@ from typing import Sequence
 
 import harness
 
-from .codes import Athena, BenchError, Code, Sample, build_for, identify
+from .codes import LEAF, Athena, BenchError, Code, Sample, build_for, identify
 from .measure import Entrant, alternate, fastest, soonest
 from .rows import ATHENA_PP, ROWS, TARGET_ERROR, WITHOUT_AVX512, Case, Kind, Row
 
@@ -73,7 +73,8 @@ def _assign_peers(arguments: Sequence[str]) -> tuple[dict[str, list[Code]], list
 
 def _sized(case: Case, shrink: int) -> Case:
     steps = max(round(UPDATES_A_RUN * case.ranks / case.cells), LEAST_STEPS)
-    return replace(case, nx=tuple(max(n // shrink, 8) for n in case.nx), steps=steps)
+    nx = tuple(max(n // shrink, 2 * LEAF if case.refined else 8) for n in case.nx)
+    return replace(case, nx=nx, steps=None if case.end else steps)
 
 
 def _entrants(row: Row, given: Code | None, peers: list[Code], shrink: int,
@@ -97,6 +98,8 @@ def _entrants(row: Row, given: Code | None, peers: list[Code], shrink: int,
 def _figure(row: Row, ours: Sample, baseline: Sample) -> float:
     if row.kind == Kind.ACCURACY:
         return baseline.seconds / ours.seconds
+    if row.kind == Kind.SOONER:
+        return baseline.cpu / ours.cpu
     if row.kind == Kind.DUMP:
         return baseline.rate / ours.rate - 1
     return ours.rate / baseline.rate / (row.case.ranks * row.case.threads)
@@ -115,6 +118,8 @@ def _describe(entrant: Entrant, sample: Sample, row: Row) -> str:
         notes.append("blocks of " + "x".join(str(n // cut) for n, cut in zip(case.nx, case.cuts)))
     if row.kind == Kind.ACCURACY:
         notes += [case.method(), f"Courant {case.courant:.2g}", f"{sample.seconds:.3g} s"]
+    if row.kind == Kind.SOONER:
+        notes.append(f"{sample.cpu:.3g} s")
     return f"{sample.rate / 1e6:7.3f} M cell updates/s {memory} bytes/cell  {', '.join(notes)}"
 
 
@@ -129,6 +134,10 @@ def _report(row: Row, entrants: list[Entrant], samples: list[Sample], judged: bo
         target = row.target * (WITHOUT_AVX512 if narrow else 1)
         verdict = f" ({_verdict(figure, target, row.kind == Kind.DUMP)})" if judged else ""
         print(f"  {'ratio':11}{figure:7.2f} {row.kind.value}{verdict}")
+    if len(samples) == 2 and samples[0].kinetic and samples[1].kinetic:
+        gap = 100 * abs(samples[0].kinetic / samples[1].kinetic - 1)
+        verdict = f" ({_verdict(gap, 1, True)})" if judged else ""
+        print(f"  {'energy':11}{gap:7.2f}% apart in kinetic energy{verdict}")
     if row.most_bytes and judged:
         size = samples[0].bytes_a_cell or math.nan
         print(f"  {'memory':11}{size:7.0f} bytes/cell ({_verdict(size, row.most_bytes, True)})")

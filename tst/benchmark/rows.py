@@ -32,6 +32,9 @@ class Case:
     dump: str = ""  # A format to write at every step.
     steps: int | None = None  # None for one period of the wave.
     cuts: tuple[int, ...] = (1, 1, 1)  # The blocks of Athena++ along each axis.
+    refined: bool = False  # The middle eighth of the box, in blocks of 16 cells a side.
+    keys: tuple[tuple[str, object], ...] = ()  # Further keys, as on the command line.
+    end: float | None = None  # A time to run to, in place of a number of steps.
 
     @property
     def cells(self) -> int:
@@ -52,6 +55,7 @@ class Kind(Enum):
     EFFICIENCY = "efficiency"  # Speed for each core.
     DUMP = "steps a dump"
     ACCURACY = "times as soon"
+    SOONER = "times as quick"  # The CPU time of a whole run.
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,11 @@ MAIN = Case()
 HYDRO = Case(gas="hydro", flux="hllc")
 ISOHYDRO = replace(HYDRO, eos="isothermal")
 ISOMHD = Case(eos="isothermal")
+
+FLAT_BLAST = Case(problem="blast", nx=(2048, 2048), courant=0.8, end=0.1)
+
+# The wave allows steps of 0.15 dx, and this resistivity steps 400 times shorter.
+DIFFUSIVE = Case(nx=(64, 32, 32), keys=(("physics/eta_ohm", 10.4),), end=0.014)
 
 ROWS = {
     "main": Row("MHD, CTU, order 2, HLLD", MAIN, ATHENA_42, 14, most_bytes=300),
@@ -94,4 +103,13 @@ ROWS = {
     "single": Row("single precision", Case(precision="single"), MAIN, 1.7),
     "vtk": Row("a VTK dump at every step", Case(dump="vtk"), MAIN, 3, Kind.DUMP),
     "checkpoint": Row("a checkpoint at every step", Case(dump="rst"), MAIN, 3, Kind.DUMP),
+    "refined": Row("two levels of blocks of 16 cells a side",
+                   Case(integrator="vl", order="2p", refined=True), ATHENA_PP, 3),
+    "adaptive": Row("an adaptive 2D blast, against its finest grid",
+                    replace(FLAT_BLAST, nx=(128, 128), keys=(("amr/max_level", 4),)), FLAT_BLAST,
+                    3, Kind.SOONER),
+    "gravity": Row("periodic self-gravity", Case(keys=(("physics/four_pi_G", 1),)), MAIN, 1 / 1.5),
+    "sts": Row("super-time-stepping, against explicit steps",
+               replace(DIFFUSIVE, keys=(*DIFFUSIVE.keys, ("physics/sts", 1))), DIFFUSIVE, 5,
+               Kind.SOONER),
 }

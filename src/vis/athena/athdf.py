@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .data import Array, Dump, FormatError, centres_between
+from .data import Array, Block, Dump, FormatError, centres_between
 
 NAMES = {
     "dens": "d", "mom1": "M1", "mom2": "M2", "mom3": "M3", "Etot": "E",
@@ -57,19 +57,22 @@ def _assemble(file: Any, level: int | None) -> Dump:
     nx = [n << level if n > 1 else 1 for n in root]
     names = [NAMES.get(name.decode(), name.decode()) for name in attributes["VariableNames"]]
     datasets = [file[name.decode()] for name in attributes["DatasetNames"]]
-    corners = [file[f"x{axis}f"][:, 0] for axis in (1, 2, 3)]
+    low, high = (np.transpose([file[f"x{axis}f"][:, end] for axis in (1, 2, 3)]).tolist()
+                 for end in (0, -1))
+    blocks = [Block(level, tuple(first), tuple(last))
+              for level, first, last in zip(file["Levels"][:].tolist(), low, high)]
 
     grid = np.zeros((len(names), *nx[::-1]), datasets[0].dtype.newbyteorder("="))
-    for block, block_level in enumerate(file["Levels"][:].tolist()):
-        values = np.concatenate([dataset[:, block] for dataset in datasets])
+    for number, block in enumerate(blocks):
+        values = np.concatenate([dataset[:, number] for dataset in datasets])
         place = [slice(None)] * 4
-        for axis, (low, high, _) in enumerate(extents):
+        for axis, (start, end, _) in enumerate(extents):
             if root[axis] > 1:
-                cells = root[axis] << block_level
-                first = round((corners[axis][block] - low) / (high - low) * cells)
-                values, place[3 - axis] = _resample(values, 3 - axis, first, level - block_level)
+                cells = root[axis] << block.level
+                first = round((block.low[axis] - start) / (end - start) * cells)
+                values, place[3 - axis] = _resample(values, 3 - axis, first, level - block.level)
         grid[tuple(place)] += values
 
-    faces = tuple(np.linspace(low, high, n + 1) for (low, high, _), n in zip(extents, nx))
+    faces = tuple(np.linspace(start, end, n + 1) for (start, end, _), n in zip(extents, nx))
     return Dump(float(attributes["Time"]), tuple(map(centres_between, faces)), faces,
-                dict(zip(names, grid)), gamma=attributes.get("Gamma"))
+                dict(zip(names, grid)), gamma=attributes.get("Gamma"), blocks=blocks)

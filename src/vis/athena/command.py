@@ -55,6 +55,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("--max", type=float, help="the upper limit of the scale")
     add("--palette", help="a matplotlib colour map (default: viridis, or RdBu_r about zero)")
     add("--no-field-lines", action="store_true", help="leave out the magnetic field lines")
+    add("--blocks", action="store_true", help="outline the blocks of a refined mesh (athdf only)")
     add("--primitive", action="store_true", help="the bin files were written with out = prim")
     add("--gamma", type=float, help="the adiabatic index, to get P from a file that has only E")
     add("--level", type=int, help="the refinement level to draw (default: the finest)")
@@ -129,7 +130,7 @@ def _picture(options: argparse.Namespace, style: Style, tables: bool) -> Figure:
 def _draw(options: argparse.Namespace) -> Path:
     style = Style(variables=[name for names in options.variable for name in names.split(",")],
                   log=options.log, low=options.min, high=options.max, palette=options.palette,
-                  field_lines=not options.no_field_lines)
+                  field_lines=not options.no_field_lines, blocks=options.blocks)
     first = options.files[0]
     tables = first.suffix in (".hst", ".prb", ".tab") and isinstance(read(first), History)
     series = len(options.files) > 1 and not tables

@@ -20,6 +20,15 @@ class FormatError(ValueError):
     """A file is truncated, or is not what its name says."""
 
 
+@dataclass(frozen=True)
+class Block:
+    """One leaf of a refined mesh."""
+
+    level: int
+    low: tuple[float, ...]  # Its corners, as x1, x2, x3.
+    high: tuple[float, ...]
+
+
 @dataclass(eq=False)
 class Dump:
     """The state of a grid at one time. Every array is indexed [k, j, i], also in 1D and 2D.
@@ -36,6 +45,7 @@ class Dump:
     variables: dict[str, Array]  # Those that the file holds.
     gamma: float | None = None
     axis_names: tuple[str, ...] = ("x1", "x2", "x3")
+    blocks: list[Block] = field(default_factory=list)  # Only an athdf file records them.
 
     @property
     def x1(self) -> Array:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Mapping, Sequence
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
@@ -34,6 +35,7 @@ class Style:
     high: float | None = None
     palette: str | None = None
     field_lines: bool = True
+    blocks: bool = False
     ranges: dict[str, Limits] = field(default_factory=dict)  # Of each variable over a series.
 
 
@@ -134,7 +136,20 @@ def draw_profiles(sections: Mapping[str, Section], style: Style, title: str) -> 
     curves = {name: {file: (section.dump.centres[section.axes[0]], section[name])
                      for file, section in sections.items()}
               for name in choose_variables(last, style)}
-    return _draw_curves(curves, last.dump.axis_names[last.axes[0]], style, title)
+    figure = _draw_curves(curves, last.dump.axis_names[last.axes[0]], style, title)
+    for panel in figure.axes if style.blocks else []:
+        for block in last.blocks():
+            panel.axvline(block.low[last.axes[0]], color="grey", linewidth=0.4)
+    return figure
+
+
+def draw_blocks(panel: Any, section: Section, color: str) -> None:
+    """Outlines the blocks in a plane."""
+    x, y = section.axes
+    outlines = [[(first[x], second[y]) for first, second in
+                 ((b.low, b.low), (b.high, b.low), (b.high, b.high), (b.low, b.high),
+                  (b.low, b.low))] for b in section.blocks()]
+    panel.add_collection(LineCollection(outlines, colors=color, linewidths=0.3))
 
 
 def _draw_field_lines(panel: Any, section: Section, color: str) -> None:
@@ -174,6 +189,8 @@ def draw_plane(section: Section, style: Style, title: str) -> Figure:
                              cmap=style.palette or ("RdBu_r" if signed else "viridis"))
         if style.field_lines:
             _draw_field_lines(panel, section, "black" if signed else "white")
+        if style.blocks:
+            draw_blocks(panel, section, "black")
         panel.set(xlabel=dump.axis_names[across], ylabel=dump.axis_names[up], xlim=extent[:2],
                   ylim=extent[2:])
         bar = panel.inset_axes([1 + 0.12 / width, 0, 0.18 / width, 1])

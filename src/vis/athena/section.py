@@ -7,7 +7,7 @@ from typing import Mapping
 
 import numpy as np
 
-from .data import FIELD, Array, Dump
+from .data import FIELD, Array, Block, Dump
 
 
 @dataclass
@@ -46,6 +46,14 @@ class Section:
         parts += [f"{self.dump.axis_names[axis]} = {self.dump.centres[axis][index]:.4g}"
                   for axis, index in sorted(self.fixed.items()) if len(self.dump.centres[axis]) > 1]
         return ", ".join(parts)
+
+    def blocks(self) -> list[Block]:
+        """Those that it passes through."""
+        if not self.dump.blocks:
+            raise ValueError("only an athdf file records its blocks")
+        return [block for block in self.dump.blocks
+                if all(block.low[axis] <= self.dump.centres[axis][index] < block.high[axis]
+                       for axis, index in self.fixed.items())]
 
     def field(self) -> tuple[Array, Array] | None:
         """The two components of the magnetic field in a plane, unless they vanish."""

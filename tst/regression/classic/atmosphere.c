@@ -133,12 +133,15 @@ void Userwork_in_loop(MeshS *mesh) {
     ath_error("[atmosphere]: nstep is %d after %d steps\n", mesh->nstep, steps);
   }
   /* The ghost cells are those from before the step, also on the periodic sides. */
-  const GridS *pG = mesh->Domain[0][0].Grid;
-  const ConsS *row = pG->U[pG->ks][pG->js];
-  if (first_density > 0 && pG->Nx[0] == mesh->Nx[0] && row[pG->ie + 1].d != first_density) {
-    ath_error("[atmosphere]: a ghost cell has d = %g, not %g\n", row[pG->ie + 1].d, first_density);
+  if (mesh->NLevels == 1) {
+    const GridS *pG = mesh->Domain[0][0].Grid;
+    const ConsS *row = pG->U[pG->ks][pG->js];
+    if (first_density > 0 && pG->Nx[0] == mesh->Nx[0] && row[pG->ie + 1].d != first_density) {
+      ath_error("[atmosphere]: a ghost cell has d = %g, not %g\n", row[pG->ie + 1].d,
+                first_density);
+    }
+    first_density = row[pG->is].d;
   }
-  first_density = row[pG->is].d;
   steps++;
   elapsed += mesh->dt;
 }
