@@ -1,7 +1,9 @@
 """What users type and see on a refined mesh: inputs, plans, outputs and classic problem files."""
 
 import re
+from xml.etree import ElementTree
 
+import h5py
 import numpy as np
 import pytest
 
@@ -20,6 +22,12 @@ def refined_blast(nx, **outputs):
     return harness.merge(cases.blast(nx, tlim=0.01), CORNER, outputs)
 
 
+def follow(file, slab):
+    """The values that an XDMF HyperSlab selects."""
+    start, _, count = np.array(slab[0].text.split(), int).reshape(3, -1)
+    return file[slab[1].text.split(":")[-1]][tuple(map(slice, start, start + count))]
+
+
 @pytest.mark.parametrize("nx", [[32, 24], [24, 16, 16]])
 def test_hdf5_holds_the_leaves(simulate, nx):
     run = simulate("mhd", refined_blast(nx, output2={"out_fmt": "hdf5", "precision": "double"}),
@@ -35,17 +43,13 @@ def test_hdf5_holds_the_leaves(simulate, nx):
     assert float(cells.quantities.weighted_average_quantity(
         ("athena_pp", "dens"), ("index", "cell_volume"))) == pytest.approx(mean, rel=1e-12)
 
-    from vtkmodules.util.numpy_support import vtk_to_numpy
-    reader = pytest.importorskip("vtkmodules.vtkIOXdmf2").vtkXdmfReader()
-    reader.SetFileName(f"{path}.xdmf")
-    reader.Update()
-    leaves = reader.GetOutputDataObject(0)
     mass = volume = 0
-    for leaf in map(leaves.GetBlock, range(leaves.GetNumberOfBlocks())):
-        size = np.prod(np.diff(leaf.GetBounds())[::2])
-        mass += size * vtk_to_numpy(leaf.GetCellData().GetArray("dens")).mean()
-        volume += size
-    assert mass / volume == pytest.approx(mean, rel=1e-6)
+    with h5py.File(path) as file:
+        for grid in ElementTree.parse(f"{path}.xdmf").iterfind("Domain/Grid/Grid"):
+            size = np.prod([np.ptp(follow(file, item)) for item in grid.find("Geometry")])
+            mass += size * follow(file, grid.find("Attribute[@Name='dens']/DataItem")).mean()
+            volume += size
+    assert mass / volume == pytest.approx(mean, rel=1e-13)
 
 
 def test_other_formats_give_a_chosen_level(simulate):
