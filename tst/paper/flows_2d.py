@@ -61,6 +61,8 @@ def rayleigh_taylor(run: Runner, n: int) -> Drawing:
     right.contour(dump.x1, dump.x2, density, [1.5], colors="black", linewidths=0.6)
     right.set(aspect="equal", xlim=left.get_xlim(), ylim=left.get_ylim())
     right.set_title("density 1.5", fontsize=9)
+    for panel in (left, right):
+        panel.set_xticks([-0.1, 0, 0.1])
     spike = dump.x2[(density > 1.5).any(axis=1)].min()
     bubble = dump.x2[(density < 1.5).any(axis=1)].max()
     return picture, [
