@@ -59,12 +59,31 @@ static double stored_number(const Input *input, const char *block, const char *k
   return entry && !number_real(entry->value, &value) ? value : otherwise;
 }
 
+/* The old flags decide what the keys of <problem> and the stored velocity mean. */
+static void check_extensions(const Input *input, const char *path) {
+  static const struct {
+    const char *key, *flag;
+    bool ours;
+  } extensions[] = {{"self-gravity", "--with-gravity", CLASSIC_GRAVITY},
+                    {"resistivity", "--enable-resistivity", CLASSIC_RESISTIVITY},
+                    {"viscosity", "--enable-viscosity", CLASSIC_VISCOSITY},
+                    {"thermal conduction", "--enable-conduction", CLASSIC_CONDUCTION},
+                    {"ShearingBox", "--enable-shearing-box", CLASSIC_SHEARING_BOX},
+                    {"FARGO", "--enable-fargo", CLASSIC_FARGO}};
+  for (int n = 0; n < COUNT_OF(extensions); n++) {
+    const char *value = configured(input, extensions[n].key, "no");
+    const bool theirs = strcasecmp(value, "off") != 0 && strcasecmp(value, "no") != 0;
+    if (theirs != extensions[n].ours) {
+      error_all("%s is from other physics. It has %s = %s, so it needs a build %s %s", path,
+                extensions[n].key, value, theirs ? "with" : "without", extensions[n].flag);
+    }
+  }
+}
+
 /* The build that wrote the file is described in <configure>. */
 static void check_build(const Input *input, const char *path) {
-  static const char *const absent[][2] = {{"coord", "cartesian"},        {"particles", "none"},
-                                          {"special relativity", "no"},  {"self-gravity", "off"},
-                                          {"resistivity", "off"},        {"viscosity", "off"},
-                                          {"thermal conduction", "off"}, {"ShearingBox", "no"}};
+  static const char *const absent[][2] = {
+      {"coord", "cartesian"}, {"particles", "none"}, {"special relativity", "no"}};
   const char *gas = HAS_FIELD ? "mhd" : "hydro";
   const char *eos = HAS_ENERGY ? "adiabatic" : "isothermal";
   if (strcmp(configured(input, "gas", gas), gas) != 0 ||
@@ -107,6 +126,7 @@ void classic_restart_open(ClassicRestart *restart, const char *path) {
   parse_bytes(restart->parameters, path, head.bytes, head.size, ENTRY_STORED);
   free(head.bytes);
   check_build(restart->parameters, path);
+  check_extensions(restart->parameters, path);
   adopt_build(restart->parameters, path);
 }
 

@@ -41,6 +41,23 @@ static void add_series(Outputs *outputs, const Series *series, Region region) {
   keep_apart(outputs, &outputs->series[outputs->count++]);
 }
 
+/* The mesh is brought to one level in memory, from the level below and with its ghost cells. */
+static void check_level_fits(const Outputs *outputs, const Series *series, int level) {
+  const Mesh *mesh = outputs->mesh;
+  const double cells =
+      ldexp((double)box_volume(box_of_size(mesh->domain.nx)), mesh->domain.ndim * level);
+  const double share = (double)comm_sum_on_node(mesh->comm, 1) / mesh->ranks;
+  const double bytes = 1.5 * cells * share * (double)(sizeof(ConsS) + sizeof(Real) * 3 * HAS_FIELD);
+  const double blocks = cells / (double)box_volume(box_of_size(mesh->tree.leaf_nx));
+  if (comm_any(mesh->comm, (memory_available() > 0 && bytes > memory_available()) ||
+                               blocks > TREE_MAX_LEAVES)) {
+    input_fail(outputs->input, series->name, "level",
+               "the whole domain on this level has %.3g cells, which do not fit in memory. Choose "
+               "a lower one, or hdf5",
+               cells);
+  }
+}
+
 /* Adds a series for each region that an output block selects. */
 static void add_regions(Outputs *outputs, const Series *series, const Refinement *refinement) {
   const Domain *root = &outputs->mesh->domain;
@@ -60,6 +77,7 @@ static void add_regions(Outputs *outputs, const Series *series, const Refinement
     }
   }
   if (outputs->count == before && domain <= 0 && level <= root->finer_levels) {
+    check_level_fits(outputs, series, level);
     add_series(outputs, series,
                (Region){.level = level,
                         .cells = box_refine(box_of_size(root->nx), root->ndim, level),

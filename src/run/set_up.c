@@ -1,5 +1,6 @@
 #include "run/run.h"
 
+#include "input/number.h"
 #include "mesh/finest.h"
 #include "mesh/layout.h"
 #include "mesh/regions.h"
@@ -67,6 +68,16 @@ static void choose_physics(Run *run) {
   run->sources.own_cooling = run->problem.cooling;
   run->sources.own_resistivity = run->problem.resistivity;
   sources_choose(&run->sources, run->input);
+  const Entry *stored =
+      run->restart.path && !run->restart.classic
+          ? input_peek(run->restart.checkpoint.parameters, "physics", "full_velocity")
+          : NULL;
+  double before = run->sources.physics.full_velocity;
+  if (stored && run->sources.physics.omega != 0 &&
+      (number_real(stored->value, &before) || before != run->sources.physics.full_velocity)) {
+    input_fail(run->input, "physics", "full_velocity", "cannot change on a restart: %s has %s",
+               run->restart.path, stored->value);
+  }
 }
 
 /* A restart begins with the mesh that it stored, and adds its regions once that is loaded. */

@@ -20,8 +20,8 @@ def magnetic_rayleigh_taylor(run: Runner, n: int) -> Drawing:
     keys = {"amr/max_level": levels, "output2/out_fmt": "hdf5", "output2/precision": "double"}
     picture, axes = plots.panels(1, 4, 2.6, 5)
     findings = []
-    for (left, right), name, field in zip((axes[:2], axes[2:]), ("MHD", "no field"),
-                                          ({}, {"problem/b0": 0})):
+    fields: dict[str, harness.Overrides] = {"MHD": {}, "no field": {"problem/b0": 0}}
+    for (left, right), (name, field) in zip((axes[:2], axes[2:]), fields.items()):
         result = run("2D-mhd/rt_amr", [8, 16], method(3, "hlld"), keys, field)
         dump = result.dump("*.athdf")
         share = dump["r0"][0]

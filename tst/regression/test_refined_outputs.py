@@ -133,6 +133,7 @@ def test_plan_of_a_million_blocks(simulate):
     ({"refine1/x1min": 0.1}, "must not be below x1min"),
     ({"refine2/x1min": 0}, "<refine2> level"),
     ({"refine1/level": 20}, "blocks"),
+    ({"amr/max_level": 15, "output2/level": 15}, "do not fit in memory"),
     ({"amr/variable": "density"}, "must be one of d, M1"),
     ({"amr/coarsen": 0.03}, "at most half"),
     ({"job/per_rank_files": 1}, "uniform mesh"),

@@ -207,3 +207,9 @@ def test_blast_stays_symmetric(simulate):
     run = simulate("hydro", harness.merge(source, LEAVES), adaptive(2, refine=0.2))
     density = run.dump("*.athdf")["d"][0]
     assert np.array_equal(density, density.T) and np.array_equal(density, density[::-1])
+
+
+def test_more_ranks_than_blocks(simulate):
+    source = harness.merge(cases.blast([8], tlim=0.02), LEAVES)
+    keys = {**adaptive(1), "output4/out_fmt": "tab", "output4/dt": 1}
+    cases.assert_same_output(simulate("mhd", source, keys, ranks=3), simulate("mhd", source, keys))
