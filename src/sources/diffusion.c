@@ -108,16 +108,15 @@ void diffusion_find_limits(const Diffusion *diffusion, const Mesh *mesh,
   }
 }
 
-static void load_diffusivities(const Diffusion *diffusion, Terms terms, const Slab *slab,
-                               const GridS *grid) {
+static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, const GridS *grid) {
   const Box rows = box_row_starts(slab->all);
   for (Index first = rows.lo; box_has(rows, first); first = box_next(rows, first)) {
     ptrdiff_t p = slab_offset(slab, first);
     for (Index c = first; c.i < slab->all.hi.i; c.i++, p++) {
       const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
-      slab->ohm[p] = terms == TERMS_HALL ? 0 : (Real)eta.ohm;
-      slab->hall[p] = terms == TERMS_HALL ? (Real)eta.hall : 0;
-      slab->ambipolar[p] = terms == TERMS_HALL ? 0 : (Real)eta.ambipolar;
+      slab->ohm[p] = (Real)eta.ohm;
+      slab->hall[p] = (Real)eta.hall;
+      slab->ambipolar[p] = (Real)eta.ambipolar;
     }
   }
 }
@@ -141,9 +140,11 @@ void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, 
       conduction_add_fluxes(&slab, physics);
     }
     if (found.emfs) {
-      load_diffusivities(diffusion, terms, &slab, grid);
-      resistivity_add_fluxes(&slab, terms == TERMS_PARABOLIC && !diffusion->own &&
-                                        physics->eta_ambipolar == 0);
+      const bool ambipolar = diffusion->own || physics->eta_ambipolar > 0;
+      load_diffusivities(diffusion, &slab, grid);
+      resistivity_add_fluxes(&slab, terms == TERMS_HALL ? EMF_HALL
+                                    : ambipolar         ? EMF_OHMIC_AND_AMBIPOLAR
+                                                        : EMF_OHMIC);
     }
     slab_store_rates(&slab, found, rate, surface);
   }

@@ -17,7 +17,7 @@ static void find_currents(Slab slab, int x, int margin) {
   }
 }
 
-static void find_emfs(Slab slab, int x, bool ohmic_only) {
+static void find_resistive_emfs(Slab slab, int x, bool ohmic_only) {
   const int y = (x + 1) % 3;
   const int z = (x + 2) % 3;
   const ptrdiff_t sx = slab.stride[x];
@@ -33,11 +33,32 @@ static void find_emfs(Slab slab, int x, bool ohmic_only) {
       const VReal bx = slab_mean4(slab.b[x] + p, sy, sz);
       const VReal by = slab_mean(slab.face[y] + p, sz);
       const VReal bz = slab_mean(slab.face[z] + p, sy);
-      emf += slab_mean4(slab.hall + p, sy, sz) * (jy * bz - jz * by) +
-             slab_mean4(slab.ambipolar + p, sy, sz) *
-                 (jx * (by * by + bz * bz) - bx * (jy * by + jz * bz));
+      emf += slab_mean4(slab.ambipolar + p, sy, sz) *
+             (jx * (by * by + bz * bz) - bx * (jy * by + jz * bz));
     }
     simd_store(slab.emf[x] + p, emf);
+  }
+}
+
+/* The x component of the Hall emf at the lowest corner of cell p. */
+SIMD_INLINE VReal corner_hall_emf(const Slab *slab, int x, ptrdiff_t p) {
+  const int y = (x + 1) % 3;
+  const int z = (x + 2) % 3;
+  const ptrdiff_t *s = slab->stride;
+  const VReal hall = 0.5f * (slab_mean4(slab->hall + p, s[0], s[1]) +
+                             slab_mean4(slab->hall + p - s[2], s[0], s[1]));
+  return hall * (slab_mean(slab->current[y] + p, s[y]) * slab_mean4(slab->face[z] + p, s[x], s[y]) -
+                 slab_mean(slab->current[z] + p, s[z]) * slab_mean4(slab->face[y] + p, s[x], s[z]));
+}
+
+/* An edge takes the mean of its two ends. All components of J x B are thus formed in one place, so
+ * the sum of E . J vanishes, and the Hall term cannot feed the field's energy. */
+static void find_hall_emfs(Slab slab, int x) {
+  for (Cursor at = cursor_begin(&slab, slab_edges(&slab, x)); at.more; cursor_next(&at)) {
+    const VReal lower = corner_hall_emf(&slab, x, at.p);
+    simd_store(slab.emf[x] + at.p,
+               x < slab.ndim ? 0.5f * (lower + corner_hall_emf(&slab, x, at.p + slab.stride[x]))
+                             : lower);
   }
 }
 
@@ -52,12 +73,16 @@ static void add_poynting_flux(Slab slab, int x) {
   }
 }
 
-void resistivity_add_fluxes(const Slab *slab, bool ohmic_only) {
+void resistivity_add_fluxes(const Slab *slab, EmfKind kind) {
   for (int x = 0; x < 3; x++) {
-    find_currents(*slab, x, !ohmic_only);
+    find_currents(*slab, x, kind != EMF_OHMIC);
   }
   for (int x = 0; x < 3; x++) {
-    find_emfs(*slab, x, ohmic_only);
+    if (kind == EMF_HALL) {
+      find_hall_emfs(*slab, x);
+    } else {
+      find_resistive_emfs(*slab, x, kind == EMF_OHMIC);
+    }
   }
   for (int x = 0; x < slab->ndim && HAS_ENERGY; x++) {
     add_poynting_flux(*slab, x);

@@ -140,7 +140,9 @@ SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[
 void viscosity_add_fluxes(const Slab *slab, const Physics *physics, int azimuth, Real shear);
 void conduction_add_fluxes(const Slab *slab, const Physics *physics);
 
+typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
+
 /* Sets the emfs, and adds their Poynting flux. */
-void resistivity_add_fluxes(const Slab *slab, bool ohmic_only);
+void resistivity_add_fluxes(const Slab *slab, EmfKind kind);
 
 #endif
