@@ -163,22 +163,32 @@ static double cool(const Curve *curve, double t, double span, double floor) {
   return t;
 }
 
-/* Where the net rate is linear in T, the gas approaches or leaves its zero exponentially. */
+/* Where the net rate is linear in T, the gas approaches or leaves its zero exponentially. Lambda is
+ * 0 below the first node, and constant above the last. */
 static double cool_and_heat(const Curve *curve, double t, double heating, double span,
                             double floor) {
-  const int last = curve->count - 2;
-  int n = find_node(curve, t);
-  n = n > last ? last : n;
-  for (int way = 0;; n += way) {
+  const double lowest = curve->nodes[0].t;
+  if (t < lowest) {
+    if (t + heating * span <= lowest) {
+      return t + heating * span;
+    }
+    span = fmax(span - (lowest - t) / heating, 0);
+    t = lowest;
+  }
+  for (int n = find_node(curve, t), way = 0;; n += way) {
     const CurveNode *node = &curve->nodes[n];
-    const double slope = (node->lambda - node[1].lambda) / (node[1].t - node->t);
+    const bool last = n == curve->count - 1;
+    const double slope = last ? 0 : (node->lambda - node[1].lambda) / (node[1].t - node->t);
     const double rate = heating - node->lambda + slope * (t - node->t);
     if (rate * way < 0 || rate == 0 || (rate < 0 && t <= floor)) {
       return t;
     }
     way = rate > 0 ? 1 : -1;
-    const double end = way < 0 ? fmax(node->t, floor) : n < last ? node[1].t : INFINITY;
     const double next = t + rate * grown(slope, span);
+    if (last && way > 0) {
+      return next;
+    }
+    const double end = way < 0 ? fmax(node->t, floor) : node[1].t;
     if (way * (end - next) >= 0 || (way < 0 && end == floor)) {
       return way < 0 ? fmax(next, end) : next;
     }
