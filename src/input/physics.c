@@ -1,5 +1,6 @@
 #include "input/physics.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define POSITIVE "(0, inf)"
@@ -24,7 +25,8 @@ const Key physics_keys[] = {
         "The cooling curve. Left out: the table if one is given, or else the problem's own "
         "function if it has one"),
     KEY(Physics, cooling_table, KEY_OPTIONAL, KEY_ANY,
-        "A file with rows of T in K and Lambda in erg cm^3/s"),
+        "A file with rows of T in K and Lambda in erg cm^3/s. In an input file, a path starts "
+        "from that file's folder"),
     KEY(Physics, heating, KEY_OPTIONAL, NOT_NEGATIVE,
         "Gamma, in erg/s a particle. Left out: 2e-26 for koyama-inutsuka, and 0 for a table"),
     KEY(Physics, t_floor, KEY_OPTIONAL, POSITIVE,
@@ -70,8 +72,21 @@ static const struct {
     {CLASSIC_SHEARING_BOX, "qshear", "qshear"},
 };
 
+/* A relative path in an input file starts from that file's folder. Checkpoints keep the result. */
+static void locate_table(Input *input) {
+  Entry *entry = input_find(input, "physics", "cooling_table");
+  const char *slash = entry ? strrchr(entry->source, '/') : NULL;
+  if (slash && entry->kind == ENTRY_GIVEN && entry->value[0] && entry->value[0] != '/') {
+    char *path =
+        memory_format("%.*s/%s", (int)(slash - entry->source), entry->source, entry->value);
+    free(entry->value);
+    entry->value = path;
+  }
+}
+
 Physics physics_read(Input *input, bool classic) {
   Physics physics = {0};
+  locate_table(input);
   keys_read(input, "physics", physics_keys, &physics);
   for (int n = 0; n < COUNT_OF(aliases) && !classic; n++) {
     const Key *key = physics_keys;

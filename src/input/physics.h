@@ -1,5 +1,4 @@
-/* The keys of <physics>, which switch on the modules of sources/. doc/physics.md has the equations.
- */
+/* The keys of <physics>, which switch on the modules of sources/. */
 #ifndef ATHENA_INPUT_PHYSICS_H
 #define ATHENA_INPUT_PHYSICS_H
 

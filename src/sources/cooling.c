@@ -8,14 +8,15 @@ static void choose_curve(Cooling *cooling, const Physics *physics, const Input *
                "is missing. It is: the file of the cooling curve");
   }
   cooling->curve = table ? curve_read(physics->cooling_table) : curve_koyama_inutsuka();
-  cooling->heating = !isnan(physics->heating) ? physics->heating : table ? 0 : 2e-26;
+  static const double usual_heating[2] = {2e-26, 0};
+  cooling->heating = isnan(physics->heating) ? &usual_heating[table] : &physics->heating;
   const double lowest = cooling->curve.nodes[0].t;
   cooling->floor = !isnan(physics->t_floor) ? physics->t_floor : table ? lowest : 10;
   if (cooling->floor < lowest) {
     input_fail(input, "physics", "t_floor", "lies below the cooling curve, which starts at %g K",
                lowest);
   }
-  if (table && cooling->heating > 0) {
+  if (table && *cooling->heating > 0) {
     curve_subdivide(&cooling->curve);
   }
 }
@@ -112,7 +113,7 @@ double cooling_pressure_after(const Cooling *cooling, const Gas *gas, double d, 
   }
   const double n = cooling->density * d;
   const double t = p / p_per_kelvin;
-  const double after = curve_advance(&cooling->curve, t, cooling->heating / n,
+  const double after = curve_advance(&cooling->curve, t, *cooling->heating / n,
                                      cooling->span * n * dt, cooling->floor);
   return after == t ? p : after * p_per_kelvin;
 }

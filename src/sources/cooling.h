@@ -10,11 +10,11 @@ typedef struct {
   Curve curve; /* It has no nodes if the problem's function is used, or none. */
   CoolingFunction own;
   const void *data;
-  double kelvin;  /* T for P/d = 1. It is 1 without units. */
-  double floor;   /* Of T. */
-  double density; /* n for d = 1. */
-  double span;    /* dT/dt is this times n times (Gamma / n - Lambda). */
-  double heating; /* Gamma */
+  double kelvin;         /* T for P/d = 1. It is 1 without units. */
+  double floor;          /* Of T. */
+  double density;        /* n for d = 1. */
+  double span;           /* dT/dt is this times n times (Gamma / n - Lambda). */
+  const double *heating; /* Gamma. It is that of <physics>, which a problem may vary. */
 } Cooling;
 
 /* Collective. It refuses keys that do not suffice, or do not suit the build. */
