@@ -1,4 +1,4 @@
-"""What the tests of Athena 4.2's interface share: two builds, and its restart files."""
+"""What the tests of Athena 4.2's interface share: its builds, and its restart files."""
 
 import itertools
 import struct
@@ -15,6 +15,9 @@ FOLDER = Path(__file__).resolve().parent
 BUILDS = {
     "atmosphere": ["--with-nscalars=1", "--enable-ghost"],
     "bare": ["--with-gas=hydro", "--disable-mpi", "--without-hdf5", "--without-png"],
+    "diffusive": ["--enable-viscosity", "--enable-conduction", "--enable-resistivity",
+                  "--enable-sts", "--enable-cooling", "--disable-mpi", "--without-hdf5",
+                  "--without-png"],
 }
 
 

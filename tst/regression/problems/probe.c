@@ -13,10 +13,11 @@ typedef struct {
 } Probe;
 
 static const Key keys[] = {
-    KEY(Probe, test, KEY_REQUIRED, "well|fall|push|decay|nan|swirl|still|fixed",
+    KEY(Probe, test, KEY_REQUIRED, "well|fall|push|decay|nan|swirl|still|fixed|resistive",
         "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
         "uniform gas under a source that depends on its state and on time; a NaN in one cell; a "
-        "rough flow; a uniform one; one with sides that keep their values"),
+        "rough flow; a uniform one; one with sides that keep their values; the rough one with a "
+        "resistivity of its own"),
     KEY(Probe, nan_time, "0", "[0, inf)", "When the NaN appears"),
     KEY(Probe, seed, "0", "[0, inf)", "Of the random choices of an adaptive mesh"),
     KEY_END,
@@ -123,6 +124,13 @@ static Primitive still(const void *data, Vector x, double time) {
 
 static void leave_alone(const void *data, GridS *grid, Side side) {}
 
+/* What eta_ohm = 0.01, eta_hall = 0.02 and eta_ambipolar = 0.03 give, with a d_ind of 0.5. */
+static Diffusivities resistivity(const void *data, const GridS *grid, Index c) {
+  const Conserved u = state_read(grid_cell(grid, c));
+  return (Diffusivities){0.01, 0.02 * vector_length(u.b) / sqrt(u.d),
+                         0.03 * vector_dot(u.b, u.b) / pow(u.d, 1.5)};
+}
+
 /* A few blocks want to be split, and others every 0.01 in time. */
 static Verdict at_random(const void *data, const GridS *grid, Box cells) {
   const Probe *probe = data;
@@ -154,7 +162,8 @@ static void setup(void *data, const Setup *setup) {
   } else if (strcmp(probe->test, "decay") == 0) {
     problem->source = decay;
     problem->initial.state = problem->exact.state = decaying_gas;
-  } else if (strcmp(probe->test, "swirl") == 0) {
+  } else if (strcmp(probe->test, "swirl") == 0 || strcmp(probe->test, "resistive") == 0) {
+    problem->resistivity = strcmp(probe->test, "resistive") == 0 ? resistivity : NULL;
     problem->initial = (Solution){.state = swirl, .vector_potential = swirl_potential};
   } else if (strcmp(probe->test, "nan") != 0) {
     problem->initial.state = problem->exact.state = still;
