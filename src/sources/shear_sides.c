@@ -10,7 +10,7 @@ static int width_of(int part) {
 static Box wanted_by(const Mesh *mesh, Box cells, bool upper, int part) {
   const int ndim = mesh->domain.ndim;
   const int nx = mesh->domain.nx[0];
-  if (part == STRIP_SURFACE) {
+  if (part >= STRIP_SURFACE) {
     return box_slab(grid_part_box(ndim, 1, grid_part_box(ndim, 2, cells)), 0, upper ? nx : 0,
                     upper ? nx + 1 : 1);
   }
