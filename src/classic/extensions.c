@@ -106,9 +106,9 @@ double classic_extra_potential(Vector x) {
 }
 
 bool classic_has_extra_potential(void) {
-  const Domain *domain = classic_setup.domain;
   bool found = false;
   for (int n = 0; n < 64 && CLASSIC_SHEARING_BOX; n++) {
+    const Domain *domain = classic_setup.domain;
     Vector x = domain->min;
     for (int dir = 0; dir < 3; dir++) {
       x.c[dir] += random_uniform((uint64_t)dir, (uint64_t)n) * domain->length.c[dir];
