@@ -264,8 +264,9 @@ def test_classic_heating_may_change_in_the_loop(tmp_path):
 @pytest.mark.parametrize("integrator", cases.INTEGRATORS)
 def test_classic_koyinut_cools_in_cgs_units(tmp_path, integrator):
     seconds = 0.15 * PARSEC / KM
-    run = run_classic(tmp_path, 0.1 * PARSEC, seconds, {"physics/cooling": "none",
-                      **cases.method(integrator)}, d0=13.7 * HYDROGEN, p0=6e4 * BOLTZMANN, KoyInut=1)
+    overrides = {"physics/cooling": "none", **cases.method(integrator)}
+    run = run_classic(tmp_path, 0.1 * PARSEC, seconds, overrides,
+                      d0=13.7 * HYDROGEN, p0=6e4 * BOLTZMANN, KoyInut=1)
     first, last = temperatures(run, 1.37, 1)[[0, -1]]
     assert first == pytest.approx(6000)
     wanted = integrated(koyama_inutsuka, 2e-26, 10, first, seconds)

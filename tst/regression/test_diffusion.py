@@ -140,8 +140,8 @@ def test_ring_has_no_new_extrema(simulate, keys):
 
 
 def test_c_shock_follows_its_equation(simulate):
-    """Equation 15 of Mac Low et al. (1995), for the density. The run starts from that solution, and
-    lasts until the gas in the shock has been replaced."""
+    """The steady equation, here for the density. The run starts from its solution, and lasts about
+    until the gas in the shock has been replaced."""
     mach, alfven, sine = 50, 10, math.sqrt(0.5)
 
     def slope(d):
@@ -209,7 +209,8 @@ SMALL_BLOCKS = {f"mesh/block_nx{n}": 8 for n in (1, 2, 3)}
 
 
 @pytest.mark.parametrize("nx, mesh, integrator, sts", [
-    ([24, 16], {}, "ctu", 0), ([12, 10, 9], {}, "vl", 1), ([64], {**ADAPTIVE, "amr/refine": 0.2}, "vl", 1),
+    ([24, 16], {}, "ctu", 0), ([12, 10, 9], {}, "vl", 1),
+    ([64], {**ADAPTIVE, "amr/refine": 0.2}, "vl", 1),
     ([24, 16], STATIC, "vl", 0), ([24, 16], STATIC, "ctu", 1), ([32, 32], ADAPTIVE, "ctu", 1),
     ([16, 16, 8], STATIC, "ctu", 0)])
 def test_all_terms_conserve(simulate, nx, mesh, integrator, sts):
@@ -251,7 +252,8 @@ def test_own_resistivity_stands_for_the_keys(simulate, sts):
     own, keys, ideal = (
         simulate("isomhd", cases.probe(test, [16, 12], 0.03), physics(sts=sts, **given))
         for test, given in (("resistive", {}), ("swirl", {
-            "eta_ohm": 0.01, "eta_hall": 0.02, "eta_ambipolar": 0.03, "d_ind": 0.5}), ("swirl", {})))
+            "eta_ohm": 0.01, "eta_hall": 0.02, "eta_ambipolar": 0.03, "d_ind": 0.5}),
+            ("swirl", {})))
     assert_conserved(own)
     for name in ("B1c", "B2c", "B3c"):
         assert np.abs(own.dump()[name] - keys.dump()[name]).max() < 1e-13
@@ -318,6 +320,14 @@ def test_classic_file_follows_linear_theory(tmp_path, case, factor):
     before, after = (theory.fourier(run.dump(index=n), k) for n in (0, -1))
     wanted = right @ (np.exp(0.1 * values) * np.linalg.solve(right, before))
     assert measured("classic", np.abs(after - wanted).max() / np.abs(before).max()) < 0.005
+
+
+def test_classic_flags_give_shipped_problems_the_old_keys(tmp_path):
+    old = {f"problem/{CLASSIC_KEYS.get(key, key)}": value for key, value in EVERYTHING.items()}
+    runs = [harness.run(classic.build("diffusive"), tmp_path / str(n), cases.blast([16]), keys)
+            for n, keys in enumerate((old, physics(**EVERYTHING), {}))]
+    cases.assert_same_output(runs[0], runs[1])
+    assert not np.array_equal(runs[0].dump()["E"], runs[2].dump()["E"])
 
 
 def test_classic_global_must_not_be_negative(tmp_path):

@@ -8,12 +8,9 @@
 
 #include <math.h>
 
-#if !defined(VISCOSITY) || !defined(THERMAL_CONDUCTION) || !defined(RESISTIVITY) ||                \
-    !defined(STS) || !defined(OPERATOR_SPLIT_COOLING)
-#ifndef __clang_analyzer__
-#error This file needs viscosity, conduction, resistivity, sts and cooling
-#endif
-#else
+/* Without all five flags the file is empty, and the link fails. */
+#if defined(VISCOSITY) && defined(THERMAL_CONDUCTION) && defined(RESISTIVITY) && defined(STS) &&   \
+    defined(OPERATOR_SPLIT_COOLING)
 
 /* Parsecs, kilometres a second, and one particle in a cubic centimetre. */
 static void set_units(GridS *pG) {
@@ -71,8 +68,8 @@ void Userwork_in_loop(MeshS *mesh) {
 }
 
 /* Twice what CASE 1 gives for a d_ind of 0. */
-void get_eta_user(GridS *pG, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A) {
-  const ConsS *u = &pG->U[k][j][i];
+void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A) {
+  const ConsS *u = &grid->U[k][j][i];
   const Real b2 = SQR(u->B1c) + SQR(u->B2c) + SQR(u->B3c);
   *eta_O = 2 * eta_Ohm;
   *eta_H = 2 * Q_Hall * sqrt(b2);
