@@ -2,7 +2,11 @@
  *
  * Every operation here is exactly rounded or exact, so a lane's result does not depend on the
  * vector width. Write constants as integers or as floats (0.5f): a double constant would make the
- * one-lane single-precision build compute in double. */
+ * one-lane single-precision build compute in double.
+ *
+ * Roots and divisions are slow, and have a unit of their own. So a long kernel is cut into stages
+ * that share one loop, each a vector behind the one before, and in no stage does one root wait for
+ * another. The processor then always has other work at hand. */
 #ifndef ATHENA_BASE_SIMD_H
 #define ATHENA_BASE_SIMD_H
 
@@ -58,6 +62,15 @@ SIMD_INLINE VReal simd_sign(VReal a) {
 /* The one nearer to 0 if the signs agree, and otherwise 0. */
 SIMD_INLINE VReal simd_minmod(VReal a, VReal b) {
   return simd_max(simd_min(a, b), simd_min(simd_max(a, b), simd_splat(0)));
+}
+
+/* Replaces two numbers by their reciprocals, with one division. In single precision it takes two,
+ * since the product might leave the range. */
+SIMD_INLINE void simd_invert_both(VReal *a, VReal *b) {
+  const VReal shared = ATHENA_SINGLE ? *a : 1 / (*a * *b);
+  const VReal inverse_a = ATHENA_SINGLE ? 1 / *a : *b * shared;
+  *b = ATHENA_SINGLE ? 1 / *b : *a * shared;
+  *a = inverse_a;
 }
 
 /* To and from LANES consecutive Reals, at any alignment. */

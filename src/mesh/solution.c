@@ -92,30 +92,37 @@ static void set_cell(const Sampler *sampler, Index c, Box keep) {
   state_write(grid_cell(grid, c), u);
 }
 
-void solution_apply(const Solution *solution, const void *data, GridS *grid, Box cells, Box keep,
-                    double time) {
-  Sampler sampler = {.solution = solution, .data = data, .grid = grid, .time = time};
-  if (HAS_FIELD && solution->vector_potential) {
+static void sample_box(Sampler sampler, Box cells, Box keep) {
+  const GridS *grid = sampler.grid;
+  if (HAS_FIELD && sampler.solution->vector_potential) {
     sample_potential(&sampler, cells);
   }
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+    const Box faces = grid_faces_of(grid, dir, cells);
+    const Box kept = grid_faces_of(grid, dir, keep);
+    for (Index c = faces.lo; box_has(faces, c); c = box_next(faces, c)) {
+      if (!box_has(kept, c)) {
+        *grid_face(grid, dir, c) = face_field(&sampler, dir, c);
+      }
+    }
+  }
+  for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
+    set_cell(&sampler, c, keep);
+  }
+  free(sampler.potential);
+}
+
+void solution_apply(const Solution *solution, const void *data, GridS *grid, Box cells, Box keep,
+                    double time) {
+  enum { PLANES = 8 }; /* At a time, so that the potential takes little memory. */
+  const Sampler sampler = {.solution = solution, .data = data, .grid = grid, .time = time};
   if (box_volume(keep) == 0) {
     keep = box_of_cell(index_make(-2, -2, -2));
   }
-  if (solution->state || solution->vector_potential) {
-    for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-      const Box faces = grid_faces_of(grid, dir, cells);
-      const Box kept = grid_faces_of(grid, dir, keep);
-      for (Index c = faces.lo; box_has(faces, c); c = box_next(faces, c)) {
-        if (!box_has(kept, c)) {
-          *grid_face(grid, dir, c) = face_field(&sampler, dir, c);
-        }
-      }
-    }
-    for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
-      set_cell(&sampler, c, keep);
-    }
+  for (int k = cells.lo.k; k < cells.hi.k && (solution->state || solution->vector_potential);
+       k += PLANES) {
+    sample_box(sampler, box_slab(cells, 2, k, int_min(k + PLANES, cells.hi.k)), keep);
   }
-  free(sampler.potential);
   if (solution->fill) {
     solution->fill(data, grid, cells, time);
     for (int dir = grid->domain->ndim; dir < 3 && HAS_FIELD; dir++) {

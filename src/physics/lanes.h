@@ -15,11 +15,6 @@
 /* The most cells, and vectors, in the row that a kernel is given. */
 enum { ROW_MAX_CELLS = 192, ROW_MAX = ROW_MAX_CELLS / LANES };
 
-/* Roots and divisions are slow, and have a unit of their own. So a long kernel is cut into stages
- * that share one loop, each this many vectors behind the one before: the processor then has other
- * work at hand while it waits for a root. */
-enum { STAGGER = 2 };
-
 /* Cells in the frame of the grid, in the order of ConsS. They hold either conserved variables,
  * or primitive ones: velocity at CONS_M, pressure at CONS_E and concentrations at CONS_S. */
 typedef struct {

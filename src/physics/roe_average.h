@@ -18,15 +18,17 @@ typedef struct {
 } RoeAverage;
 
 SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
-  const VReal root_left = simd_sqrt(left.d);
-  const VReal root_right = simd_sqrt(right.d);
-  const VReal inverse_sum = 1 / (root_left + root_right);
-  const VReal weight_left = root_left * inverse_sum;
-  const VReal weight_right = root_right * inverse_sum;
+  /* The weights are the roots of the densities over their sum, here with that sum multiplied in. */
+  const VReal d =
+      ATHENA_SINGLE ? simd_sqrt(left.d) * simd_sqrt(right.d) : simd_sqrt(left.d * right.d);
+  VReal inverse_d = d;
+  VReal inverse_sum2 = (left.d + right.d) + 2 * d;
+  simd_invert_both(&inverse_d, &inverse_sum2);
+  const VReal weight_left = (left.d + d) * inverse_sum2;
+  const VReal weight_right = (right.d + d) * inverse_sum2;
   const Prim jump = prim_unpack(packed_subtract(prim_pack(right), prim_pack(left)));
 
-  RoeAverage mean = {.w = {.d = root_left * root_right}};
-  mean.inverse_d = 1 / mean.w.d;
+  RoeAverage mean = {.w = {.d = d}, .inverse_d = inverse_d};
   mean.w.vx = weight_left * left.vx + weight_right * right.vx;
   mean.w.vy = weight_left * left.vy + weight_right * right.vy;
   mean.w.vz = weight_left * left.vz + weight_right * right.vz;
@@ -41,7 +43,7 @@ SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
   if (HAS_FIELD) {
     mean.w.by = weight_right * left.by + weight_left * right.by;
     mean.w.bz = weight_right * left.bz + weight_left * right.bz;
-    mean.x = 0.5f * eos_transverse_field2(jump) * simd_square(inverse_sum);
+    mean.x = 0.5f * eos_transverse_field2(jump) * inverse_sum2;
     mean.a2 += HAS_ENERGY ? eos.gamma * mean.x : mean.x;
   }
   return mean;

@@ -30,45 +30,73 @@ typedef struct {
   VReal norm;             /* N of equation A19, over alpha_f^2 + alpha_s^2 */
 } Waves;
 
-/* The waves of a state with sound speed squared `a2`, in the sweep along `dir`. */
-SIMD_INLINE Waves waves_of(Prim w, VReal bx, VReal inverse_d, VReal a2, int dir) {
-  Waves waves = {.d = w.d, .inverse_d = inverse_d, .a2 = a2};
+/* The roots that the waves need first. None of them waits for another. */
+typedef struct {
+  VReal inverse_d, a2;
+  VReal split; /* C_f^2 - C_s^2 */
+  VReal transverse, field_factor, inverse_root_d;
+} WaveRoots;
+
+/* For a state with sound speed squared `a2`. */
+SIMD_INLINE WaveRoots waves_roots(Prim w, VReal bx, VReal inverse_d, VReal a2) {
+  WaveRoots roots = {.inverse_d = inverse_d, .a2 = a2};
+  if (HAS_FIELD) {
+    const VReal transverse2 = eos_transverse_field2(w);
+    const VReal excess = (bx * bx + transverse2) * inverse_d - a2;
+    roots.split = simd_sqrt(excess * excess + 4 * ((a2 * inverse_d) * transverse2));
+    roots.transverse = simd_sqrt(transverse2);
+    roots.field_factor = simd_sqrt(a2 * inverse_d);
+    roots.inverse_root_d = simd_sqrt(inverse_d);
+  }
+  return roots;
+}
+
+/* The waves of that state in the sweep along `dir`. */
+SIMD_INLINE Waves waves_from_roots(Prim w, VReal bx, const WaveRoots *roots, int dir) {
+  const VReal a2 = roots->a2;
+  const VReal split = roots->split;
+  Waves waves = {.d = w.d, .inverse_d = roots->inverse_d, .a2 = a2};
   if (!HAS_FIELD) {
     waves.fast = simd_sqrt(a2);
     waves.inverse_a2 = 1 / a2;
     return waves;
   }
   const VReal transverse2 = eos_transverse_field2(w);
-  const VReal alfven2 = (bx * bx + transverse2) * inverse_d;
+  const VReal alfven2 = (bx * bx + transverse2) * roots->inverse_d;
   const VReal excess = alfven2 - a2;
-  const VReal coupling2 = (a2 * inverse_d) * transverse2;
-  const VReal split = simd_sqrt(excess * excess + 4 * coupling2); /* C_f^2 - C_s^2 */
-  const VReal transverse = simd_sqrt(transverse2);
-  waves.fast = simd_sqrt(0.5f * ((alfven2 + a2) + split));
-  waves.field_factor = simd_sqrt(a2 * inverse_d);
-  waves.slow = waves.field_factor * simd_abs(bx) / waves.fast;
+  const VReal fast2 = 0.5f * ((alfven2 + a2) + split);
+  waves.fast = simd_sqrt(fast2);
+  waves.field_factor = roots->field_factor;
   waves.sign = simd_sign(bx);
-  waves.alfven_factor = waves.sign * simd_sqrt(inverse_d);
+  waves.alfven_factor = waves.sign * roots->inverse_root_d;
 
   /* Equation A16 cancels badly near a degeneracy. But alpha_f alpha_s = a C_perp / split, so the
    * larger and the smaller alpha are in the ratio below, in which nothing cancels. The floor makes
    * the larger one win at the triple point. */
   const VReal larger = simd_max(0.5f * (split + simd_abs(excess)), (Real)REAL_EPSILON * a2);
-  const VReal smaller = waves.field_factor * transverse;
+  const VReal smaller = waves.field_factor * roots->transverse;
   const VMask magnetic = simd_positive(excess);
   waves.alpha_f = simd_select(magnetic, smaller, larger);
   waves.alpha_s = simd_select(magnetic, larger, smaller);
-  const VReal length2 = larger * larger + coupling2;
+  const VReal length2 = larger * larger + smaller * smaller;
   waves.norm = 0.5f / (a2 * length2);
   waves.inverse_a2 = 2 * length2 * waves.norm;
 
   /* Without a transverse field any direction will do. This one is x2 in sweeps along x1 and x1 in
    * sweeps along x2, which keeps the symmetry between the two. */
   const VMask defined = simd_less(simd_splat(REAL_MIN), transverse2);
-  const VReal inverse_transverse = 1 / transverse;
+  VReal inverse_transverse = simd_select(defined, roots->transverse, simd_splat(1));
+  VReal inverse_fast2 = fast2;
+  simd_invert_both(&inverse_transverse, &inverse_fast2);
+  waves.slow = (waves.field_factor * simd_abs(bx)) * (waves.fast * inverse_fast2);
   waves.beta_y = simd_select(defined, w.by * inverse_transverse, simd_splat(dir != 1));
   waves.beta_z = simd_select(defined, w.bz * inverse_transverse, simd_splat(dir == 1));
   return waves;
+}
+
+SIMD_INLINE Waves waves_of(Prim w, VReal bx, VReal inverse_d, VReal a2, int dir) {
+  const WaveRoots roots = waves_roots(w, bx, inverse_d, a2);
+  return waves_from_roots(w, bx, &roots, dir);
 }
 
 SIMD_INLINE Waves waves_of_state(Eos eos, Prim w, VReal bx, int dir) {
@@ -173,9 +201,8 @@ SIMD_INLINE Packed waves_combine(const Waves *waves, Packed amplitudes) {
 }
 
 /* A . jump, with the matrix of equations A1, A5, A8 and A20. */
-SIMD_INLINE Packed waves_advect(Eos eos, Prim w, VReal bx, Packed jump) {
+SIMD_INLINE Packed waves_advect(Eos eos, Prim w, VReal bx, VReal inverse_d, Packed jump) {
   const Prim dw = prim_unpack(jump);
-  const VReal inverse_d = 1 / w.d;
   Prim rate = prim_unpack(packed_scale(w.vx, jump));
   VReal d_total_pressure = eos_pressure(eos, dw);
   rate.d += w.d * dw.vx;

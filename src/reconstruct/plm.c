@@ -4,9 +4,10 @@
 #include "reconstruct/trace.h"
 
 /* With every wave traced, the faces are w -/+ dw/2 - (dt/2dx) A . dw. */
-SIMD_INLINE Profile trace_all(const Stencil *stencil, Prim w, VReal bx, Packed half_slope) {
-  const Packed shift =
-      packed_scale(simd_splat(-stencil->dt_dx), waves_advect(stencil->eos, w, bx, half_slope));
+SIMD_INLINE Profile trace_all(const Stencil *stencil, Prim w, VReal bx, VReal inverse_d,
+                              Packed half_slope) {
+  const Packed shift = packed_scale(simd_splat(-stencil->dt_dx),
+                                    waves_advect(stencil->eos, w, bx, inverse_d, half_slope));
   return (Profile){packed_subtract(shift, half_slope), packed_add(shift, half_slope)};
 }
 
@@ -58,23 +59,24 @@ SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves
           ? bound_gas(stencil, n, waves_combine(waves, slopes_of_waves(stencil, n, waves)))
           : slopes_of_variables(stencil, n);
   return stencil->tracing == TRACE_ALL
-             ? trace_all(stencil, w, bx, half_slope)
+             ? trace_all(stencil, w, bx, stencil->characteristic ? waves->inverse_d : 1 / w.d,
+                         half_slope)
              : (Profile){packed_scale(simd_splat(-1), half_slope), half_slope};
 }
 
 /* Constant arguments give each common method a loop of its own, without the others' branches. */
 SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracing, Packed *lower,
                             Packed *upper) {
-  Waves waves[ROW_MAX];
+  RowWaves row;
   stencil.characteristic = characteristic;
   stencil.tracing = tracing;
-  for (int n = -STAGGER; n < stencil.count; n++) {
-    if (characteristic || tracing == TRACE_INCOMING) {
-      slopes_find_waves_ahead(&stencil, n, waves);
-    }
+  for (int n = -WAVE_STAGES; n < stencil.count; n++) {
     if (n >= 0) {
-      trace_store(stencil_cell(&stencil, n, 0), profile_of(&stencil, n, &waves[n]), &lower[n],
+      trace_store(stencil_cell(&stencil, n, 0), profile_of(&stencil, n, &row.waves[n]), &lower[n],
                   &upper[n]);
+    }
+    if (characteristic || tracing == TRACE_INCOMING) {
+      slopes_find_waves_ahead(&stencil, n, &row);
     }
   }
 }

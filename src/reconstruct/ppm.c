@@ -5,15 +5,16 @@
 
 static void ppm_slopes(const Stencil *given, Packed *slopes) {
   const Stencil stencil = *given;
-  Waves waves[ROW_MAX];
+  RowWaves row;
   for (int n = 0; n < stencil.count && !stencil.characteristic; n++) {
     packed_store(&slopes[n], slopes_of_variables(&stencil, n));
   }
-  for (int n = -STAGGER; n < stencil.count && stencil.characteristic; n++) {
-    slopes_find_waves_ahead(&stencil, n, waves);
+  for (int n = -WAVE_STAGES; n < stencil.count && stencil.characteristic; n++) {
     if (n >= 0) {
-      packed_store(&slopes[n], waves_combine(&waves[n], slopes_of_waves(&stencil, n, &waves[n])));
+      packed_store(&slopes[n],
+                   waves_combine(&row.waves[n], slopes_of_waves(&stencil, n, &row.waves[n])));
     }
+    slopes_find_waves_ahead(&stencil, n, &row);
   }
 }
 

@@ -4,12 +4,33 @@
 
 #include "reconstruct/reconstruct.h"
 
-/* Step 1, for the vector STAGGER ahead of number n, if there is one. A loop starts at -STAGGER. */
-SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, Waves *waves) {
-  n += STAGGER;
-  if (n < stencil->count) {
-    waves[n] = waves_of_state(stencil->eos, prim_unpack(stencil_cell(stencil, n, 0)),
-                              stencil_bx(stencil, n), stencil->dir);
+/* The waves of a row, on their way through the stages of step 1. */
+typedef struct {
+  WaveRoots roots[ROW_MAX];
+  Waves waves[ROW_MAX];
+} RowWaves;
+
+enum { WAVE_STAGES = 3 };
+
+/* Takes each of the vectors after number n one stage further, so that the next one's waves are then
+ * ready. A loop starts at -WAVE_STAGES, and calls this at the end of each turn. */
+SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, RowWaves *row) {
+#pragma GCC unroll 4
+  for (int stage = WAVE_STAGES - 1; stage >= 0; stage--) {
+    const int m = n + WAVE_STAGES - stage;
+    if (m < 0 || m >= stencil->count) {
+      continue;
+    }
+    const Prim w = prim_unpack(stencil_cell(stencil, m, 0));
+    WaveRoots *roots = &row->roots[m];
+    if (stage == 0) {
+      roots->inverse_d = 1 / w.d;
+    } else if (stage == 1) {
+      *roots = waves_roots(w, stencil_bx(stencil, m), roots->inverse_d,
+                           eos_sound_speed2(stencil->eos, w, roots->inverse_d));
+    } else {
+      row->waves[m] = waves_from_roots(w, stencil_bx(stencil, m), roots, stencil->dir);
+    }
   }
 }
 

@@ -17,7 +17,8 @@ SIMD_INLINE Packed half_curvature(Profile profile) {
 SIMD_INLINE Profile trace_all(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
                               Profile profile) {
   const VReal dt_dx = simd_splat(stencil->dt_dx);
-  const Packed shift = waves_advect(stencil->eos, w, bx, packed_scale(dt_dx, half_slope(profile)));
+  const Packed shift =
+      waves_advect(stencil->eos, w, bx, waves->inverse_d, packed_scale(dt_dx, half_slope(profile)));
   const Packed s = packed_scale(dt_dx, waves_speeds(waves, w.vx, bx));
   Packed bend = waves_project(waves, half_curvature(profile));
   for (int v = 0; v < NPACKED; v++) {
@@ -44,24 +45,27 @@ SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, P
                    packed_subtract(profile.upper, waves_combine(waves, shift.upper))};
 }
 
+SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, Packed *lower,
+                             Packed *upper) {
+  const Packed w = stencil_cell(stencil, n, 0);
+  Profile profile = {prim_pack(prim_load(lower)), prim_pack(prim_load(upper))};
+  if (stencil->tracing == TRACE_ALL) {
+    profile = trace_all(stencil, waves, prim_unpack(w), stencil_bx(stencil, n), profile);
+  } else if (stencil->tracing == TRACE_INCOMING) {
+    profile = trace_incoming(stencil, waves, prim_unpack(w), stencil_bx(stencil, n), profile);
+  }
+  trace_store(w, profile, lower, upper);
+}
+
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
-  Waves waves[ROW_MAX];
-  for (int n = -STAGGER; n < stencil.count; n++) {
+  RowWaves row;
+  for (int n = -WAVE_STAGES; n < stencil.count; n++) {
+    if (n >= 0) {
+      trace_cells(&stencil, n, &row.waves[n], &lower[n], &upper[n]);
+    }
     if (stencil.tracing != TRACE_NONE) {
-      slopes_find_waves_ahead(&stencil, n, waves);
+      slopes_find_waves_ahead(&stencil, n, &row);
     }
-    if (n < 0) {
-      continue;
-    }
-    const Packed w = stencil_cell(&stencil, n, 0);
-    Profile profile = {prim_pack(prim_load(&lower[n])), prim_pack(prim_load(&upper[n]))};
-    if (stencil.tracing == TRACE_ALL) {
-      profile = trace_all(&stencil, &waves[n], prim_unpack(w), stencil_bx(&stencil, n), profile);
-    } else if (stencil.tracing == TRACE_INCOMING) {
-      profile =
-          trace_incoming(&stencil, &waves[n], prim_unpack(w), stencil_bx(&stencil, n), profile);
-    }
-    trace_store(w, profile, &lower[n], &upper[n]);
   }
 }

@@ -15,7 +15,11 @@ SIMD_INLINE Contact contact_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan
   const VReal pressure_right = eos_total_pressure(eos, right, bx);
   const VReal mass_left = left.d * (fan.left - left.vx);
   const VReal mass_right = right.d * (fan.right - right.vx);
-  const VReal inverse_mass = 1 / (mass_right - mass_left);
+  VReal inverse_mass = HAS_ENERGY ? 1 / (mass_right - mass_left) : mass_right - mass_left;
+  VReal inverse_fan = fan.right - fan.left;
+  if (!HAS_ENERGY) {
+    simd_invert_both(&inverse_mass, &inverse_fan);
+  }
 
   /* In an isothermal gas there is no contact, and the fan has one density: Mignone (2007).
    * Its speed and pressure then come from the HLL fluxes of mass and of momentum. */
@@ -25,9 +29,9 @@ SIMD_INLINE Contact contact_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan
                   : mass_right * fan.left - mass_left * fan.right);        /* Equation 38 */
   const VReal behind_left = pressure_left + mass_left * (speed - left.vx); /* Equation 23 */
   const VReal behind_right = pressure_right + mass_right * (speed - right.vx);
-  const VReal pressure =
-      HAS_ENERGY ? 0.5f * (behind_left + behind_right)
-                 : (fan.right * behind_left - fan.left * behind_right) / (fan.right - fan.left);
+  const VReal pressure = HAS_ENERGY
+                             ? 0.5f * (behind_left + behind_right)
+                             : (fan.right * behind_left - fan.left * behind_right) * inverse_fan;
   return (Contact){mass_left, mass_right, speed, pressure};
 }
 

@@ -10,12 +10,25 @@ typedef struct {
   VReal left, right;
 } Fan;
 
+/* The fast speed of one state. The mean density is the root of its own times the `other`. */
+SIMD_INLINE VReal hll_outer_speed(Eos eos, Prim w, VReal bx, VReal other, const RoeAverage *mean) {
+  return HAS_FIELD || HAS_ENERGY
+             ? simd_sqrt(eos_fast_modulus(eos, w, bx) * mean->inverse_d * (other * mean->inverse_d))
+             : eos_fast_speed(eos, w, bx);
+}
+
 /* The estimates of Einfeldt et al. (1991), which keep the intermediate state positive. */
+SIMD_INLINE Fan hll_fan_around(Eos eos, Prim left, Prim right, VReal bx, const RoeAverage *mean) {
+  const VReal fast =
+      HAS_FIELD || HAS_ENERGY ? roe_average_fast_speed(mean, bx) : eos_fast_speed(eos, left, bx);
+  return (Fan){
+      simd_min(mean->w.vx - fast, left.vx - hll_outer_speed(eos, left, bx, right.d, mean)),
+      simd_max(mean->w.vx + fast, right.vx + hll_outer_speed(eos, right, bx, left.d, mean))};
+}
+
 SIMD_INLINE Fan hll_einfeldt_fan(Eos eos, Prim left, Prim right, VReal bx) {
   const RoeAverage mean = roe_average(eos, left, right);
-  const VReal fast = roe_average_fast_speed(&mean, bx);
-  return (Fan){simd_min(mean.w.vx - fast, left.vx - eos_fast_speed(eos, left, bx)),
-               simd_max(mean.w.vx + fast, right.vx + eos_fast_speed(eos, right, bx))};
+  return hll_fan_around(eos, left, right, bx, &mean);
 }
 
 /* The paper's b- and b+: the fan, widened to reach at least `least` on each side of the face. */

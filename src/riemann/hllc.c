@@ -2,35 +2,56 @@
  * In an isothermal gas its middle wave carries only shear. */
 #include "riemann/contact.h"
 
-SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, Fan fan, Contact contact) {
+/* What takes roots and divisions, in the order in which it is found. */
+typedef struct {
+  RoeAverage mean;
+  Fan fan;
+  Contact contact;
+  VReal inverse_width; /* 1 / (S - S_M), on the face's side of the contact. */
+} Middle;
+
+SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, const Middle *middle) {
   const VReal bx = simd_splat(0);
-  const Upwind side = contact_upwind(eos, left, right, bx, fan, contact);
-  const VReal inverse_width = 1 / (side.wave_speed - contact.speed);
+  const Contact contact = middle->contact;
+  const Upwind side = contact_upwind(eos, left, right, bx, middle->fan, contact);
   Prim star = side.w;
-  star.d = side.mass * inverse_width;
+  star.d = side.mass * middle->inverse_width;
   star.vx = contact.speed;
   return contact_flux(&side, contact, bx, star,
-                      contact_energy_balance(&side, contact) * inverse_width);
+                      contact_energy_balance(&side, contact) * middle->inverse_width);
+}
+
+enum { STAGES = 5 };
+
+SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middles) {
+  Middle *middle = (Middle *)middles + n;
+  const Prim left = prim_load(&row->left[n]);
+  const Prim right = prim_load(&row->right[n]);
+  const VReal bx = simd_splat(0);
+  switch (stage) {
+  case 0:
+    middle->mean = roe_average(row->eos, left, right);
+    break;
+  case 1:
+    middle->fan = hll_fan_around(row->eos, left, right, bx, &middle->mean);
+    break;
+  case 2:
+    middle->contact = contact_of(row->eos, left, right, bx, middle->fan);
+    break;
+  case 3:
+    middle->inverse_width = 1 / (simd_select(simd_negative(middle->contact.speed),
+                                             middle->fan.right, middle->fan.left) -
+                                 middle->contact.speed);
+    break;
+  default:
+    riemann_store(row, n, flux_of(row->eos, left, right, middle));
+  }
 }
 
 void hllc_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
-  const VReal bx = simd_splat(0);
-  Fan fans[ROW_MAX];
-  for (int n = -STAGGER; n < row.count; n++) {
-    const int ahead = n + STAGGER;
-    if (ahead < row.count) {
-      fans[ahead] =
-          hll_einfeldt_fan(row.eos, prim_load(&row.left[ahead]), prim_load(&row.right[ahead]), bx);
-    }
-    if (n >= 0) {
-      const Prim left = prim_load(&row.left[n]);
-      const Prim right = prim_load(&row.right[n]);
-      riemann_store(
-          &row, n,
-          flux_of(row.eos, left, right, fans[n], contact_of(row.eos, left, right, bx, fans[n])));
-    }
-  }
+  Middle middles[ROW_MAX];
+  riemann_in_stages(&row, STAGES, take_stage, middles);
   if (row.eta) {
     hlle_add_h_correction(given);
   }

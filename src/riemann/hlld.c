@@ -12,29 +12,47 @@ typedef struct {
   VReal turn;          /* (S_M - vx) over the denominator of equations 44 to 47. */
 } FastWave;
 
+/* What takes roots and divisions, in the order in which it is found. */
 typedef struct {
+  VReal fast2; /* The larger of the two states' squared fast speeds. */
+  Fan fan;
   Contact contact;
   FastWave left, right;
+  VReal inverse_sum; /* Of the two roots. */
 } Middle;
 
-/* Equation 67 */
-SIMD_INLINE Fan fan_of(Eos eos, Prim left, Prim right, VReal bx) {
+SIMD_INLINE VReal largest_fast_speed2(Eos eos, Prim left, Prim right, VReal bx) {
   const VReal most = simd_max(eos_fast_modulus(eos, left, bx) * right.d,
                               eos_fast_modulus(eos, right, bx) * left.d);
-  const VReal fast = simd_sqrt(most / (left.d * right.d));
+  return most / (left.d * right.d);
+}
+
+/* Equation 67 */
+SIMD_INLINE Fan fan_of(Prim left, Prim right, VReal fast) {
   return (Fan){simd_min(left.vx, right.vx) - fast, simd_max(left.vx, right.vx) + fast};
 }
 
-SIMD_INLINE FastWave fast_wave(VReal vx, VReal bx, VReal wave_speed, VReal mass, VReal speed) {
-  const VReal width = wave_speed - speed;
-  const VReal denominator = mass * width - bx * bx;
-  /* It vanishes where the fast wave is also an Alfven wave, and then nothing turns. */
-  const VMask distinct = simd_less(1e-4f * (bx * bx), simd_abs(denominator));
-  const VReal safe = simd_select(distinct, denominator, simd_splat(1));
-  const VReal inverse = 1 / (width * safe); /* One division for two. */
-  const VReal inverse_width = safe * inverse;
-  return (FastWave){inverse_width, simd_sqrt(mass * inverse_width),
-                    simd_select(distinct, (speed - vx) * (width * inverse), simd_splat(0))};
+SIMD_INLINE void cross_fast_waves(VReal vx_left, VReal vx_right, VReal bx, Middle *middle) {
+  const Contact contact = middle->contact;
+  VReal width[2] = {middle->fan.left - contact.speed, middle->fan.right - contact.speed};
+  VReal safe[2];
+  VReal inverse[2];
+  VMask distinct[2];
+  for (int side = 0; side < 2; side++) {
+    /* This vanishes where the fast wave is also an Alfven wave, and then nothing turns. */
+    const VReal denominator =
+        (side ? contact.mass_right : contact.mass_left) * width[side] - bx * bx;
+    distinct[side] = simd_less(1e-4f * (bx * bx), simd_abs(denominator));
+    safe[side] = simd_select(distinct[side], denominator, simd_splat(1));
+    inverse[side] = width[side] * safe[side];
+  }
+  simd_invert_both(&inverse[0], &inverse[1]); /* One division for four. */
+  for (int side = 0; side < 2; side++) {
+    FastWave *wave = side ? &middle->right : &middle->left;
+    const VReal slip = contact.speed - (side ? vx_right : vx_left);
+    wave->inverse_width = safe[side] * inverse[side];
+    wave->turn = simd_select(distinct[side], slip * (width[side] * inverse[side]), simd_splat(0));
+  }
 }
 
 /* Equations 44 to 47: the transverse velocity and field behind a fast wave. */
@@ -50,7 +68,7 @@ SIMD_INLINE Prim star_state(Prim w, VReal bx, VReal mass, VReal turn) {
 
 /* Equations 59 to 62: the same between the Alfven waves. */
 SIMD_INLINE Prim double_star_state(Prim left, Prim right, VReal sign, const Middle *middle) {
-  const VReal inverse_sum = 1 / (middle->left.root_d + middle->right.root_d);
+  const VReal inverse_sum = middle->inverse_sum;
   const VReal weight_left = middle->left.root_d * inverse_sum;
   const VReal weight_right = middle->right.root_d * inverse_sum;
   const VReal v_per_b = sign * inverse_sum;
@@ -68,14 +86,14 @@ SIMD_INLINE VReal transverse_v_dot_b(Prim w) {
 }
 
 /* Picks the state in which the face lies, and evaluates its flux. */
-SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan, const Middle *middle) {
+SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, const Middle *middle) {
   const Contact contact = middle->contact;
   const VReal sign = simd_sign(bx);
   const Prim star_left = star_state(left, bx, contact.mass_left, middle->left.turn);
   const Prim star_right = star_state(right, bx, contact.mass_right, middle->right.turn);
   const Prim double_star = double_star_state(star_left, star_right, sign, middle);
 
-  const Upwind side = contact_upwind(eos, left, right, bx, fan, contact);
+  const Upwind side = contact_upwind(eos, left, right, bx, middle->fan, contact);
   const Prim star = prim_select(side.is_right, star_right, star_left);
   const VReal inverse_width =
       simd_select(side.is_right, middle->right.inverse_width, middle->left.inverse_width);
@@ -95,34 +113,43 @@ SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan, cons
   return contact_flux(&side, contact, bx, inner, energy);
 }
 
-SIMD_INLINE Middle middle_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan) {
-  const Contact contact = contact_of(eos, left, right, bx, fan);
-  return (Middle){contact, fast_wave(left.vx, bx, fan.left, contact.mass_left, contact.speed),
-                  fast_wave(right.vx, bx, fan.right, contact.mass_right, contact.speed)};
+enum { STAGES = 7 };
+
+SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middles) {
+  Middle *middle = (Middle *)middles + n;
+  const Prim left = prim_load(&row->left[n]);
+  const Prim right = prim_load(&row->right[n]);
+  const VReal bx = riemann_bx(row, n);
+  const Contact *contact = &middle->contact;
+  switch (stage) {
+  case 0:
+    middle->fast2 = largest_fast_speed2(row->eos, left, right, bx);
+    break;
+  case 1:
+    middle->fan = fan_of(left, right, simd_sqrt(middle->fast2));
+    break;
+  case 2:
+    middle->contact = contact_of(row->eos, left, right, bx, middle->fan);
+    break;
+  case 3:
+    cross_fast_waves(left.vx, right.vx, bx, middle);
+    break;
+  case 4:
+    middle->left.root_d = simd_sqrt(contact->mass_left * middle->left.inverse_width);
+    middle->right.root_d = simd_sqrt(contact->mass_right * middle->right.inverse_width);
+    break;
+  case 5:
+    middle->inverse_sum = 1 / (middle->left.root_d + middle->right.root_d);
+    break;
+  default:
+    riemann_store(row, n, flux_of(row->eos, left, right, bx, middle));
+  }
 }
 
 void hlld_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
-  Fan fans[ROW_MAX];
   Middle middles[ROW_MAX];
-  for (int turn = 0; turn < row.count + 2 * STAGGER; turn++) {
-    int n = turn;
-    if (n < row.count) {
-      fans[n] =
-          fan_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]), riemann_bx(&row, n));
-    }
-    n -= STAGGER;
-    if (n >= 0 && n < row.count) {
-      middles[n] = middle_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]),
-                             riemann_bx(&row, n), fans[n]);
-    }
-    n -= STAGGER;
-    if (n >= 0) {
-      riemann_store(&row, n,
-                    flux_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]),
-                            riemann_bx(&row, n), fans[n], &middles[n]));
-    }
-  }
+  riemann_in_stages(&row, STAGES, take_stage, middles);
   if (row.eta) {
     hlle_add_h_correction(given);
   }

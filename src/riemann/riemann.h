@@ -47,6 +47,20 @@ SIMD_INLINE VReal riemann_bx(const RiemannRow *row, int n) {
   return HAS_FIELD ? row->bx[n] : simd_splat(0);
 }
 
+/* Runs `take` on each vector of a row for each of its stages, as simd.h describes. */
+SIMD_INLINE void riemann_in_stages(const RiemannRow *row, int stages,
+                                   void (*take)(const RiemannRow *, int stage, int n, void *work),
+                                   void *work) {
+  for (int turn = 0; turn < row->count + stages - 1; turn++) {
+#pragma GCC unroll 8
+    for (int stage = stages - 1; stage >= 0; stage--) {
+      if (turn >= stage && turn - stage < row->count) {
+        take(row, stage, turn - stage, work);
+      }
+    }
+  }
+}
+
 /* Stores a flux. Scalars ride on the mass flux with the upwind concentration, which keeps each
  * concentration within its bounds and a uniform one uniform. */
 SIMD_INLINE void riemann_store(const RiemannRow *row, int n, Cons flux) {

@@ -77,25 +77,40 @@ SIMD_INLINE Cons flux_of(const RiemannRow *row, int n, const RoeAverage *mean, c
   return cons_unpack(packed_scale(simd_splat(0.5f), packed_subtract(sum, damping)));
 }
 
+typedef struct {
+  RoeAverage means[ROW_MAX];
+  WaveRoots roots[ROW_MAX];
+  Waves waves[ROW_MAX];
+  VMask *doubtful;
+} Work;
+
+enum { STAGES = 4 };
+
+SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *context) {
+  Work *work = context;
+  RoeAverage *mean = &work->means[n];
+  switch (stage) {
+  case 0:
+    *mean = roe_average(row->eos, prim_load(&row->left[n]), prim_load(&row->right[n]));
+    break;
+  case 1:
+    work->roots[n] = waves_roots(mean->w, riemann_bx(row, n), mean->inverse_d, mean->a2);
+    break;
+  case 2:
+    work->waves[n] = waves_from_roots(mean->w, riemann_bx(row, n), &work->roots[n], row->dir);
+    break;
+  default:
+    riemann_store(row, n, flux_of(row, n, mean, &work->waves[n], &work->doubtful[n]));
+  }
+}
+
 void roe_solve_linear(const RiemannRow *given, VMask *failed) {
   const RiemannRow row = *given;
-  RoeAverage means[ROW_MAX];
-  Waves waves[ROW_MAX];
-  for (int turn = 0; turn < row.count + 2 * STAGGER; turn++) {
-    int n = turn;
-    if (n < row.count) {
-      means[n] = roe_average(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]));
-    }
-    n -= STAGGER;
-    if (n >= 0 && n < row.count) {
-      waves[n] =
-          waves_of(means[n].w, riemann_bx(&row, n), means[n].inverse_d, means[n].a2, row.dir);
-    }
-    n -= STAGGER;
-    if (n >= 0) {
-      riemann_store(&row, n, flux_of(&row, n, &means[n], &waves[n], &failed[n]));
-    }
-  }
+  Work work;
+  work.doubtful = failed;
+  riemann_in_stages(&row, STAGES, take_stage, &work);
+  const RoeAverage *means = work.means;
+  const Waves *waves = work.waves;
   for (int n = 0; n < row.count; n++) {
     if (simd_any(failed[n])) {
       const Prim left = prim_load(&row.left[n]);

@@ -19,8 +19,8 @@ BOX = ((0.0, 3.0), (0.0, 1.5), (0.0, 1.5))
 PERIOD = 0.5  # Of the fast wave in that box.
 FOREVER = 1e6
 LEAF = 16
-MIDDLE = {"level": 1, **{f"x{n}{end}": share * high for n, (_, high) in enumerate(BOX, start=1)
-                         for end, share in (("min", 0.26), ("max", 0.74))}}
+MIDDLE = {"level": 1, "x1min": 0.8, "x1max": 2.2, "x2min": 0.4, "x2max": 1.1, "x3min": 0.4,
+          "x3max": 1.1}  # Rounded outward to blocks, it is the middle eighth of the box.
 BLAST_TIME = 0.2  # By then the shocks fill most of their box.
 
 Blocks = dict[str, dict[str, object]]
