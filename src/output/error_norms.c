@@ -4,13 +4,12 @@
 #include "base/shared_file.h"
 #include "output/quantity.h"
 
-double error_norms_write(Mesh *mesh, const Solution *exact, const void *data, const char *path) {
+double error_norms_write(const Mesh *mesh, const char *path) {
   ExactSum sums[NCONS] = {0};
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
-    GridS *reference = &mesh->spares[n];
+    const GridS *reference = &mesh->spares[n];
     const double weight = mesh_cell_weight(mesh, grid->domain->level);
-    solution_apply(exact, data, reference, grid->cells, (Box){0}, mesh->time);
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
       const Real *found = (const Real *)grid_cell(grid, c);
       const Real *wanted = (const Real *)grid_cell(reference, c);

@@ -3,10 +3,9 @@
 #define ATHENA_OUTPUT_ERROR_NORMS_H
 
 #include "mesh/mesh.h"
-#include "mesh/solution.h"
 
 /* Collective: appends a row to `path`, and returns the RMS of the errors of all variables.
- * It builds the solution in the spare grids. */
-double error_norms_write(Mesh *mesh, const Solution *exact, const void *data, const char *path);
+ * The spare grids hold the solution. */
+double error_norms_write(const Mesh *mesh, const char *path);
 
 #endif

@@ -52,7 +52,8 @@ static _Noreturn void fail_step(Run *run, const char *what, const char *detail) 
 /* Stone et al. (2008) section 6.1 step 11, with the limits of Athena 4.2. */
 void run_choose_step(Run *run) {
   const double remaining = run->settings.time.tlim - run->mesh.time;
-  double dt = fmin(run->stepper.stable_dt, sources_limit_step(&run->sources));
+  double dt = sources_limit_step(&run->sources);
+  dt = fmin(dt, run->stepper.stable_dt);
   run->longest_dt = dt;
   dt = run->last_dt > 0 ? fmin(dt, 2 * run->last_dt) : dt;
   mesh_set_clock(&run->mesh, run->mesh.time, remaining > 0 ? fmin(dt, remaining) : dt);
@@ -160,8 +161,14 @@ static void measure_error(Run *run) {
   const Problem *problem = &run->problem;
   if (problem->exact.state || problem->exact.fill) {
     char *own = memory_format("%s-errors.dat", run->outputs.base);
-    const double error = error_norms_write(&run->mesh, &problem->exact, run->data,
-                                           problem->error_file ? problem->error_file : own);
+    for (GridS *grid = run->mesh.spares; grid < run->mesh.spares + run->mesh.grid_count; grid++) {
+      solution_apply(&problem->exact, run->data, grid, grid->cells, (Box){0}, run->mesh.time);
+      if (run->sources.physics.full_velocity) {
+        shear_add_background(&run->sources.shear, grid, 1);
+      }
+    }
+    const double error =
+        error_norms_write(&run->mesh, problem->error_file ? problem->error_file : own);
     if (problem->error_estimate > 0 && error > problem->error_estimate) {
       report_line(run, "WARNING: rms_error=%e exceeds estimate\n", error);
     }

@@ -132,10 +132,13 @@ bool gravity_is_current(const SelfGravity *gravity) {
   return !comm_any(mesh->comm, changed);
 }
 
-/* The force is minus the divergence of the stress (g g - g^2 / 2) / 4 pi G + mean(d) Phi. With the
- * stress differenced as by Mullen, Hanawa & Gammie (2021), Poisson's difference equation turns that
- * divergence into d times the mean of g on the cell's two faces, exactly. This form keeps the
- * momentum to round-off as the stress does, but has no large terms that must cancel in thin gas. */
+/* The force is minus the divergence of the stress (g g - g^2 / 2) / 4 pi G + mean(d) Phi, where
+ * the mean is 0 unless the box is periodic. Let g lie on the faces, and on a face take the square
+ * of another component as the mean of its products across that face (Mullen, Hanawa & Gammie 2021).
+ * Poisson's difference equation then turns the divergence into d times the mean of g on the cell's
+ * two faces, exactly. This form keeps the momentum to round-off as the stress does, but has no
+ * large terms that must cancel in thin gas. The open potential does not obey that equation; there
+ * the momentum is kept because two cells pull each other equally. */
 void gravity_kick(const GridS *grid, double dt) {
   const Box rows = box_row_starts(grid->cells);
   ptrdiff_t stride[3] = {0, 0, 0};

@@ -13,12 +13,28 @@ void shear_check(const Physics *physics, const Input *input, const Mesh *mesh) {
   if (physics->stratified && (shear.omega == 0 || shear.vertical >= mesh->domain.ndim)) {
     input_fail(input, "physics", "stratified", "needs omega, and a 3D grid or shear_plane = xz");
   }
+  if (shear.omega != 0 && mesh->domain.ndim != 2 && strcmp(physics->shear_plane, "xz") == 0) {
+    input_fail(input, "physics", "shear_plane", "needs a 2D grid");
+  }
   if (shear.omega != 0 && mesh_is_refined(mesh)) {
     input_fail(input, "physics", "omega", "a shearing box needs a uniform mesh");
   }
   if (shear.omega != 0 && shear.slides && !mesh->domain.periodic[1]) {
     input_fail(input, "physics", "omega", "a shearing box must be periodic along its azimuth, x2");
   }
+}
+
+double shear_vertical_potential(const Shear *shear, const Domain *domain,
+                                const Boundaries *boundaries, Vector x) {
+  const int up = shear->vertical;
+  const double z = x.c[up], bottom = domain->min.c[up], top = domain->max.c[up];
+  const double near = z > top ? top : bottom, far = z > top ? bottom : top;
+  double square = z * z;
+  if ((z < bottom || z > top) && !boundary_may_be_open(boundaries, side_make(up, z > top))) {
+    const double image = domain->periodic[up] ? far + (z - near) : near - (z - near);
+    square = image * image + (domain->periodic[up] ? near * near - far * far : 0);
+  }
+  return 0.5 * shear->omega * shear->omega * square;
 }
 
 void shear_add_background(const Shear *shear, GridS *grid, int sign) {

@@ -121,8 +121,27 @@ void sources_free(Sources *sources) {
   shear_sides_free(&sources->sides);
 }
 
+static void keep_state(Sources *sources) {
+  Mesh *mesh = sources->mesh;
+  sources->before = sources->before ? sources->before : mesh_allocate_grids(mesh);
+  mesh_copy_grids(mesh, mesh->grids, sources->before);
+}
+
+/* The background flow need not limit the step. It is taken out of a copy, so that the state keeps
+ * its bits. */
+static void find_relative_speeds(Sources *sources) {
+  keep_state(sources);
+  for (int n = 0; n < sources->mesh->grid_count; n++) {
+    shear_add_background(&sources->shear, &sources->before[n], -1);
+  }
+  step_check(sources->stepper, sources->before);
+}
+
 double sources_limit_step(Sources *sources) {
   double dt = INFINITY;
+  if (has_full_velocity(sources)) {
+    find_relative_speeds(sources);
+  }
   if (diffuses(sources)) {
     diffusion_find_limits(&sources->diffusion, sources->mesh, sources->limits);
     dt = fmin(sources->limits[TERMS_HALL],
@@ -176,6 +195,7 @@ static char *take_first_half(Sources *sources) {
   const double half = 0.5 * mesh->dt;
   if (has_full_velocity(sources)) {
     add_background(sources, -1);
+    sources->ghosts_stale = true; /* The limiter of the remap depends on the frame. */
   }
   if (takes_super_steps(sources)) {
     stages_rkl2(&sources->stages, half, sources->limits[TERMS_PARABOLIC]);
@@ -215,8 +235,8 @@ static char *take_second_half(Sources *sources, double rest) {
 
 static double stratified_potential(const void *context, Vector x) {
   const Sources *sources = context;
-  const double height = sources->shear.omega * x.c[sources->shear.vertical];
-  return 0.5 * height * height + (sources->potential ? sources->potential(sources->data, x) : 0);
+  return shear_vertical_potential(&sources->shear, &sources->mesh->domain, sources->boundaries, x) +
+         (sources->potential ? sources->potential(sources->data, x) : 0);
 }
 
 static void go_back(Sources *sources) {
@@ -245,8 +265,7 @@ char *sources_advance(Sources *sources, PotentialFunction potential, SourceFunct
   if (!any_on(sources)) {
     return advance_gas(sources);
   }
-  sources->before = sources->before ? sources->before : mesh_allocate_grids(mesh);
-  mesh_copy_grids(mesh, mesh->grids, sources->before);
+  keep_state(sources);
   char *fault = take_first_half(sources);
 
   /* Heating can raise the sound speed so much that the step is no longer stable. */

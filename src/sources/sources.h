@@ -54,7 +54,7 @@ void sources_free(Sources *sources);
 /* Fills the ghost cells, at the mesh's time. */
 void sources_fill_ghosts(Sources *sources);
 
-/* The longest step that the modules allow the present state. */
+/* The longest step that the modules allow the present state. It may raise the stepper's own. */
 double sources_limit_step(Sources *sources);
 
 /* Like step_advance(), with the modules around it and the problem's forces within it. */
