@@ -90,7 +90,7 @@ void classic_extensions_publish(const Mesh *mesh) {
   if (CLASSIC_SHEARING_BOX && given.omega == 0) {
     physics->omega = Omega_0;
     physics->qshear = qshear;
-    physics->shear_plane = ShBoxCoord == xz ? "xz" : "xy";
+    physics->shear_plane = ShBoxCoord == xz && mesh->domain.ndim == 2 ? "xz" : "xy";
   }
   take_cooling(mesh);
 }
