@@ -4,6 +4,10 @@
 
 #include "base/vector.h"
 
+static inline Vector frame_cross(Vector a, Vector b) {
+  return vector_make(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x);
+}
+
 /* The frame's unit vectors, in grid components. The flow varies along x alone. */
 typedef struct {
   Vector x, y, z;
