@@ -18,6 +18,8 @@ BUILDS = {
     "diffusive": ["--enable-viscosity", "--enable-conduction", "--enable-resistivity",
                   "--enable-sts", "--enable-cooling", "--disable-mpi", "--without-hdf5",
                   "--without-png"],
+    "swing": ["--with-gas=hydro", "--disable-mpi", "--without-hdf5", "--without-png",
+              "--with-gravity=fft", "--enable-fft", "--enable-shearing-box"],
 }
 
 
