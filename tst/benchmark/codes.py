@@ -100,12 +100,9 @@ class Code:
         clock = "wall" if wall_clock else "cpu"
         rate = float(re.findall(rf"zone-cycles/{clock}[-_]second = (\S+)", log)[-1])
         steps = case.steps or int(re.findall(r"cycle= *(\d+)", log)[-1])
-        cells = case.cells
-        if case.refined:  # Both codes name the blocks of their mesh.
-            blocks = re.findall(r"Decomposition: (\d+) blocks|number of MeshBlocks = (\d+)", log)
-            cells = LEAF ** 3 * int("".join(blocks[0]))
+        cells = case.cells * (15 / 8 if case.refined else 1)
         size = None if peak is None or case.end else peak * case.ranks / cells
-        return Sample(rate, steps * cells, size, cpu, kinetic)
+        return Sample(rate, round(steps * cells), size, cpu, kinetic)
 
     def last_error(self, folder: Path) -> float:
         """The RMS error of the last wave that ran in `folder`."""
