@@ -9,9 +9,8 @@
 
 #include <math.h>
 
-#if !defined(SHEARING_BOX) || !defined(SELF_GRAVITY_USING_FFT) || !defined(FFT_ENABLED)
-#error "This problem needs --enable-shearing-box --with-gravity=fft --enable-fft"
-#endif
+/* Without all three flags the file is empty, and the link fails. */
+#if defined(SHEARING_BOX) && defined(SELF_GRAVITY_USING_FFT) && defined(FFT_ENABLED)
 
 static int vertical_gravity;
 
@@ -54,3 +53,5 @@ void problem(DomainS *domain) {
 void problem_read_restart(MeshS *mesh, FILE *stream) {
   set_globals();
 }
+
+#endif
