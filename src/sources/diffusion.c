@@ -1,5 +1,6 @@
 #include "sources/diffusion.h"
 
+#include "base/error.h"
 #include "sources/slab.h"
 
 static bool is_viscous(const Physics *physics) {
@@ -91,6 +92,12 @@ void diffusion_find_limits(const Diffusion *diffusion, const Mesh *mesh,
     for (Index c = grid->cells.lo; HAS_FIELD && varies && box_has(grid->cells, c);
          c = box_next(grid->cells, c)) {
       const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
+      if (eta.ohm < 0 || eta.ambipolar < 0) {
+        const Vector x = grid_centre(grid, c);
+        error_here(
+            "the problem gives a negative Ohmic or ambipolar diffusivity at x = (%g, %g, %g)", x.x,
+            x.y, x.z);
+      }
       const double b2 = field_squared(grid, c);
       most = eta.ohm + eta.ambipolar * b2 > most ? eta.ohm + eta.ambipolar * b2 : most;
       hall2 = eta.hall * eta.hall * b2 > hall2 ? eta.hall * eta.hall * b2 : hall2;

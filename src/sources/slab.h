@@ -138,7 +138,7 @@ SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[
 
 /* Each adds its fluxes to the slab's. `shear` is the background's d v_azimuth / d x1. */
 void viscosity_add_fluxes(const Slab *slab, const Physics *physics, int azimuth, Real shear);
-void conduction_add_fluxes(const Slab *slab, const Physics *physics);
+void conduction_add_fluxes(const Slab *given, const Physics *physics);
 
 typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
 
