@@ -133,6 +133,33 @@ static void record_failures(Tile *tile, Row row, int n, VMask failed) {
   }
 }
 
+/* Is |vx| + C_f below `most` beyond doubt? It takes no roots: d C_f^2 is the larger zero of the
+ * quadratic of equation A10, and the margins exceed any round-off. */
+SIMD_INLINE VMask is_slower(Eos eos, Prim w, VReal bx, VReal most) {
+  const Real margin = 64 * REAL_EPSILON;
+  const VReal room = simd_max((1 - margin) * most - simd_abs(w.vx), simd_splat(0));
+  const VReal x = w.d * room * room;
+  const VReal stiffness = eos_stiffness(eos, w);
+  if (!HAS_FIELD) {
+    return simd_less(stiffness, x);
+  }
+  const VReal sum = stiffness + (bx * bx + eos_transverse_field2(w));
+  return simd_and(simd_less(sum, x + x),
+                  simd_less(sum * x, (1 - margin) * (x * x) + stiffness * (bx * bx)));
+}
+
+/* Raises the tile's largest signal speed along `dir`, which all lanes hold, to that of some cells.
+ */
+SIMD_INLINE void note_speeds(Tile *tile, const Cell *w, VMask counted, int dir) {
+  const Prim along = prim_unpack(cell_along(w, frame_along(dir)));
+  const VReal speed = simd_abs(along.vx) + eos_fast_speed(tile->eos, along, cell_field(w, dir));
+  VReal most = simd_max(simd_select(counted, speed, simd_splat(0)), tile->speed[dir]);
+  for (int lane = 1; lane < LANES && simd_any(simd_less(tile->speed[dir], most)); lane++) {
+    most = simd_max(most, simd_rotate_up(most));
+  }
+  tile->speed[dir] = most;
+}
+
 /* Notes the cells that are not physical or not finite, and the signal speeds of the others, from
  * which the next time step comes (section 6.1, step 11). */
 static void check_cells(Tile *tile, Row row, const Cell *cells) {
@@ -142,7 +169,6 @@ static void check_cells(Tile *tile, Row row, const Cell *cells) {
   for (int n = 0; n < count; n++) {
     Cell w;
     eos_cell_primitive(eos, &cells[n], &w);
-    const VReal inverse_d = 1 / w.q[CONS_D];
     VReal sum = w.q[0]; /* Finite only if every term is. */
     for (int v = 1; v < NCONS; v++) {
       sum += w.q[v];
@@ -151,12 +177,10 @@ static void check_cells(Tile *tile, Row row, const Cell *cells) {
                                 simd_less(simd_abs(sum), simd_splat(REAL_MAX)));
     const VMask inside = simd_positive(tile->inside[n]);
     for (int dir = 0; dir < 3; dir++) {
-      if (dir < ndim) {
-        const Prim along = prim_unpack(cell_along(&w, frame_along(dir)));
-        const VReal fast = simd_sqrt(eos_fast_modulus(eos, along, cell_field(&w, dir)) * inverse_d);
-        const VReal speed =
-            simd_select(simd_and(inside, good), simd_abs(along.vx) + fast, simd_splat(0));
-        tile->speed[dir] = simd_max(speed, tile->speed[dir]);
+      const VMask slower = is_slower(eos, prim_unpack(cell_along(&w, frame_along(dir))),
+                                     cell_field(&w, dir), tile->speed[dir]);
+      if (dir < ndim && simd_any(simd_and(simd_and(inside, good), simd_not(slower)))) {
+        note_speeds(tile, &w, simd_and(inside, good), dir);
       }
     }
     if (simd_any(simd_and(inside, simd_not(good)))) {

@@ -15,6 +15,10 @@
 /* The most cells, and vectors, in the row that a kernel is given. */
 enum { ROW_MAX_CELLS = 192, ROW_MAX = ROW_MAX_CELLS / LANES };
 
+/* The stages of a kernel hand their work on through this many places, which they use round and
+ * round so that it stays in the nearest cache. */
+enum { IN_FLIGHT = 8 };
+
 /* Cells in the frame of the grid, in the order of ConsS. They hold either conserved variables,
  * or primitive ones: velocity at CONS_M, pressure at CONS_E and concentrations at CONS_S. */
 typedef struct {

@@ -11,7 +11,7 @@
 #include "physics/eos.h"
 
 typedef struct {
-  Prim w; /* Without a pressure or scalars. */
+  Prim w; /* Its pressure and scalars mean nothing. */
   VReal inverse_d;
   VReal x;  /* Equation B15, whose denominator is 2 (sqrt(d_L) + sqrt(d_R))^2. */
   VReal a2; /* Equation B19 */
@@ -28,7 +28,11 @@ SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
   const VReal weight_right = (right.d + d) * inverse_sum2;
   const Prim jump = prim_unpack(packed_subtract(prim_pack(right), prim_pack(left)));
 
-  RoeAverage mean = {.w = {.d = d}, .inverse_d = inverse_d};
+  RoeAverage mean; /* An initialiser would clear it in memory, which is slow. */
+  mean.w = left;
+  mean.w.d = d;
+  mean.inverse_d = inverse_d;
+  mean.x = simd_splat(0);
   mean.w.vx = weight_left * left.vx + weight_right * right.vx;
   mean.w.vy = weight_left * left.vy + weight_right * right.vy;
   mean.w.vz = weight_left * left.vz + weight_right * right.vz;

@@ -37,50 +37,53 @@ typedef struct {
   VReal transverse, field_factor, inverse_root_d;
 } WaveRoots;
 
-/* For a state with sound speed squared `a2`. */
-SIMD_INLINE WaveRoots waves_roots(Prim w, VReal bx, VReal inverse_d, VReal a2) {
-  WaveRoots roots = {.inverse_d = inverse_d, .a2 = a2};
+/* For a state with sound speed squared `a2`. This and the next leave alone the members that the
+ * build does not use: clearing them would take as long as all the rest. */
+SIMD_INLINE void waves_find_roots(Prim w, VReal bx, VReal inverse_d, VReal a2, WaveRoots *roots) {
+  roots->inverse_d = inverse_d;
+  roots->a2 = a2;
   if (HAS_FIELD) {
     const VReal transverse2 = eos_transverse_field2(w);
     const VReal excess = (bx * bx + transverse2) * inverse_d - a2;
-    roots.split = simd_sqrt(excess * excess + 4 * ((a2 * inverse_d) * transverse2));
-    roots.transverse = simd_sqrt(transverse2);
-    roots.field_factor = simd_sqrt(a2 * inverse_d);
-    roots.inverse_root_d = simd_sqrt(inverse_d);
+    roots->split = simd_sqrt(excess * excess + 4 * ((a2 * inverse_d) * transverse2));
+    roots->transverse = simd_sqrt(transverse2);
+    roots->field_factor = simd_sqrt(a2 * inverse_d);
+    roots->inverse_root_d = simd_sqrt(inverse_d);
   }
-  return roots;
 }
 
 /* The waves of that state in the sweep along `dir`. */
-SIMD_INLINE Waves waves_from_roots(Prim w, VReal bx, const WaveRoots *roots, int dir) {
+SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const WaveRoots *roots, int dir, Waves *waves) {
   const VReal a2 = roots->a2;
-  const VReal split = roots->split;
-  Waves waves = {.d = w.d, .inverse_d = roots->inverse_d, .a2 = a2};
+  waves->d = w.d;
+  waves->inverse_d = roots->inverse_d;
+  waves->a2 = a2;
   if (!HAS_FIELD) {
-    waves.fast = simd_sqrt(a2);
-    waves.inverse_a2 = 1 / a2;
-    return waves;
+    waves->fast = simd_sqrt(a2);
+    waves->inverse_a2 = 1 / a2;
+    return;
   }
+  const VReal split = roots->split;
   const VReal transverse2 = eos_transverse_field2(w);
   const VReal alfven2 = (bx * bx + transverse2) * roots->inverse_d;
   const VReal excess = alfven2 - a2;
   const VReal fast2 = 0.5f * ((alfven2 + a2) + split);
-  waves.fast = simd_sqrt(fast2);
-  waves.field_factor = roots->field_factor;
-  waves.sign = simd_sign(bx);
-  waves.alfven_factor = waves.sign * roots->inverse_root_d;
+  waves->fast = simd_sqrt(fast2);
+  waves->field_factor = roots->field_factor;
+  waves->sign = simd_sign(bx);
+  waves->alfven_factor = waves->sign * roots->inverse_root_d;
 
   /* Equation A16 cancels badly near a degeneracy. But alpha_f alpha_s = a C_perp / split, so the
    * larger and the smaller alpha are in the ratio below, in which nothing cancels. The floor makes
    * the larger one win at the triple point. */
   const VReal larger = simd_max(0.5f * (split + simd_abs(excess)), (Real)REAL_EPSILON * a2);
-  const VReal smaller = waves.field_factor * roots->transverse;
+  const VReal smaller = waves->field_factor * roots->transverse;
   const VMask magnetic = simd_positive(excess);
-  waves.alpha_f = simd_select(magnetic, smaller, larger);
-  waves.alpha_s = simd_select(magnetic, larger, smaller);
+  waves->alpha_f = simd_select(magnetic, smaller, larger);
+  waves->alpha_s = simd_select(magnetic, larger, smaller);
   const VReal length2 = larger * larger + smaller * smaller;
-  waves.norm = 0.5f / (a2 * length2);
-  waves.inverse_a2 = 2 * length2 * waves.norm;
+  waves->norm = 0.5f / (a2 * length2);
+  waves->inverse_a2 = 2 * length2 * waves->norm;
 
   /* Without a transverse field any direction will do. This one is x2 in sweeps along x1 and x1 in
    * sweeps along x2, which keeps the symmetry between the two. */
@@ -88,20 +91,18 @@ SIMD_INLINE Waves waves_from_roots(Prim w, VReal bx, const WaveRoots *roots, int
   VReal inverse_transverse = simd_select(defined, roots->transverse, simd_splat(1));
   VReal inverse_fast2 = fast2;
   simd_invert_both(&inverse_transverse, &inverse_fast2);
-  waves.slow = (waves.field_factor * simd_abs(bx)) * (waves.fast * inverse_fast2);
-  waves.beta_y = simd_select(defined, w.by * inverse_transverse, simd_splat(dir != 1));
-  waves.beta_z = simd_select(defined, w.bz * inverse_transverse, simd_splat(dir == 1));
-  return waves;
-}
-
-SIMD_INLINE Waves waves_of(Prim w, VReal bx, VReal inverse_d, VReal a2, int dir) {
-  const WaveRoots roots = waves_roots(w, bx, inverse_d, a2);
-  return waves_from_roots(w, bx, &roots, dir);
+  waves->slow = (waves->field_factor * simd_abs(bx)) * (waves->fast * inverse_fast2);
+  waves->beta_y = simd_select(defined, w.by * inverse_transverse, simd_splat(dir != 1));
+  waves->beta_z = simd_select(defined, w.bz * inverse_transverse, simd_splat(dir == 1));
 }
 
 SIMD_INLINE Waves waves_of_state(Eos eos, Prim w, VReal bx, int dir) {
   const VReal inverse_d = 1 / w.d;
-  return waves_of(w, bx, inverse_d, eos_sound_speed2(eos, w, inverse_d), dir);
+  WaveRoots roots = {0};
+  Waves waves = {0};
+  waves_find_roots(w, bx, inverse_d, eos_sound_speed2(eos, w, inverse_d), &roots);
+  waves_from_roots(w, bx, &roots, dir, &waves);
+  return waves;
 }
 
 SIMD_INLINE void waves_set_pair(Packed *waves, int pair, VReal even, VReal odd) {

@@ -11,8 +11,7 @@ static void ppm_slopes(const Stencil *given, Packed *slopes) {
   }
   for (int n = -WAVE_STAGES; n < stencil.count && stencil.characteristic; n++) {
     if (n >= 0) {
-      packed_store(&slopes[n],
-                   waves_combine(&row.waves[n], slopes_of_waves(&stencil, n, &row.waves[n])));
+      packed_store(&slopes[n], waves_combine(&row.waves, slopes_of_waves(&stencil, n, &row.waves)));
     }
     slopes_find_waves_ahead(&stencil, n, &row);
   }

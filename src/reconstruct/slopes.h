@@ -6,8 +6,8 @@
 
 /* The waves of a row, on their way through the stages of step 1. */
 typedef struct {
-  WaveRoots roots[ROW_MAX];
-  Waves waves[ROW_MAX];
+  WaveRoots roots[IN_FLIGHT / 2];
+  Waves waves; /* Of the next vector. */
 } RowWaves;
 
 enum { WAVE_STAGES = 3 };
@@ -22,14 +22,14 @@ SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, RowWaves
       continue;
     }
     const Prim w = prim_unpack(stencil_cell(stencil, m, 0));
-    WaveRoots *roots = &row->roots[m];
+    WaveRoots *roots = &row->roots[(unsigned)m % (IN_FLIGHT / 2)];
     if (stage == 0) {
       roots->inverse_d = 1 / w.d;
     } else if (stage == 1) {
-      *roots = waves_roots(w, stencil_bx(stencil, m), roots->inverse_d,
-                           eos_sound_speed2(stencil->eos, w, roots->inverse_d));
+      waves_find_roots(w, stencil_bx(stencil, m), roots->inverse_d,
+                       eos_sound_speed2(stencil->eos, w, roots->inverse_d), roots);
     } else {
-      row->waves[m] = waves_from_roots(w, stencil_bx(stencil, m), roots, stencil->dir);
+      waves_from_roots(w, stencil_bx(stencil, m), roots, stencil->dir, &row->waves);
     }
   }
 }

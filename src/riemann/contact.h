@@ -5,9 +5,10 @@
 #include "riemann/hll.h"
 
 typedef struct {
-  VReal mass_left, mass_right; /* d (S - vx): the mass flux into each outer wave. */
-  VReal speed;                 /* S_M, which is vx throughout the fan. */
-  VReal total_pressure;        /* P*, likewise uniform. */
+  VReal mass_left, mass_right;         /* d (S - vx): the mass flux into each outer wave. */
+  VReal pressure_left, pressure_right; /* P* of the outer states. */
+  VReal speed;                         /* S_M, which is vx throughout the fan. */
+  VReal total_pressure;                /* P*, likewise uniform. */
 } Contact;
 
 SIMD_INLINE Contact contact_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan) {
@@ -32,7 +33,7 @@ SIMD_INLINE Contact contact_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan
   const VReal pressure = HAS_ENERGY
                              ? 0.5f * (behind_left + behind_right)
                              : (fan.right * behind_left - fan.left * behind_right) * inverse_fan;
-  return (Contact){mass_left, mass_right, speed, pressure};
+  return (Contact){mass_left, mass_right, pressure_left, pressure_right, speed, pressure};
 }
 
 /* The outer state on the face's side of the contact, and the wave between the two. */
@@ -51,7 +52,9 @@ SIMD_INLINE Upwind contact_upwind(Eos eos, Prim left, Prim right, VReal bx, Fan 
   side.w = prim_select(side.is_right, right, left);
   side.wave_speed = simd_select(side.is_right, fan.right, fan.left);
   side.mass = simd_select(side.is_right, contact.mass_right, contact.mass_left);
-  side.total_pressure = eos_total_pressure(eos, side.w, bx);
+  side.total_pressure =
+      HAS_FIELD ? simd_select(side.is_right, contact.pressure_right, contact.pressure_left)
+                : eos_pressure(eos, side.w);
   side.energy = eos_conserved(eos, side.w, bx).e;
   side.supersonic = simd_or(simd_positive(fan.left), simd_negative(fan.right));
   return side;

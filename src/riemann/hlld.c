@@ -116,7 +116,7 @@ SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, const Middle 
 enum { STAGES = 7 };
 
 SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middles) {
-  Middle *middle = (Middle *)middles + n;
+  Middle *middle = (Middle *)middles + (unsigned)n % IN_FLIGHT;
   const Prim left = prim_load(&row->left[n]);
   const Prim right = prim_load(&row->right[n]);
   const VReal bx = riemann_bx(row, n);
@@ -148,7 +148,7 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
 
 void hlld_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
-  Middle middles[ROW_MAX];
+  Middle middles[IN_FLIGHT];
   riemann_in_stages(&row, STAGES, take_stage, middles);
   if (row.eta) {
     hlle_add_h_correction(given);

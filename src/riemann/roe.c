@@ -94,10 +94,10 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *conte
     *mean = roe_average(row->eos, prim_load(&row->left[n]), prim_load(&row->right[n]));
     break;
   case 1:
-    work->roots[n] = waves_roots(mean->w, riemann_bx(row, n), mean->inverse_d, mean->a2);
+    waves_find_roots(mean->w, riemann_bx(row, n), mean->inverse_d, mean->a2, &work->roots[n]);
     break;
   case 2:
-    work->waves[n] = waves_from_roots(mean->w, riemann_bx(row, n), &work->roots[n], row->dir);
+    waves_from_roots(mean->w, riemann_bx(row, n), &work->roots[n], row->dir, &work->waves[n]);
     break;
   default:
     riemann_store(row, n, flux_of(row, n, mean, &work->waves[n], &work->doubtful[n]));

@@ -87,7 +87,10 @@ static void test_conversions(Eos eos, State state) {
 /* Roe's waves add up to the jump in U, and times their speeds to the jump in F, however large. */
 static void test_roe_property(Eos eos, Prim left, Prim right, VReal bx, int dir) {
   const RoeAverage mean = roe_average(eos, left, right);
-  const Waves waves = waves_of(mean.w, bx, mean.inverse_d, mean.a2, dir);
+  WaveRoots roots = {0};
+  Waves waves = {0};
+  waves_find_roots(mean.w, bx, mean.inverse_d, mean.a2, &roots);
+  waves_from_roots(mean.w, bx, &roots, dir, &waves);
   const Packed speeds = waves_speeds(&waves, mean.w.vx, bx);
   Packed amplitudes = waves_project(&waves, roe_average_jump(&mean, left, right));
 
