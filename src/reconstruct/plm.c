@@ -72,8 +72,8 @@ SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracin
   stencil.tracing = tracing;
   for (int n = -WAVE_STAGES; n < stencil.count; n++) {
     if (n >= 0) {
-      trace_store(stencil_cell(&stencil, n, 0), profile_of(&stencil, n, &row.waves), &lower[n],
-                  &upper[n]);
+      trace_store(stencil_cell(&stencil, n, 0), profile_of(&stencil, n, slopes_waves(&row, n)),
+                  &lower[n], &upper[n]);
     }
     if (characteristic || tracing == TRACE_INCOMING) {
       slopes_find_waves_ahead(&stencil, n, &row);

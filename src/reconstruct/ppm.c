@@ -11,7 +11,8 @@ static void ppm_slopes(const Stencil *given, Packed *slopes) {
   }
   for (int n = -WAVE_STAGES; n < stencil.count && stencil.characteristic; n++) {
     if (n >= 0) {
-      packed_store(&slopes[n], waves_combine(&row.waves, slopes_of_waves(&stencil, n, &row.waves)));
+      packed_store(&slopes[n], waves_combine(slopes_waves(&row, n),
+                                             slopes_of_waves(&stencil, n, slopes_waves(&row, n))));
     }
     slopes_find_waves_ahead(&stencil, n, &row);
   }

@@ -7,10 +7,14 @@
 /* The waves of a row, on their way through the stages of step 1. */
 typedef struct {
   WaveRoots roots[IN_FLIGHT / 2];
-  Waves waves; /* Of the next vector. */
+  Waves waves[2];
 } RowWaves;
 
 enum { WAVE_STAGES = 3 };
+
+SIMD_INLINE const Waves *slopes_waves(const RowWaves *row, int n) {
+  return &row->waves[n & 1];
+}
 
 /* Takes each of the vectors after number n one stage further, so that the next one's waves are then
  * ready. A loop starts at -WAVE_STAGES, and calls this at the end of each turn. */
@@ -29,7 +33,7 @@ SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, RowWaves
       waves_find_roots(w, stencil_bx(stencil, m), roots->inverse_d,
                        eos_sound_speed2(stencil->eos, w, roots->inverse_d), roots);
     } else {
-      waves_from_roots(w, stencil_bx(stencil, m), roots, stencil->dir, &row->waves);
+      waves_from_roots(w, stencil_bx(stencil, m), roots, stencil->dir, &row->waves[m & 1]);
     }
   }
 }

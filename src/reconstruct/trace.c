@@ -62,7 +62,7 @@ void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   RowWaves row;
   for (int n = -WAVE_STAGES; n < stencil.count; n++) {
     if (n >= 0) {
-      trace_cells(&stencil, n, &row.waves, &lower[n], &upper[n]);
+      trace_cells(&stencil, n, slopes_waves(&row, n), &lower[n], &upper[n]);
     }
     if (stencil.tracing != TRACE_NONE) {
       slopes_find_waves_ahead(&stencil, n, &row);
