@@ -43,8 +43,9 @@ libkernels_a_SOURCES = \
   src/riemann/two_shock.c \
   src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
   src/integrate/keep.c src/integrate/lend.c src/integrate/method.c src/integrate/patch.c \
-  src/integrate/repair.c src/integrate/step.c src/integrate/sweep.c src/integrate/tile.c \
-  src/integrate/transfer.c src/integrate/transverse.c src/integrate/update.c src/integrate/vl.c \
+  src/integrate/repair.c src/integrate/rk3.c src/integrate/step.c src/integrate/sweep.c \
+  src/integrate/tile.c src/integrate/transfer.c src/integrate/transverse.c \
+  src/integrate/update.c src/integrate/vl.c \
   src/sources/conduction.c src/sources/cooling.c src/sources/cooling_curve.c \
   src/sources/diffusion.c src/sources/gravity.c src/sources/orbit.c src/sources/pencils.c \
   src/sources/poisson.c src/sources/resistivity.c src/sources/shear.c src/sources/shear_sides.c \

@@ -59,7 +59,7 @@ dnl ---- The default method. An input may choose another. ----
 AS_IF([test $with_gas = mhd], [fluxes="hlld roe hlle llf force"],
       [test $with_eos = adiabatic], [fluxes="hllc roe hlle llf force exact"],
       [fluxes="hllc roe hlle llf force exact two-shock"])
-ATHENA_CHOICE([integrator], [ctu], [ctu vl], [the default integrator])
+ATHENA_CHOICE([integrator], [ctu], [ctu vl rk3], [the default integrator])
 ATHENA_CHOICE([order], [3], [3 1 2 2p 3p], [the default reconstruction])
 ATHENA_CHOICE([limiter], [cw], [cw cs], [the default limiter of order 3])
 AC_ARG_WITH([flux], [AS_HELP_STRING([--with-flux=...],

@@ -18,7 +18,8 @@ static int reach(const Tile *tile) {
 static void lay_out(Tile *tile) {
   const Task *task = &tile->task;
   const int lead = reach(tile);
-  transfer_lay_out(tile, lead + (task->marks ? 3 : lead), lead + 2);
+  tile->delay = 0;
+  transfer_lay_out(tile, tile->halo, lead + (task->marks ? 3 : lead), lead + 2);
 
   tile->delay = lead;
   fluxes_lay_out(tile, &tile->predictor, HAS_FIELD, 1);

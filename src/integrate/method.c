@@ -31,11 +31,35 @@ static const Reconstruction *choose_reconstruction(const MethodSettings *choice)
   }
 }
 
+typedef struct {
+  const char *name;
+  void (*advance)(Tile *);
+  double largest_cour_no[3]; /* In 1D, 2D and 3D. */
+} Integrator;
+
+static const Integrator *choose_integrator(const Settings *settings, const Input *input) {
+  static const Integrator integrators[] = {{"ctu", ctu_advance, {1, 1, 0.5}},
+                                           {"vl", vl_advance, {0.5, 0.5, 0.5}},
+                                           {"rk3", rk3_advance, {1, 0.5, 0.4}}};
+  const Integrator *integrator = integrators;
+  while (strcmp(integrator->name, settings->method.integrator) != 0) {
+    integrator++;
+  }
+  const double largest = integrator->largest_cour_no[settings->ndim - 1];
+  if (settings->time.cour_no > largest) {
+    input_fail(input, "time", "cour_no", "is unstable: in %dD the %s integrator allows at most %g",
+               settings->ndim, integrator->name, largest);
+  }
+  if (settings->method.h_correction && integrator->advance == rk3_advance) {
+    input_fail(input, "method", "h_correction", "needs the predictor of the ctu or vl integrator");
+  }
+  return integrator;
+}
+
 Method method_choose(const Settings *settings, const Input *input) {
   const MethodSettings *choice = &settings->method;
-  const bool ctu = strcmp(choice->integrator, "ctu") == 0;
   Method method = {
-      .advance = ctu ? ctu_advance : vl_advance,
+      .advance = choose_integrator(settings, input)->advance,
       .reconstruction = choose_reconstruction(choice),
       .characteristic = choice->order[1] != 'p',
       .tracing = TRACE_NONE,
@@ -43,14 +67,10 @@ Method method_choose(const Settings *settings, const Input *input) {
       .h_correction = choice->h_correction,
       .cour_no = settings->time.cour_no,
   };
-  if (ctu) {
+  if (method.advance == ctu_advance) {
     /* The H-correction gives the outgoing waves a say in the flux, so they must be traced. */
     const bool upwind = method.solver->upwinds_each_wave && !method.h_correction;
     method.tracing = upwind ? TRACE_INCOMING : TRACE_ALL;
-  }
-  if (method.cour_no > 0.5 && (!ctu || settings->ndim == 3)) {
-    input_fail(input, "time", "cour_no", "is unstable: %s allows at most 0.5",
-               ctu ? "in 3D the ctu integrator" : "the vl integrator");
   }
   return method;
 }

@@ -24,5 +24,6 @@ Method method_choose(const Settings *settings, const Input *input);
 /* The integrators. Each advances the cells and faces of one tile by one step. */
 void ctu_advance(Tile *tile);
 void vl_advance(Tile *tile);
+void rk3_advance(Tile *tile); /* One stage: see rk3.h. */
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "integrate/forces.h"
 #include "integrate/repair.h"
+#include "integrate/rk3.h"
 #include "integrate/update.h"
 
 Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
@@ -48,6 +49,7 @@ void step_leave_blocks(Stepper *stepper) {
   free(stepper->findings);
   free(stepper->gravity);
   free(stepper->marks);
+  mesh_free_grids(stepper->mesh, &stepper->stage);
   correction_free(&stepper->correction);
 }
 
@@ -61,19 +63,24 @@ static void forget(Findings *findings) {
   findings->speed[0] = findings->speed[1] = findings->speed[2] = 0;
 }
 
-void step_queue(Stepper *stepper, int n, Box box, bool marked) {
+Task step_task(const Stepper *stepper, int n) {
   const Mesh *mesh = stepper->mesh;
-  const Task task = {.method = &stepper->method,
-                     .old = &mesh->grids[n],
-                     .next = &mesh->spares[n],
-                     .time = mesh->time,
-                     .dt = mesh->dt,
-                     .gravity = stepper->gravity[n],
-                     .marks = marked ? stepper->marks[n] : NULL,
-                     .surface = correction_surface(&stepper->correction, n),
-                     .unchecked = correction_changes(&stepper->correction, n),
-                     .source = stepper->source,
-                     .data = stepper->data};
+  return (Task){.method = &stepper->method,
+                .old = &mesh->grids[n],
+                .stage = stepper->stage ? &stepper->stage[n] : NULL,
+                .next = &mesh->spares[n],
+                .time = mesh->time,
+                .dt = mesh->dt,
+                .gravity = stepper->gravity[n],
+                .surface = correction_surface(&stepper->correction, n),
+                .unchecked = correction_changes(&stepper->correction, n),
+                .source = stepper->source,
+                .data = stepper->data};
+}
+
+void step_queue(Stepper *stepper, int n, Box box, bool marked) {
+  Task task = step_task(stepper, n);
+  task.marks = marked ? stepper->marks[n] : NULL;
   sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
 }
 
@@ -199,6 +206,9 @@ char *step_inspect(Stepper *stepper) {
 }
 
 static void attempt(Stepper *stepper) {
+  if (stepper->method.advance == rk3_advance) {
+    rk3_take_early_stages(stepper);
+  }
   for (int n = 0; n < stepper->mesh->grid_count; n++) {
     forget(&stepper->findings[n]);
     step_queue(stepper, n, stepper->mesh->grids[n].cells, false);

@@ -18,10 +18,16 @@ typedef struct {
 
   Correction correction;
 
+  /* Fills the ghost cells of a Runge-Kutta stage. The stage is then in the mesh's grids, and the
+   * old state in its spares. */
+  void (*fill_stage)(void *context);
+  void *context;
+
   /* One for each grid of this rank. */
   Findings *findings;
   Real **gravity; /* NULL without a potential. */
   Real **marks;   /* NULL until a step has needed repair. */
+  GridS *stage;   /* NULL unless the integrator is rk3. */
 
   /* From step_survey(). */
   double stable_dt; /* What the Courant condition allows the cells that are physical. */
@@ -52,7 +58,10 @@ char *step_inspect(Stepper *stepper);
 /* A new string on the cell that limits the time step. */
 char *step_describe_fastest(const Stepper *stepper);
 
-/* The rest is for repair.c. */
+/* The rest is for repair.c and rk3.c. */
+
+/* The whole step of grid number `n`. */
+Task step_task(const Stepper *stepper, int n);
 
 /* Queues `box` of grid number `n` for a step, with first order around the marked cells or not. */
 void step_queue(Stepper *stepper, int n, Box box, bool marked);

@@ -41,10 +41,14 @@ static void prefetch_grid_row(Tile *tile, const GridS *grid, Box range, Row row)
   }
 }
 
-/* The rows of both grids that come next, and this row's share of the next plane's seams. */
+/* The rows of the grids that come next, and this row's share of the next plane's seams. */
 static void plan_prefetch(Tile *tile, Row row, Row next, int height) {
   prefetch_clear(&tile->prefetch);
-  prefetch_grid_row(tile, tile->task.old, tile->halo, next);
+  prefetch_grid_row(tile, tile->task.stage, tile->halo, next);
+  if (tile->task.stage != tile->task.old) {
+    const int delay = tile->task.stage ? tile->last_delay - 1 : 0;
+    prefetch_grid_row(tile, tile->task.old, tile->halo, tile_behind(tile, next, delay));
+  }
   prefetch_grid_row(tile, tile->task.next, tile->box, tile_behind(tile, next, tile->last_delay));
   for (int n = row.place; n < tile->seamed_count; n += height) {
     const Ring *ring = &tile->seamed[n];

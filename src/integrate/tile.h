@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
   const Method *method;
   const GridS *old;
+  const GridS *stage; /* The state that gives the fluxes of a Runge-Kutta stage; or NULL. */
   GridS *next;
   double time, dt;
   const Real *gravity; /* The members of a Gravity for each cell, or NULL. */

@@ -27,8 +27,8 @@ SIMD_INLINE void load_row(const Real *from, int width, int count, VReal *to) {
   }
 }
 
-void transfer_load_cells(const Tile *tile, Row row, Cell *cells) {
-  const ConsS *first = &tile->task.old->U[row.k][row.j][tile->halo.lo.i];
+void transfer_load_cells(const Tile *tile, const GridS *grid, Row row, Cell *cells) {
+  const ConsS *first = &grid->U[row.k][row.j][tile->halo.lo.i];
   load_row((const Real *)first, NCONS, tile->count, (VReal *)cells);
 }
 
@@ -36,27 +36,26 @@ void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *v
   load_row(array + row_start(tile, row), 1, tile->count, values);
 }
 
-void transfer_lay_out(Tile *tile, int cells_age, int age) {
-  tile->delay = 0;
-  tile->cells = tile_ring(tile, sizeof(Cell), tile_lag(tile, cells_age), tile->halo);
-  tile->fluid = tile_ring(tile, sizeof(Fluid), tile_lag(tile, age), tile->halo);
+void transfer_lay_out(Tile *tile, Box range, int cells_age, int age) {
+  tile->cells = tile_ring(tile, sizeof(Cell), tile_lag(tile, cells_age), range);
+  tile->fluid = tile_ring(tile, sizeof(Fluid), tile_lag(tile, age), range);
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-    tile->faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag(tile, age), tile->halo);
+    tile->faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag(tile, age), range);
   }
   if (tile->task.gravity) {
-    tile->gravity = tile_ring(tile, sizeof(Gravity), tile_lag(tile, age), tile->halo);
+    tile->gravity = tile_ring(tile, sizeof(Gravity), tile_lag(tile, age), range);
   }
 }
 
 void transfer_load(Tile *tile, Row row) {
-  if (!row_in(tile->halo, row)) {
+  if (!row_in(tile->cells.range, row)) {
     return;
   }
   const int count = tile->count;
   const Eos eos = tile->eos;
   Cell *cells = ring_row(&tile->cells, row);
   Fluid *fluid = ring_row(&tile->fluid, row);
-  transfer_load_cells(tile, row, cells);
+  transfer_load_cells(tile, tile->task.old, row, cells);
   for (int n = 0; n < count; n++) {
     for (int v = 0; v < NFLUID; v++) {
       fluid[n].q[v] = cells[n].q[fluid_in_cell(v)];
@@ -77,6 +76,33 @@ void transfer_load(Tile *tile, Row row) {
     const int width = tile->gravity.width;
     load_row(tile->task.gravity + row_start(tile, row) * width, width, count,
              ring_row(&tile->gravity, row));
+  }
+}
+
+void transfer_load_stage(Tile *tile, Row row) {
+  if (!row_in(tile->halo, row)) {
+    return;
+  }
+  const GridS *stage = tile->task.stage;
+  const int count = tile->count;
+  const Eos eos = tile->eos;
+  Cell *cells = ring_row(&tile->half_cells, row);
+  bool spoilt = false;
+  transfer_load_cells(tile, stage, row, cells);
+  for (int n = 0; n < count; n++) {
+    eos_cell_primitive(eos, &cells[n], &cells[n]);
+    spoilt |= simd_any(simd_not(eos_cell_is_physical(&cells[n])));
+  }
+  if (spoilt) {
+    Cell old[ROW_MAX];
+    transfer_load_cells(tile, tile->task.old, row, old);
+    for (int n = 0; n < count; n++) {
+      eos_cell_primitive(eos, &old[n], &old[n]);
+      eos_mend_cell(&old[n], &cells[n]);
+    }
+  }
+  for (int dir = 0; dir < tile->ndim && HAS_FIELD; dir++) {
+    transfer_load_values(tile, stage->face[dir][0][0], row, ring_row(&tile->half_faces[dir], row));
   }
 }
 

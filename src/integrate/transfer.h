@@ -4,14 +4,18 @@
 
 #include "integrate/tile.h"
 
-/* Adds the rings of the old state. Cells are kept for `cells_age` cells, the rest for `age`. */
-void transfer_lay_out(Tile *tile, int cells_age, int age);
+/* Adds the rings of the old state, for the rows of `range`. Cells are kept for `cells_age` cells,
+ * and the rest for `age`. */
+void transfer_lay_out(Tile *tile, Box range, int cells_age, int age);
 
 /* Loads one row of the old state into those rings. */
 void transfer_load(Tile *tile, Row row);
 
-/* The cells of one row of the old grid, in conserved variables. */
-void transfer_load_cells(const Tile *tile, Row row, Cell *cells);
+/* Loads one row of the task's Runge-Kutta stage into half_cells and half_faces. */
+void transfer_load_stage(Tile *tile, Row row);
+
+/* The cells of one row of a grid, in conserved variables. */
+void transfer_load_cells(const Tile *tile, const GridS *grid, Row row, Cell *cells);
 
 /* One row of an array with one Real for each cell. */
 void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *values);

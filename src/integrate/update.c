@@ -90,16 +90,6 @@ SIMD_INLINE Cell advance_cells(const Balance *balance, int n, bool keep_changes)
   return u;
 }
 
-/* Where a prediction is not physical, the old state stands in: all of it if the density has
- * failed, and otherwise just its pressure. */
-static void mend_prediction(const Cell *old, VMask physical, Cell *half) {
-  const VMask has_mass = simd_positive(half->q[CONS_D]);
-  for (int v = 0; v < NCONS; v++) {
-    half->q[v] =
-        simd_select(HAS_ENERGY && v == CONS_E ? physical : has_mass, half->q[v], old->q[v]);
-  }
-}
-
 void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes) {
   ct_advance_faces(tile, &tile->predictor, 0.5f, row, tile->half_faces);
   if (!row_in(tile->half_cells.range, row)) {
@@ -115,9 +105,8 @@ void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes) {
     const Cell u = advance_cells(&balance, n, keep_changes);
     if (half) {
       eos_cell_primitive(eos, &u, &half[n]);
-      const VMask physical = eos_is_physical(prim_unpack(cell_along(&half[n], frame_along(0))));
-      if (simd_any(simd_not(physical))) {
-        mend_prediction(&old[n], physical, &half[n]);
+      if (simd_any(simd_not(eos_cell_is_physical(&half[n])))) {
+        eos_mend_cell(&old[n], &half[n]);
       }
     }
   }
@@ -173,8 +162,8 @@ static void check_cells(Tile *tile, Row row, const Cell *cells) {
     for (int v = 1; v < NCONS; v++) {
       sum += w.q[v];
     }
-    const VMask good = simd_and(eos_is_physical(prim_unpack(cell_along(&w, frame_along(0)))),
-                                simd_less(simd_abs(sum), simd_splat(REAL_MAX)));
+    const VMask good =
+        simd_and(eos_cell_is_physical(&w), simd_less(simd_abs(sum), simd_splat(REAL_MAX)));
     const VMask inside = simd_positive(tile->inside[n]);
     for (int dir = 0; dir < 3; dir++) {
       const VMask slower = is_slower(eos, prim_unpack(cell_along(&w, frame_along(dir))),
@@ -223,7 +212,7 @@ void update_whole_step(Tile *tile, Row row) {
 
 static void check_old_row(Tile *tile, Row row) {
   Cell cells[ROW_MAX];
-  transfer_load_cells(tile, row, cells);
+  transfer_load_cells(tile, tile->task.old, row, cells);
   check_cells(tile, row, cells);
 }
 

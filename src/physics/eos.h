@@ -96,6 +96,20 @@ SIMD_INLINE VMask eos_is_physical(Prim w) {
   return HAS_ENERGY ? simd_and(simd_positive(w.d), simd_positive(w.p)) : simd_positive(w.d);
 }
 
+SIMD_INLINE VMask eos_cell_is_physical(const Cell *w) {
+  return eos_is_physical(prim_unpack(cell_along(w, frame_along(0))));
+}
+
+/* Where a predicted primitive cell is not physical, the old one stands in: all of it if the density
+ * has failed, and otherwise just its pressure. */
+static inline void eos_mend_cell(const Cell *old, Cell *w) {
+  const VMask physical = eos_cell_is_physical(w);
+  const VMask has_mass = simd_positive(w->q[CONS_D]);
+  for (int v = 0; v < NCONS; v++) {
+    w->q[v] = simd_select(HAS_ENERGY && v == CONS_E ? physical : has_mass, w->q[v], old->q[v]);
+  }
+}
+
 /* The flux along x (section 4) of a state whose total pressure and energy are given, so that it
  * serves the intermediate states of Riemann solvers too. w.p is not used. */
 SIMD_INLINE Cons eos_flux_with(Prim w, VReal bx, VReal total_pressure, VReal energy) {

@@ -1,60 +1,85 @@
 /* Piecewise parabolic reconstruction with the limiter of Colella & Sekora (2008), which keeps
  * smooth extrema: a parabola may bend as much as its neighbours do, if all bend the same way.
  * It uses their fourth-order face values. Values are relative to the cell's average. */
+#include "reconstruct/slopes.h"
 #include "reconstruct/trace.h"
 
-/* How much more than its neighbours a parabola may bend: their constant C. */
-static const Real slack = 1.25f;
+/* A bend is a sixth of a second difference. A parabola may bend more than its neighbours by the
+ * factor C = 1.25. */
+static const Real slack = (Real)(1.25 / 6);
 
-/* The rise from a cell's average to one face, from the rises between the four cells about the
- * face: `behind` the cell, `across` the face and `beyond` it. */
-SIMD_INLINE VReal rise_to_face(VReal behind, VReal across, VReal beyond) {
-  const VReal near = across - behind; /* Second differences on either side. */
-  const VReal far = beyond - across;
-  const VReal bend = 0.5f * (near + far);
-  const VMask between = simd_less(simd_abs(bend), 3 * simd_abs(across));
-  const VReal limited = simd_minmod(bend, slack * simd_minmod(near, far));
-  return 0.5f * across - (Real)(1.0 / 6) * simd_select(between, bend, limited);
+/* The bends that are allowed. At least one of the two ends is 0. */
+typedef struct {
+  VReal least, most;
+} Allowed;
+
+SIMD_INLINE Allowed allowed_by(VReal second, VReal other_second) {
+  const VReal a = slack * second;
+  const VReal b = slack * other_second;
+  return (Allowed){simd_min(simd_max(a, b), simd_splat(0)),
+                   simd_max(simd_min(a, b), simd_splat(0))};
+}
+
+SIMD_INLINE VReal clamp(VReal bend, Allowed allowed) {
+  return simd_min(simd_max(bend, allowed.least), allowed.most);
+}
+
+/* How far a face lies below the mean of its two cells, from their second differences. It is limited
+ * only if it would take the face beyond one of them. */
+SIMD_INLINE VReal sag(VReal half_rise, VReal second, VReal other_second) {
+  const VReal bend = (Real)(1.0 / 12) * (second + other_second);
+  return simd_select(simd_less(simd_abs(bend), simd_abs(half_rise)), bend,
+                     clamp(bend, allowed_by(second, other_second)));
 }
 
 /* One variable's profile, from the four rises between the five cells of the stencil. */
 SIMD_INLINE void limit(const Packed rises[4], int v, Profile *profile) {
-  const VReal far_below = rises[0].q[v];
   const VReal below = rises[1].q[v];
   const VReal above = rises[2].q[v];
-  const VReal far_above = rises[3].q[v];
-  const VReal left = rise_to_face(above, below, far_below);
-  const VReal right = rise_to_face(below, above, far_above);
+  const VReal second_below = below - rises[0].q[v];
+  const VReal second = above - below;
+  const VReal second_above = rises[3].q[v] - above;
 
-  /* At an extremum, scale the parabola down to the bend that its neighbours allow. */
-  const VReal bend = 6 * (right - left);
-  const VReal allowed =
-      slack * simd_minmod(above - below, simd_minmod(below - far_below, far_above - above));
-  const VReal limited = simd_minmod(bend, allowed);
-  const VReal scale = simd_select(simd_positive(simd_abs(limited)), limited / bend, simd_splat(0));
+  /* The rise from the lower face to the average, and from there to the upper face. */
+  const VReal left = 0.5f * below + sag(0.5f * below, second, second_below);
+  const VReal right = 0.5f * above - sag(0.5f * above, second, second_above);
 
-  /* Elsewhere, keep it monotonic as Colella & Woodward do. */
-  const VMask monotonic = simd_and(simd_positive(simd_abs(simd_minmod(left, right))),
-                                   simd_positive(simd_abs(simd_minmod(below, above))));
-  profile->lower.q[v] = -simd_select(monotonic, simd_minmod(left, 2 * right), scale * left);
-  profile->upper.q[v] = simd_select(monotonic, simd_minmod(right, 2 * left), scale * right);
+  /* At an extremum, scale the parabola down to the bend that its neighbours allow. A straight one
+   * gives 0/0, which the maximum turns into 0. */
+  const Allowed low = allowed_by(second, second_below);
+  const Allowed high = allowed_by(second, second_above);
+  const Allowed both = {simd_max(low.least, high.least), simd_min(low.most, high.most)};
+  const VReal scale = simd_max(clamp(right - left, both) / (right - left), simd_splat(0));
+
+  /* Elsewhere, keep it monotonic as Colella & Woodward do: neither rise exceeds twice the other. */
+  const VMask rising = simd_positive(simd_min(below, above));
+  const VMask falling = simd_negative(simd_max(below, above));
+  profile->lower.q[v] = -simd_select(rising, simd_min(left, 2 * right),
+                                     simd_select(falling, simd_max(left, 2 * right), scale * left));
+  profile->upper.q[v] = simd_select(rising, simd_min(right, 2 * left),
+                                    simd_select(falling, simd_max(right, 2 * left), scale * right));
 }
 
 SIMD_INLINE void profiles(Stencil stencil, bool characteristic, Packed *lower, Packed *upper) {
-  for (int n = 0; n < stencil.count; n++) {
-    const Waves waves = waves_of_state(stencil.eos, prim_unpack(stencil_cell(&stencil, n, 0)),
-                                       stencil_bx(&stencil, n), stencil.dir);
-    Packed rises[4];
-    for (int m = 0; m < 4; m++) {
-      const Packed rise = stencil_difference(&stencil, n, m - 2);
-      packed_store(&rises[m], characteristic ? waves_project(&waves, rise) : rise);
+  RowWaves row;
+  for (int n = characteristic ? -WAVE_STAGES : 0; n < stencil.count; n++) {
+    if (n >= 0) {
+      const Waves *waves = slopes_waves(&row, n);
+      Packed rises[4];
+      for (int m = 0; m < 4; m++) {
+        const Packed rise = stencil_difference(&stencil, n, m - 2);
+        packed_store(&rises[m], characteristic ? waves_project(waves, rise) : rise);
+      }
+      Profile profile;
+      for (int v = 0; v < NPACKED; v++) {
+        limit(rises, v, &profile);
+      }
+      packed_store(&lower[n], characteristic ? waves_combine(waves, profile.lower) : profile.lower);
+      packed_store(&upper[n], characteristic ? waves_combine(waves, profile.upper) : profile.upper);
     }
-    Profile profile;
-    for (int v = 0; v < NPACKED; v++) {
-      limit(rises, v, &profile);
+    if (characteristic) {
+      slopes_find_waves_ahead(&stencil, n, &row);
     }
-    packed_store(&lower[n], characteristic ? waves_combine(&waves, profile.lower) : profile.lower);
-    packed_store(&upper[n], characteristic ? waves_combine(&waves, profile.upper) : profile.upper);
   }
 }
 

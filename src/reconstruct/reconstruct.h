@@ -7,7 +7,7 @@
 
 /* Which waves advance the face states by half a step. */
 typedef enum {
-  TRACE_NONE,     /* None: the VL integrator has its own predictor. */
+  TRACE_NONE,     /* None: the integrator has stages of its own. */
   TRACE_ALL,      /* For solvers that average over waves, as the HLL family does. */
   TRACE_INCOMING, /* Only those that reach the face: for Roe's solver and the exact ones. */
 } Tracing;

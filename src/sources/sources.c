@@ -85,6 +85,13 @@ static void fill_ghosts_for_stage(void *context) {
   sources->ghosts_stale = true;
 }
 
+static void fill_ghosts_of_gas_stage(void *context) {
+  Sources *sources = context;
+  boundary_carry_over(sources->boundaries, sources->mesh);
+  sources->ghosts_stale = true;
+  fill_ghosts(sources);
+}
+
 void sources_fill_ghosts(Sources *sources) {
   shear_sides_set_time(&sources->sides, sources->mesh->time);
   sources->ghosts_stale = true;
@@ -97,6 +104,8 @@ void sources_start(Sources *sources) {
   Correction *correction = &sources->stepper->correction;
   sources->stages =
       (Stages){mesh, &sources->diffusion, correction, fill_ghosts_for_stage, sources, {NULL}};
+  sources->stepper->fill_stage = fill_ghosts_of_gas_stage;
+  sources->stepper->context = sources;
   if (sources->sides.mesh) {
     *correction = correction_plan_sides(mesh, shear_sides_find_excess, &sources->sides);
   }
