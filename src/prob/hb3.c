@@ -35,10 +35,8 @@ const Problem THIS_PROBLEM = {
     .summary = "The magnetorotational instability in the radial and vertical plane",
     .min_ndim = 2,
     .max_ndim = 2,
+    MRI_MEMBERS,
     .keys = keys,
-    .data_size = sizeof(Mri),
     .setup = setup,
     .initial = {.state = state},
-    .history = shearing_box_history,
-    .variables = shearing_box_variables,
 };

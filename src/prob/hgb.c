@@ -3,10 +3,7 @@
 
 static const Key keys[] = {
     MRI_KEYS,
-    KEY(Mri, ifield, "1", "[1, 5]",
-        "1: Bz goes as sin kx; 2: Bz is uniform; 3: as 1, with By as cos kx; 4: By = Bz are "
-        "uniform; 5: By is uniform",
-        .needs = NEEDS_MHD),
+    MRI_FIELD_KEY("4: By = Bz are uniform; 5: By is uniform"),
     KEY(Mri, ipert, "1", "[1, 3]",
         "1: noise in pressure and velocity; 2: a uniform Vx; 3: the vortical wave of Johnson & "
         "Gammie (2005)"),
@@ -25,17 +22,6 @@ static void setup(void *data, const Setup *setup) {
   }
 }
 
-static Vector field(const Mri *mri, double x) {
-  const double phase = mri->k.x * x;
-  const Vector shapes[] = {{{0, 0, 0}},
-                           {{0, 0, sin(phase)}},
-                           {{0, 0, 1}},
-                           {{0, cos(phase), sin(phase)}},
-                           {{0, sqrt(0.5), sqrt(0.5)}},
-                           {{0, 1, 0}}};
-  return vector_scale(mri->b0, shapes[mri->ifield]);
-}
-
 static Primitive state(const void *data, Vector x, double time) {
   const Mri *mri = data;
   Primitive w = mri_perturbed(mri, x, 1);
@@ -43,17 +29,15 @@ static Primitive state(const void *data, Vector x, double time) {
     w.v.x = mri->amp * mri->sound * sin(vector_dot(mri->k, x));
     w.v.y = -w.v.x * mri->k.x / mri->k.y;
   }
-  w.b = field(mri, x.x);
+  w.b = mri_field(mri, x, vector_make(0, sqrt(0.5), sqrt(0.5)), vector_make(0, 1, 0));
   return w;
 }
 
 const Problem THIS_PROBLEM = {
     .summary = "The magnetorotational instability in an unstratified shearing box",
     .min_ndim = 2,
+    MRI_MEMBERS,
     .keys = keys,
-    .data_size = sizeof(Mri),
     .setup = setup,
     .initial = {.state = state},
-    .history = shearing_box_history,
-    .variables = shearing_box_variables,
 };

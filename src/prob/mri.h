@@ -27,6 +27,16 @@ enum { MRI_NOISE = 1, MRI_EPICYCLE, MRI_VORTEX };
       KEY(Mri, nwx, "1", KEY_ANY, "Wavelengths along x1"),                                         \
       KEY(Mri, seed, "1", KEY_ANY, "Seed of the noise")
 
+/* The key of mri_field(). `own` describes the problem's fourth and fifth shapes. */
+#define MRI_FIELD_KEY(own)                                                                         \
+  KEY(Mri, ifield, "1", "[1, 5]",                                                                  \
+      "1: Bz goes as sin kx; 2: Bz is uniform; 3: as 1, with By as cos kx; " own,                  \
+      .needs = NEEDS_MHD)
+
+/* The members of Problem that are the same for all. */
+#define MRI_MEMBERS                                                                                \
+  .data_size = sizeof(Mri), .history = shearing_box_history, .variables = shearing_box_variables
+
 static inline void mri_set_up(Mri *mri, const Setup *setup) {
   const Vector side = setup->domain->length;
   shearing_box_set_up(&mri->box, setup);
@@ -55,6 +65,14 @@ static inline Primitive mri_perturbed(const Mri *mri, Vector x, double d) {
     w.v.x = mri->amp * mri->sound;
   }
   return w;
+}
+
+/* The field that `ifield` picks: one of three common shapes, or of the problem's own two. */
+static inline Vector mri_field(const Mri *mri, Vector x, Vector fourth, Vector fifth) {
+  const double phase = mri->k.x * x.x;
+  const Vector shapes[] = {
+      {{0, 0, 0}}, {{0, 0, sin(phase)}}, {{0, 0, 1}}, {{0, cos(phase), sin(phase)}}, fourth, fifth};
+  return vector_scale(mri->b0, shapes[mri->ifield]);
 }
 
 #endif

@@ -4,10 +4,7 @@
 
 static const Key keys[] = {
     MRI_KEYS,
-    KEY(Mri, ifield, "1", "[1, 5]",
-        "1: Bz goes as sin kx; 2: Bz is uniform; 3: as 1, with By as cos kx; 4: By is uniform "
-        "within 2 H of the midplane; 5: By has a uniform beta",
-        .needs = NEEDS_MHD),
+    MRI_FIELD_KEY("4: By is uniform within 2 H of the midplane; 5: By has a uniform beta"),
     KEY(Mri, ipert, "1", "[1, 2]", "1: noise in pressure and velocity; 2: a uniform Vx"),
     KEY(Mri, dfloor, "1e-4", "[0, 1)",
         "The least density: after each step, thinner cells get mass at their own velocity"),
@@ -21,17 +18,12 @@ static void setup(void *data, const Setup *setup) {
 
 static Primitive state(const void *data, Vector x, double time) {
   const Mri *mri = data;
-  const double height = x.z * mri->box.shear.omega / sqrt(2 * mri->pres), phase = mri->k.x * x.x;
-  const Vector shapes[] = {{{0, 0, 0}},
-                           {{0, 0, sin(phase)}},
-                           {{0, 0, 1}},
-                           {{0, cos(phase), sin(phase)}},
-                           {{0, fabs(height) < 2, 0}},
-                           {{0, exp(-0.5 * height * height), 0}}};
+  const double height = x.z * mri->box.shear.omega / sqrt(2 * mri->pres);
   Primitive w = mri_perturbed(mri, x, exp(-height * height));
   w.d = fmax(HAS_ENERGY ? w.d : w.p / mri->pres, mri->dfloor);
   w.p = fmax(w.p, mri->dfloor * mri->pres);
-  w.b = vector_scale(mri->b0, shapes[mri->ifield]);
+  w.b = mri_field(mri, x, vector_make(0, fabs(height) < 2, 0),
+                  vector_make(0, exp(-0.5 * height * height), 0));
   return w;
 }
 
@@ -52,11 +44,9 @@ static void apply_floor(void *data, Mesh *mesh) {
 const Problem THIS_PROBLEM = {
     .summary = "The magnetorotational instability in a stratified shearing box",
     .min_ndim = 3,
+    MRI_MEMBERS,
     .keys = keys,
-    .data_size = sizeof(Mri),
     .setup = setup,
     .initial = {.state = state},
-    .history = shearing_box_history,
-    .variables = shearing_box_variables,
     .in_loop = apply_floor,
 };
