@@ -164,7 +164,7 @@ void poisson_solve(Poisson *poisson, Store density, Store potential, double four
     if (poisson->kind == POISSON_OPEN) {
       pencil_read(poisson->kernel, last->dir, mode, last->length, poisson->scratch);
       for (int n = 0; n < last->length; n++) {
-        last->line[n] *= scale * creal(poisson->scratch[n]);
+        last->line[n] *= scale * poisson->kernel_unit * creal(poisson->scratch[n]);
       }
     } else {
       solve_periodic_line(poisson, last, mode, scale);
@@ -192,10 +192,13 @@ static double self_integral(Vector dx) {
 static void transform_kernel(Poisson *poisson) {
   const Vector dx = poisson->domain->dx;
   const Shelf space = poisson->pencils.along[0].space;
+  /* In cm, the kernel of a cloud would overflow a float. A power of two costs no digits. */
+  poisson->kernel_unit = ldexp(1, ilogb(dx.x * dx.x));
   for (Index c = space.box.lo; box_has(space.box, c); c = box_next(space.box, c)) {
     const double r = vector_length(vector_make(c.i * dx.x, c.j * dx.y, c.k * dx.z));
     space.values[box_offset(space.box, c)] =
-        (Real)((r > 0 ? dx.x * dx.y * dx.z / r : self_integral(dx)) / (-4 * PI));
+        (Real)((r > 0 ? dx.x * dx.y * dx.z / r : self_integral(dx)) /
+               (-4 * PI * poisson->kernel_unit));
   }
   go_forward(poisson, true);
   const Pencil *last = &poisson->pencils.along[2];
