@@ -31,8 +31,8 @@ libcore_a_SOURCES = \
   src/output/history.c src/output/outputs.c src/output/palette.c src/output/pdf.c \
   src/output/picture.c src/output/quantity.c src/output/raster.c src/output/series.c \
   src/output/tab.c src/output/table_mark.c src/output/vtk.c src/output/xdmf.c \
-  src/run/adapt.c src/run/criterion.c src/run/report.c src/run/restart.c src/run/run.c \
-  src/run/set_up.c
+  src/run/adapt.c src/run/criterion.c src/run/health.c src/run/report.c src/run/restart.c \
+  src/run/run.c src/run/set_up.c
 
 libkernels_a_CFLAGS = $(AM_CFLAGS) $(KERNEL_CFLAGS)
 libkernels_a_SOURCES = \
@@ -98,7 +98,7 @@ problems/classic_words.h: FORCE
 	@$(MKDIR_P) problems
 	@{ LC_ALL=C grep -aoE '"[A-Za-z0-9_.+-]+"|"\.\./|fopen' "$(or $(PROBLEM_FILE),/dev/null)"; \
 	   LC_ALL=C sed -n '/^void *Userwork_in_loop.*[^;}]$$/,/^}/p' "$(or $(PROBLEM_FILE),/dev/null)" | \
-	     tr -d '\n ' | LC_ALL=C sed -n '/NLevels/d; s/.*Domain\[0\]\[0\].*/root in loop/p'; echo; } | \
+	     tr -d '\n ' | LC_ALL=C sed -n '/NLevels/d; s/.*Domain\[0\][-[][0>].*/root in loop/p'; echo; } | \
 	  tr -d '"' | sort -u | sed '/^$$/d; s/.*/"&",/' >$@.new; $(refresh)
 
 problems/classic_macros.h: FORCE

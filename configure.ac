@@ -70,6 +70,8 @@ AS_CASE([" $fluxes "], [*" $with_flux "*], [],
 ATHENA_SWITCH([h-correction], [no], [use the H-correction by default])
 AS_CASE([$enable_h_correction-$with_flux], [no-*|yes-roe|yes-hll?], [],
   [AC_MSG_ERROR([--enable-h-correction needs --with-flux=roe, hlle, hllc or hlld])])
+AS_IF([test $enable_h_correction-$with_integrator = yes-rk3],
+  [AC_MSG_ERROR([--enable-h-correction needs --with-integrator=ctu or vl])])
 AS_IF([test $enable_h_correction = yes], [h_correction=1], [h_correction=0])
 AC_DEFINE_UNQUOTED([ATHENA_INTEGRATOR], ["$with_integrator"], [The default integrator.])
 AC_DEFINE_UNQUOTED([ATHENA_ORDER], ["$with_order"], [The default order.])

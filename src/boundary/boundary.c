@@ -92,6 +92,34 @@ static void clear_wall(GridS *grid, Side side) {
   }
 }
 
+static bool is_odd_field(int kind, int normal, int dir) {
+  return kind == (dir == normal ? BOUNDARY_REFLECTING : BOUNDARY_CONDUCTING);
+}
+
+Image boundary_image(const Boundaries *boundaries, const GridS *grid, Index c, bool own_are_walls) {
+  const Index global = grid_global_index(grid, c);
+  Image image = {c, vector_make(1, 1, 1), vector_make(1, 1, 1)};
+  for (int dir = 0; dir < grid->domain->ndim; dir++) {
+    const int nx = grid->domain->nx[dir];
+    int n = grid->domain->periodic[dir] ? (global.n[dir] % nx + nx) % nx : global.n[dir];
+    while (n < 0 || n >= nx) {
+      const Side side = side_make(dir, n > 0);
+      const int own_kind = own_are_walls ? BOUNDARY_REFLECTING : BOUNDARY_OUTFLOW;
+      const int kind = boundaries->function[side] ? own_kind : boundaries->kind[side];
+      if (kind != BOUNDARY_REFLECTING && kind != BOUNDARY_CONDUCTING) {
+        break;
+      }
+      n = n < 0 ? -1 - n : 2 * nx - 1 - n;
+      image.v_sign.c[dir] *= -1;
+      for (int along = 0; along < 3; along++) {
+        image.b_sign.c[along] *= is_odd_field(kind, dir, along) ? -1 : 1;
+      }
+    }
+    image.cell.n[dir] += n - global.n[dir];
+  }
+  return image;
+}
+
 void boundary_apply(GridS *grid, Side side, BoundaryKind kind) {
   const int normal = side_direction(side);
   const bool mirror = kind != BOUNDARY_OUTFLOW;
@@ -100,8 +128,7 @@ void boundary_apply(GridS *grid, Side side, BoundaryKind kind) {
     sign[v] = mirror && v == CONS_M + normal ? -1 : 1;
   }
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-    const bool odd = kind == (dir == normal ? BOUNDARY_REFLECTING : BOUNDARY_CONDUCTING);
-    sign[CONS_B + dir] = odd ? -1 : 1;
+    sign[CONS_B + dir] = is_odd_field(kind, normal, dir) ? -1 : 1;
     fill_part(grid, side, mirror, dir, &sign[CONS_B + dir]);
   }
   fill_part(grid, side, mirror, PART_CELLS, sign);

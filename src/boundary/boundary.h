@@ -59,6 +59,17 @@ Box boundary_cells(const GridS *grid, Side side);
 /* The ghost faces along `dir` of one side. The faces on the boundary itself are not among them. */
 Box boundary_faces(const GridS *grid, Side side, int dir);
 
+/* The cell that a ghost cell is a copy or a mirror image of, and the signs that the mirrors give to
+ * the components of its velocity and its field. */
+typedef struct {
+  Index cell; /* In the grid's local indices, but perhaps far outside it. */
+  Vector v_sign, b_sign;
+} Image;
+
+/* Goes through periodic sides and walls, and on request takes the problem's own sides for walls.
+ * Any other cell is its own image. */
+Image boundary_image(const Boundaries *boundaries, const GridS *grid, Index c, bool own_are_walls);
+
 /* Fills one side as a reflecting, outflow or conducting boundary. */
 void boundary_apply(GridS *grid, Side side, BoundaryKind kind);
 

@@ -102,12 +102,39 @@ static void publish_forces(void) {
   classic_setup.problem->source = CoolingFunc && HAS_ENERGY ? cooling : NULL;
 }
 
+static bool differs(double a, double b) {
+  return fabs(a - b) > 1e-6 * fabs(b);
+}
+
+static void refuse_change(bool changed, const char *what) {
+  if (changed) {
+    error_here("the problem has changed %s, which this athena cannot follow", what);
+  }
+}
+
+/* A file may set the gas while it sets or loads its state, but not later. */
+static void publish_gas(bool may_change) {
+  Gas *gas = &classic_setup.mesh->gas;
+#if HAS_ENERGY
+  gas->gamma = may_change && Gamma != (Real)gas->gamma && Gamma > 1 ? Gamma : gas->gamma;
+  refuse_change(differs(Gamma, gas->gamma) || differs(Gamma_1 + 1, gas->gamma), "Gamma or Gamma_1");
+#else
+  gas->iso_csound = may_change && Iso_csound != (Real)gas->iso_csound && Iso_csound > 0
+                        ? Iso_csound
+                        : gas->iso_csound;
+  refuse_change(differs(Iso_csound, gas->iso_csound) || differs(Iso_csound2, SQR(gas->iso_csound)),
+                "Iso_csound or Iso_csound2");
+#endif
+  refuse_change(differs(CourNo, classic_setup.settings->time.cour_no), "CourNo");
+}
+
 /* A file may enrol a boundary only on the ranks that touch it. */
 static void publish(void) {
   for (Side side = 0; side < SIDE_COUNT; side++) {
     classic_setup.problem->boundary[side] =
         comm_any(comm_world(), state.boundary[side]) ? fill_side : NULL;
   }
+  publish_gas(true);
   publish_forces();
 }
 
@@ -222,9 +249,13 @@ static void after_initial(void *data, Mesh *mesh) {
 }
 
 static void in_loop(void *data, Mesh *mesh) {
+  MeshS *view = classic_view_mesh(mesh, false);
   enter_rank_folder();
-  Userwork_in_loop(classic_view_mesh(mesh, false));
+  Userwork_in_loop(view);
   leave_rank_folder();
+  refuse_change(view->time != (Real)mesh->time || view->dt != (Real)mesh->dt,
+                "the mesh's time or dt");
+  publish_gas(false);
   publish_forces();
 }
 

@@ -9,7 +9,7 @@
 
 Input *input_create(void) {
   Input *input = memory_allocate(1, sizeof *input);
-  input->entries = memory_allocate(INPUT_MAX_ENTRIES, sizeof(Entry *));
+  input->entries = memory_allocate(0, sizeof(Entry *));
   input->source = memory_format("the input");
   buffer_append(&input->known, "\n", 1);
   return input;
@@ -77,9 +77,10 @@ Entry *input_set(Input *input, const char *block, const char *name, const char *
     entry_free(old);
     return input->entries[at] = entry;
   }
-  if (input->count == INPUT_MAX_ENTRIES) {
+  if (input->count >= INPUT_MAX_ENTRIES && kind == ENTRY_GIVEN) {
     error_all("%s:%d: an input may have at most %d keys", source, line, INPUT_MAX_ENTRIES);
   }
+  input->entries = memory_resize(input->entries, (size_t)input->count + 1, sizeof(Entry *));
   return input->entries[input->count++] = entry;
 }
 
@@ -198,8 +199,12 @@ static void warn_unread(const Input *input, const Entry *entry) {
       }
     }
   }
-  input_warn(input, entry->block, entry->name, "nothing reads this key. The nearest is <%s> %s",
-             best_block ? best_block : "", best_name ? best_name : "");
+  if (best_name && 2 * text_distance(best_name, entry->name) <= (int)strlen(entry->name)) {
+    input_warn(input, entry->block, entry->name, "nothing reads this key. The nearest is <%s> %s",
+               best_block, best_name);
+  } else {
+    input_warn(input, entry->block, entry->name, "nothing reads this key");
+  }
   free(known);
 }
 

@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Past these limits an input is refused. */
+/* Past these limits a user's input is refused. */
 enum { INPUT_MAX_BYTES = 1 << 20, INPUT_MAX_LINE = 4096, INPUT_MAX_ENTRIES = 4096 };
 
 typedef enum {

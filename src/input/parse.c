@@ -54,7 +54,7 @@ static void parse_line(Parser *parser, char *line) {
 }
 
 void parse_bytes(Input *input, const char *source, const char *bytes, size_t size, EntryKind kind) {
-  if (size > INPUT_MAX_BYTES) {
+  if (size > INPUT_MAX_BYTES && kind != ENTRY_STORED) {
     error_all("%s: an input may have at most %d bytes", source, INPUT_MAX_BYTES);
   }
   free(input->source);

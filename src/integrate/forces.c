@@ -2,17 +2,58 @@
 
 #include "base/random.h"
 
-Real *forces_tabulate_gravity(const GridS *grid, PotentialFunction potential, const void *data) {
+/* A Gravity for one cell, and the round-off that it may carry. */
+typedef struct {
+  double below[3], above[3];
+  double noise;
+} Pull;
+
+static Pull pull_on_image(const GridS *grid, Image image, PotentialFunction potential,
+                          const void *data) {
   const Domain *domain = grid->domain;
+  const Index c = image.cell;
+  const double centre = potential(data, grid_centre(grid, c));
+  Pull pull = {{0}, {0}, 0};
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    const double half_dx = 0.5 * domain->dx.c[dir];
+    const double below = potential(data, grid_face_centre(grid, dir, c));
+    const double above = potential(data, grid_face_centre(grid, dir, index_step(c, dir, 1)));
+    const bool mirrored = image.v_sign.c[dir] < 0;
+    pull.below[dir] = (centre - (mirrored ? above : below)) / half_dx;
+    pull.above[dir] = ((mirrored ? below : above) - centre) / half_dx;
+    pull.noise +=
+        64 * REAL_EPSILON * (fabs(centre) + domain->nx[dir] * fabs(above - below)) / half_dx;
+  }
+  return pull;
+}
+
+/* A problem that builds its own wall may have mirrored the potential too, but only to round-off. */
+static Pull pull_on(const Boundaries *boundaries, const GridS *grid, Index c,
+                    PotentialFunction potential, const void *data) {
+  const Image sure = boundary_image(boundaries, grid, c, false);
+  const Image possible = boundary_image(boundaries, grid, c, true);
+  const Pull pull = pull_on_image(grid, sure, potential, data);
+  if (box_has(box_of_cell(sure.cell), possible.cell)) {
+    return pull;
+  }
+  const Pull mirrored = pull_on_image(grid, possible, potential, data);
+  double difference = 0;
+  for (int dir = 0; dir < 3; dir++) {
+    difference +=
+        fabs(mirrored.below[dir] - pull.below[dir]) + fabs(mirrored.above[dir] - pull.above[dir]);
+  }
+  return difference <= pull.noise ? mirrored : pull;
+}
+
+Real *forces_tabulate_gravity(const Boundaries *boundaries, const GridS *grid,
+                              PotentialFunction potential, const void *data) {
   Real *slopes = grid_allocate_values(grid, 6);
   for (Index c = grid->all.lo; box_has(grid->all, c); c = box_next(grid->all, c)) {
     Real *slope = slopes + 6 * box_offset(grid->all, c);
-    const double centre = potential(data, grid_centre(grid, c));
-    for (int dir = 0; dir < domain->ndim; dir++) {
-      const double below = potential(data, grid_face_centre(grid, dir, c));
-      const double above = potential(data, grid_face_centre(grid, dir, index_step(c, dir, 1)));
-      slope[dir] = (Real)((centre - below) / (0.5 * domain->dx.c[dir]));
-      slope[3 + dir] = (Real)((above - centre) / (0.5 * domain->dx.c[dir]));
+    const Pull pull = pull_on(boundaries, grid, c, potential, data);
+    for (int dir = 0; dir < 3; dir++) {
+      slope[dir] = (Real)pull.below[dir];
+      slope[3 + dir] = (Real)pull.above[dir];
     }
   }
   return slopes;
@@ -68,18 +109,17 @@ void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fr
   }
 }
 
-/* A ghost cell of a periodic side is given the position of the cell that it is a copy of, so that
- * both ends of the domain compute the same flux. */
-static Vector source_position(const GridS *grid, Index c) {
-  const Domain *domain = grid->domain;
-  const Index global = grid_global_index(grid, c);
-  for (int dir = 0; dir < domain->ndim; dir++) {
-    if (domain->periodic[dir]) {
-      const int nx = domain->nx[dir];
-      c.n[dir] += (global.n[dir] % nx + nx) % nx - global.n[dir];
-    }
+static Conserved source_at(const Task *task, Index c, double time, Primitive w) {
+  const Image image = boundary_image(task->boundaries, task->old, c, false);
+  for (int dir = 0; dir < 3; dir++) {
+    w.v.c[dir] *= image.v_sign.c[dir];
+    w.b.c[dir] *= image.b_sign.c[dir];
   }
-  return grid_centre(grid, c);
+  Conserved rate = task->source(task->data, grid_centre(task->old, image.cell), time, w);
+  for (int dir = 0; dir < 3; dir++) {
+    rate.m.c[dir] *= image.v_sign.c[dir];
+  }
+  return rate;
 }
 
 static Primitive primitive_in_lane(const Gas *gas, const Cell *cell, int lane) {
@@ -108,8 +148,7 @@ void forces_source_change(const Tile *tile, const Ring *cells, Real fraction, Ro
         continue;
       }
       ConsS rate;
-      state_write(&rate, task->source(task->data, source_position(task->old, c), time,
-                                      primitive_in_lane(task->old->gas, &w[n], lane)));
+      state_write(&rate, source_at(task, c, time, primitive_in_lane(task->old->gas, &w[n], lane)));
       for (int v = 0; v < NFLUID; v++) {
         simd_set_lane(&change[n].q[v], lane,
                       fraction * (Real)task->dt * ((Real *)&rate)[fluid_in_cell(v)]);

@@ -52,8 +52,7 @@ static void queue_marked(Stepper *stepper, int n, int round) {
   }
 }
 
-static void check_and_lend(Stepper *stepper) {
-  step_check(stepper, stepper->mesh->spares);
+static void lend_where_needed(Stepper *stepper) {
   for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {
     lend_heat(stepper);
     step_check(stepper, stepper->mesh->spares);
@@ -79,7 +78,8 @@ int64_t repair_conservatively(Stepper *stepper) {
     }
     step_sweep(stepper);
   }
-  check_and_lend(stepper);
+  step_check(stepper, mesh->spares);
+  lend_where_needed(stepper);
   return total;
 }
 
@@ -101,17 +101,24 @@ static void apply_floor(const GridS *old, GridS *next, Index c) {
   state_write(grid_cell(next, c), u);
 }
 
+static int64_t count_failures(const Stepper *stepper) {
+  int64_t count = 0;
+  for (int n = 0; n < stepper->mesh->grid_count; n++) {
+    count += (int64_t)(stepper->findings[n].failed.size / sizeof(Index));
+  }
+  comm_sum(stepper->mesh->comm, &count, 1);
+  return count;
+}
+
 int64_t repair_with_floors(Stepper *stepper) {
   Mesh *mesh = stepper->mesh;
-  int64_t count = 0;
+  const int64_t count = count_failures(stepper);
   for (int n = 0; n < mesh->grid_count; n++) {
     const Buffer *failed = &stepper->findings[n].failed;
     for (size_t at = 0; at < failed->size; at += sizeof(Index)) {
       apply_floor(&mesh->grids[n], &mesh->spares[n], *(const Index *)(failed->bytes + at));
-      count++;
     }
   }
-  comm_sum(mesh->comm, &count, 1);
   step_check(stepper, mesh->spares);
   return count;
 }
@@ -122,7 +129,9 @@ char *repair_changed_grids(Stepper *stepper, GridS *before) {
   GridS *spares = mesh->spares;
   mesh->grids = before; /* The places that they have in a step. */
   mesh->spares = grids;
-  check_and_lend(stepper);
+  step_check(stepper, grids);
+  mesh->repaired += HAS_ENERGY && stepper->failed ? count_failures(stepper) : 0;
+  lend_where_needed(stepper);
   mesh->floored += stepper->failed ? repair_with_floors(stepper) : 0;
   mesh->grids = grids;
   mesh->spares = spares;

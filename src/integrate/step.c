@@ -5,9 +5,10 @@
 #include "integrate/rk3.h"
 #include "integrate/update.h"
 
-Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
-                    const void *data) {
+Stepper step_create(Mesh *mesh, const Boundaries *boundaries, Exchange *exchange, Method method,
+                    const MeshSettings *tiles, const void *data) {
   Stepper stepper = {.mesh = mesh,
+                     .boundaries = boundaries,
                      .exchange = exchange,
                      .method = method,
                      .data = data,
@@ -34,7 +35,8 @@ void step_set_forces(Stepper *stepper, PotentialFunction potential, const void *
   for (int n = 0; n < mesh->grid_count && print != stepper->potential_print; n++) {
     free(stepper->gravity[n]);
     stepper->gravity[n] =
-        potential ? forces_tabulate_gravity(&mesh->grids[n], potential, data) : NULL;
+        potential ? forces_tabulate_gravity(stepper->boundaries, &mesh->grids[n], potential, data)
+                  : NULL;
   }
   stepper->potential_print = print;
   stepper->source = source;
@@ -74,6 +76,7 @@ Task step_task(const Stepper *stepper, int n) {
                 .gravity = stepper->gravity[n],
                 .surface = correction_surface(&stepper->correction, n),
                 .unchecked = correction_changes(&stepper->correction, n),
+                .boundaries = stepper->boundaries,
                 .source = stepper->source,
                 .data = stepper->data};
 }

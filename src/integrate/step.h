@@ -8,6 +8,7 @@
 
 typedef struct {
   Mesh *mesh;
+  const Boundaries *boundaries;
   Exchange *exchange;
   Method method;
   SourceFunction source;
@@ -34,8 +35,8 @@ typedef struct {
   bool failed;      /* Are there others? */
 } Stepper;
 
-Stepper step_create(Mesh *mesh, Exchange *exchange, Method method, const MeshSettings *tiles,
-                    const void *data);
+Stepper step_create(Mesh *mesh, const Boundaries *boundaries, Exchange *exchange, Method method,
+                    const MeshSettings *tiles, const void *data);
 void step_free(Stepper *stepper);
 
 /* Call these before and after the mesh's blocks change. */

@@ -12,6 +12,7 @@
 #ifndef ATHENA_INTEGRATE_TILE_H
 #define ATHENA_INTEGRATE_TILE_H
 
+#include "boundary/boundary.h"
 #include "integrate/hooks.h"
 #include "integrate/method.h"
 #include "integrate/ring.h"
@@ -45,6 +46,7 @@ typedef struct {
   const Real *marks;   /* Positive for each cell to be redone at first order; or NULL. */
   Surface *surface;    /* Where to keep the fluxes and emfs on the block's sides; or NULL. */
   bool unchecked;      /* The new cells will be changed, and checked only then. */
+  const Boundaries *boundaries;
   SourceFunction source;
   const void *data;
 } Task;

@@ -93,7 +93,7 @@ void archive_read(const Archive *archive, int64_t offset, void *bytes, size_t si
 
 static char *check_header(Archive *archive, Header *header) {
   struct stat status;
-  if (archive->descriptor < 0 || fstat(archive->descriptor, &status) != 0) {
+  if (fstat(archive->descriptor, &status) != 0) {
     return memory_format("cannot be read: %s", strerror(errno));
   }
   if (!S_ISREG(status.st_mode)) {
@@ -111,9 +111,9 @@ static char *check_header(Archive *archive, Header *header) {
   if (header->checksum != archive_checksum(header, offsetof(Header, checksum), 0)) {
     return memory_format("has been altered: the checksum of its header is wrong");
   }
-  if (header->version != ARCHIVE_VERSION) {
-    return memory_format("has format version %lld, and this athena reads up to %d. Use a newer one",
-                         (long long)header->version, ARCHIVE_VERSION);
+  if (header->version != ARCHIVE_VERSION) { /* It is sound, so no older one may take its place. */
+    error_all("%s has format version %lld, and this athena reads up to %d. Use a newer one",
+              archive->path, (long long)header->version, ARCHIVE_VERSION);
   }
   if (status.st_size != header->size) {
     return memory_format("%s: it has %lld bytes and should have %lld",
@@ -160,6 +160,9 @@ static bool read_contents(Archive *archive, const Header *header) {
 
 char *archive_open(Archive *archive, Comm comm, const char *path) {
   *archive = (Archive){.path = path, .descriptor = open(path, O_RDONLY | O_NONBLOCK)};
+  error_if_any(archive->descriptor < 0
+                   ? memory_format("%s cannot be read: %s", path, strerror(errno))
+                   : NULL);
   Header header = {0};
   char *mine = check_header(archive, &header);
   char *fault = comm_first_text(comm, mine);

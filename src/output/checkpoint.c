@@ -164,7 +164,7 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
 
 static Input *read_text(const Archive *archive, const char *name) {
   const Section section = archive_find(archive, name);
-  const size_t size = section.size > INPUT_MAX_BYTES ? INPUT_MAX_BYTES + 1 : (size_t)section.size;
+  const size_t size = (size_t)section.size;
   char *bytes = memory_allocate(size, 1);
   archive_read(archive, section.offset, bytes, size);
   Input *input = input_create();
@@ -299,7 +299,11 @@ Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
   mesh->floored = state.floored;
   for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
     Counters counters = {0};
-    if (read_counters(checkpoint, series, &counters)) {
+    const bool stored = read_counters(checkpoint, series, &counters);
+    series->is_new = !stored || !is_unchanged(checkpoint, outputs->input, series, "out_fmt") ||
+                     !is_unchanged(checkpoint, outputs->input, series, "out") ||
+                     !is_unchanged(checkpoint, outputs->input, series, "id");
+    if (stored) {
       series->least_ever = fmin(series->least_ever, counters.least);
       series->most_ever = fmax(series->most_ever, counters.most);
       if (is_unchanged(checkpoint, outputs->input, series, "num")) {

@@ -21,6 +21,34 @@ static bool has_classic_columns(const char *path) {
   return classic;
 }
 
+static int count_words(const char *line) {
+  int count = 0;
+  for (const char *at = line; *at; at++) {
+    count += !strchr(" \t\n", *at) && (at == line || strchr(" \t", at[-1]));
+  }
+  return count;
+}
+
+/* Has the file's last row other columns? A restart or the problem may have changed the physics. */
+static bool has_other_columns(const char *path, const Buffer *row) {
+  FILE *file = fopen(path, "r");
+  if (!file) {
+    return false;
+  }
+  if (fseek(file, -2 * (long)row->size, SEEK_END) != 0) {
+    rewind(file);
+  }
+  char *line = NULL;
+  size_t size = 0;
+  int columns = 0;
+  while (getline(&line, &size, file) > 0) {
+    columns = count_words(line);
+  }
+  fclose(file);
+  free(line);
+  return columns > 0 && columns != count_words(row->bytes);
+}
+
 static void add_header(Buffer *text, const Dump *dump, bool classic) {
   static const char *const labels[] = {"dt",    "mass",  "total E", "x1 Mom.", "x2 Mom.", "x3 Mom.",
                                        "x1-KE", "x2-KE", "x3-KE",   "x1-ME",   "x2-ME",   "x3-ME"};
@@ -107,7 +135,6 @@ void history_write(const Dump *dump) {
   Buffer row = {0};
   const bool classic = mesh->comm.rank == 0 && has_classic_columns(dump->path);
   add_header(&header, dump, classic);
-  buffer_printf(&row, "%s", dump->number == 0 ? header.bytes : "");
   buffer_printf(&row, format, mesh->time);
   buffer_printf(&row, format, mesh->dt);
   for (int n = 0; n < count; n++) {
@@ -119,7 +146,12 @@ void history_write(const Dump *dump) {
     buffer_printf(&row, format, last[n]);
   }
   buffer_append(&row, "\n", 1);
-  shared_file_add_lines(mesh->comm, dump->path, dump->number == 0 ? "" : header.bytes, row.bytes);
+  if (dump->number == 0 || (mesh->comm.rank == 0 && has_other_columns(dump->path, &row))) {
+    buffer_append(&header, row.bytes, row.size);
+    shared_file_add_lines(mesh->comm, dump->path, "", header.bytes);
+  } else {
+    shared_file_add_lines(mesh->comm, dump->path, header.bytes, row.bytes);
+  }
   free(row.bytes);
   free(header.bytes);
   free(format);

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 static bool same_files(const Series *a, const Series *b) {
   return a->format && a->format == b->format &&
@@ -138,18 +139,6 @@ static void make_folder(const char *stem, int number) {
   error_if_any(failed ? memory_format("cannot make %s: %s", folder, strerror(errno)) : NULL);
 }
 
-void outputs_start(Outputs *outputs) {
-  for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
-    series->next_time = isnan(series->next_time) ? outputs->mesh->time : series->next_time;
-    if (series_has_own_folder(series)) {
-      make_folder("lev", series->region.level);
-    }
-  }
-  if (outputs->per_rank) {
-    make_folder("id", outputs->mesh->comm.rank);
-  }
-}
-
 /* A new string: the path of a series' files, as far as their number. */
 static char *base_path(const Outputs *outputs, const Series *series) {
   const int rank = series->format->whole ? 0 : outputs->mesh->comm.rank;
@@ -172,6 +161,41 @@ char *outputs_table_path(const Outputs *outputs, const Series *series) {
   char *path = memory_format(series->id ? "%s.prb_stat.%s.tab" : "%s.hst", base, series->id);
   free(base);
   return path;
+}
+
+static char *dump_path(const Outputs *outputs, const Series *series) {
+  if (series_is(series, "hst")) {
+    return outputs_table_path(outputs, series);
+  }
+  char *base = base_path(outputs, series);
+  char *path = memory_format("%s.%04d.%s%s%s", base, series->number, series->id ? series->id : "",
+                             series->id ? "." : "", series->format->extension);
+  free(base);
+  return path;
+}
+
+static void skip_existing_files(const Outputs *outputs, Series *series) {
+  for (bool exists = true; exists; series->number += exists) {
+    char *path = dump_path(outputs, series);
+    exists = comm_any(outputs->mesh->comm, access(path, F_OK) == 0);
+    free(path);
+  }
+}
+
+void outputs_start(Outputs *outputs) {
+  for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
+    series->next_time = isnan(series->next_time) ? outputs->mesh->time : series->next_time;
+    if (series->is_new && series->format && !series_is(series, "hst") &&
+        !series_is(series, "rst")) {
+      skip_existing_files(outputs, series);
+    }
+    if (series_has_own_folder(series)) {
+      make_folder("lev", series->region.level);
+    }
+  }
+  if (outputs->per_rank) {
+    make_folder("id", outputs->mesh->comm.rank);
+  }
 }
 
 static View view_of(const Outputs *outputs, const Series *series, const Mesh *mesh) {
@@ -230,11 +254,7 @@ static const Mesh *mesh_for(const Outputs *outputs, const Series *series, Flat *
 static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
   const SeriesSettings *keys = &series->keys;
   char *base = base_path(outputs, series);
-  char *path =
-      series_is(series, "hst")
-          ? outputs_table_path(outputs, series)
-          : memory_format("%s.%04d.%s%s%s", base, series->number, series->id ? series->id : "",
-                          series->id ? "." : "", series->format->extension);
+  char *path = dump_path(outputs, series);
   Dump dump = {.view = view_of(outputs, series, mesh_for(outputs, series, flat)),
                .quantity = series->quantity,
                .path = path,

@@ -45,6 +45,7 @@ typedef struct {
   bool averaged[3];
   Palette palette;
 
+  bool is_new;      /* Since the checkpoint. Another block may have written files of its names. */
   int number;       /* Of the next file. */
   double next_time; /* NaN until the run sets it. */
   double least_ever, most_ever;

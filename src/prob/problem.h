@@ -42,8 +42,9 @@ typedef struct {
   Physics *physics; /* The keys of <physics>, which `setup` may change. */
   Problem *problem; /* This run's copy of the descriptor, whose hooks `setup` may change. */
 
-  /* For the adapter of Athena 4.2 files, to use later: the mesh has no blocks yet. */
-  const Mesh *mesh;
+  /* For the adapter of Athena 4.2 files alone: they may change in any release. The mesh has no
+   * blocks yet. */
+  Mesh *mesh;
   const Boundaries *boundaries;
   void (*write_outputs)(void *run, bool all);
   void *run;

@@ -99,6 +99,10 @@ static void setup(void *data, const Setup *setup) {
     input_fail(setup->input, "domain1", domain->ndim == 2 ? "x2max" : "x3max",
                "the pressure falls to 0 at a height of %g", ceiling);
   }
+  if (setup->physics->eta_hall != 0) {
+    input_fail(setup->input, "physics", "eta_hall",
+               "does not work with this problem's reflecting walls");
+  }
   setup->problem->boundary[side_make(rt->up, false)] = wall;
   setup->problem->boundary[side_make(rt->up, true)] = wall;
 }

@@ -22,6 +22,10 @@ typedef struct {
 } Middle;
 
 SIMD_INLINE VReal largest_fast_speed2(Eos eos, Prim left, Prim right, VReal bx) {
+  if (ATHENA_SINGLE) { /* The product of two densities in g/cm^3 would leave the range. */
+    return simd_max(eos_fast_modulus(eos, left, bx) / left.d,
+                    eos_fast_modulus(eos, right, bx) / right.d);
+  }
   const VReal most = simd_max(eos_fast_modulus(eos, left, bx) * right.d,
                               eos_fast_modulus(eos, right, bx) * left.d);
   return most / (left.d * right.d);

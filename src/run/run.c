@@ -2,6 +2,7 @@
 
 #include "base/signals.h"
 #include "output/error_norms.h"
+#include "run/health.h"
 #include "run/report.h"
 
 #include <string.h>
@@ -89,8 +90,11 @@ static bool has_news(const Run *run) {
 
 void run_write_outputs(Run *run) {
   const double start = comm_wall_time();
-  if (reason_to_stop(run) == STOP_NONE && has_news(run) && outputs_write(&run->outputs, false)) {
+  health_check_field(run, false);
+  if (reason_to_stop(run) == STOP_NONE && has_news(run) &&
+      (outputs_write(&run->outputs, false) || run->checkpoint_wanted)) {
     free(write_checkpoint(run, false));
+    run->checkpoint_wanted = false;
   }
   run->clocks.output += comm_wall_time() - start;
 }
@@ -178,6 +182,7 @@ static void measure_error(Run *run) {
 
 void run_finish(Run *run) {
   report_end_of_loop(run);
+  health_check_field(run, true);
   if (run->stop == STOP_SIGNAL || run->stop == STOP_WALL_TIME) {
     if (run->checkpoint_cycle < run->mesh.cycle) {
       free(write_checkpoint(run, false));

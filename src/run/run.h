@@ -46,8 +46,10 @@ typedef struct {
   int64_t regrids;
   int leaves_that_fit; /* The most for which the memory has been checked. */
   int next_checkpoint;
+  bool checkpoint_wanted;   /* By the problem, in the middle of a cycle. */
   int64_t checkpoint_cycle; /* Of the last checkpoint, or -1. */
   bool had_finished;        /* It restarted from the end of a run. */
+  bool diverges;            /* The field has been found to, and the user told. */
   StopReason stop;
   Clocks clocks;
 } Run;

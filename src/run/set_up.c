@@ -6,6 +6,7 @@
 #include "mesh/regions.h"
 #include "output/checkpoint_tree.h"
 #include "prob/registry.h"
+#include "run/health.h"
 #include "run/report.h"
 
 #include <errno.h>
@@ -17,7 +18,7 @@
 static void write_on_request(void *context, bool all) {
   Run *run = context;
   if (run->clocks.loop_start > 0) {
-    outputs_write(&run->outputs, all);
+    run->checkpoint_wanted |= outputs_write(&run->outputs, all);
   }
 }
 
@@ -196,6 +197,9 @@ static void load_state(Run *run) {
                run->restart.path);
   }
   run->next_checkpoint = int_max(run->next_checkpoint, extras.number + 1);
+  if (run->outputs.checkpoints && run->outputs.checkpoints->number <= extras.number) {
+    run->outputs.checkpoints->number = run->next_checkpoint; /* The output is new. */
+  }
   if (run->problem.load) {
     FILE *stream = tmpfile();
     if (!stream || fwrite(extras.own.bytes, 1, extras.own.size, stream) != extras.own.size) {
@@ -207,21 +211,6 @@ static void load_state(Run *run) {
   }
   free(extras.own.bytes);
   connect_blocks(run);
-}
-
-/* Constrained transport keeps whatever divergence the field starts with. */
-static void check_state(Run *run) {
-  const char *fault = step_inspect(&run->stepper);
-  if (fault) {
-    error_all("the state at time %g is not physical: %s", run->mesh.time, fault);
-  }
-  const double divergence = mesh_max_divergence(&run->mesh);
-  if (divergence > (ATHENA_SINGLE ? 1e-3 : 1e-8)) {
-    (run->problem.classic || run->restart.path ? error_warn : error_all)(
-        "the initial field has a divergence: |div B| dx / |B| reaches %.3g. Give it as a vector "
-        "potential, and see that it suits the boundaries",
-        divergence);
-  }
 }
 
 /* Makes the folders above it too. */
@@ -249,12 +238,12 @@ void run_set_up(Run *run) {
   } else if (run->problem.before_loop) {
     run_fill_ghosts(run);
   }
-  run->stepper =
-      step_create(&run->mesh, &run->exchange, run->method, &run->settings.mesh, run->data);
+  run->stepper = step_create(&run->mesh, &run->boundaries, &run->exchange, run->method,
+                             &run->settings.mesh, run->data);
   if (run->restart.path && mesh_is_refined(&run->mesh)) {
     run_add_regions(run);
   }
-  check_state(run);
+  health_check_start(run);
   sources_start(&run->sources);
   run_choose_step(run);
   run->first_time = run->mesh.time;

@@ -49,6 +49,19 @@ void diffusion_check(const Diffusion *diffusion, const Input *input) {
   }
 }
 
+/* At a reflecting wall the tangential Hall emf is even, so it would drive field through the wall.
+ */
+void diffusion_check_hall_walls(const Boundaries *boundaries, int ndim) {
+  for (Side side = 0; side < SIDE_COUNT && side_direction(side) < ndim; side++) {
+    if (boundaries->kind[side] == BOUNDARY_REFLECTING && !boundaries->function[side]) {
+      error_all(
+          "the Hall term does not work with a reflecting wall along x%d. Use a conducting one "
+          "(5)",
+          side_direction(side) + 1);
+    }
+  }
+}
+
 void diffusion_free(Diffusion *diffusion) {
   free(diffusion->workspace);
 }

@@ -3,6 +3,7 @@
 #ifndef ATHENA_SOURCES_DIFFUSION_H
 #define ATHENA_SOURCES_DIFFUSION_H
 
+#include "boundary/boundary.h"
 #include "input/physics.h"
 #include "mesh/mesh.h"
 #include "mesh/surface.h"
@@ -21,6 +22,9 @@ typedef struct {
 
 /* Refuses a process that this build cannot have. */
 void diffusion_check(const Diffusion *diffusion, const Input *input);
+
+/* Refuses the walls that the Hall term does not work with. */
+void diffusion_check_hall_walls(const Boundaries *boundaries, int ndim);
 void diffusion_free(Diffusion *diffusion);
 
 bool diffusion_has(const Diffusion *diffusion, Terms terms);

@@ -9,7 +9,8 @@ PoissonKind gravity_choose(const Physics *physics, const Input *input, const Mes
   const int ndim = mesh->domain.ndim;
   if (!ATHENA_FFTW) {
     input_fail(input, "physics", "four_pi_G",
-               "this athena was built without FFTW. Install libfftw3-dev and configure again");
+               "self-gravity needs FFTW, and this athena was built without it. Install "
+               "libfftw3-dev and configure again");
   }
   if (mesh_is_refined(mesh)) {
     input_fail(input, "physics", "four_pi_G", "self-gravity needs a uniform mesh");
@@ -45,8 +46,12 @@ PoissonKind gravity_choose(const Physics *physics, const Input *input, const Mes
 }
 
 SelfGravity gravity_create(const Physics *physics, Mesh *mesh, PoissonKind kind, bool sheared) {
-  SelfGravity gravity = {mesh, physics, poisson_create(mesh, kind, sheared),
-                         memory_allocate((size_t)mesh->grid_count, sizeof(Real *)), INFINITY};
+  SelfGravity gravity = {mesh,
+                         physics,
+                         poisson_create(mesh, kind, sheared),
+                         memory_allocate((size_t)mesh->grid_count, sizeof(Real *)),
+                         0,
+                         INFINITY};
   for (int n = 0; n < mesh->grid_count; n++) {
     gravity.density[n] = grid_allocate_values(&mesh->grids[n], 1);
     grid_allocate_potential(&mesh->grids[n]);
@@ -110,8 +115,9 @@ void gravity_solve(SelfGravity *gravity, double slide) {
       }
     }
   }
+  gravity->four_pi_G = gravity->physics->four_pi_G;
   poisson_solve(&gravity->poisson, (Store){density_shelf, gravity},
-                (Store){potential_shelf, mesh->grids}, gravity->physics->four_pi_G, slide);
+                (Store){potential_shelf, mesh->grids}, gravity->four_pi_G, slide);
   double pull = 0;
   for (int n = 0; n < mesh->grid_count; n++) {
     pull = fmax(pull, steepest_pull(&mesh->grids[n]));
@@ -122,7 +128,7 @@ void gravity_solve(SelfGravity *gravity, double slide) {
 
 bool gravity_is_current(const SelfGravity *gravity) {
   const Mesh *mesh = gravity->mesh;
-  bool changed = false;
+  bool changed = gravity->four_pi_G != gravity->physics->four_pi_G;
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {

@@ -11,6 +11,7 @@ typedef struct {
   const Physics *physics;
   Poisson poisson;
   Real **density;   /* For each grid: what Phi belongs to. */
+  double four_pi_G; /* Likewise. */
   double free_fall; /* The least time in which a cell at rest would fall half its width. */
 } SelfGravity;
 
@@ -25,7 +26,7 @@ void gravity_free(SelfGravity *gravity);
 /* Finds Phi. `slide` is that of poisson_solve(). */
 void gravity_solve(SelfGravity *gravity, double slide);
 
-/* Is Phi still that of the density? */
+/* Is Phi still that of the density, and of four_pi_G? */
 bool gravity_is_current(const SelfGravity *gravity);
 
 /* Accelerates the active cells, and leaves their thermal energy as it is. */

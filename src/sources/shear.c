@@ -24,19 +24,6 @@ void shear_check(const Physics *physics, const Input *input, const Mesh *mesh) {
   }
 }
 
-double shear_vertical_potential(const Shear *shear, const Domain *domain,
-                                const Boundaries *boundaries, Vector x) {
-  const int up = shear->vertical;
-  const double z = x.c[up], bottom = domain->min.c[up], top = domain->max.c[up];
-  const double near = z > top ? top : bottom, far = z > top ? bottom : top;
-  double square = z * z;
-  if ((z < bottom || z > top) && !boundary_may_be_open(boundaries, side_make(up, z > top))) {
-    const double image = domain->periodic[up] ? far + (z - near) : near - (z - near);
-    square = image * image + (domain->periodic[up] ? near * near - far * far : 0);
-  }
-  return 0.5 * shear->omega * shear->omega * square;
-}
-
 void shear_add_background(const Shear *shear, GridS *grid, int sign) {
   const Box rows = box_row_starts(grid->all);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {

@@ -6,7 +6,6 @@
 #ifndef ATHENA_SOURCES_SHEAR_H
 #define ATHENA_SOURCES_SHEAR_H
 
-#include "boundary/boundary.h"
 #include "input/physics.h"
 #include "mesh/mesh.h"
 
@@ -21,11 +20,6 @@ Shear shear_describe(const Physics *physics, int ndim);
 
 /* Refuses a mesh that it cannot serve. */
 void shear_check(const Physics *physics, const Input *input, const Mesh *mesh);
-
-/* The potential of a stratified box, (omega z)^2 / 2. Beyond a wall or a periodic side it pulls on
- * the ghost cells as on the cells that they are images of, so that no mass is lost there. */
-double shear_vertical_potential(const Shear *shear, const Domain *domain,
-                                const Boundaries *boundaries, Vector x);
 
 /* Adds `velocity` along the azimuth, and the kinetic energy that goes with it. */
 static inline void shear_boost(const Shear *shear, Real *u, double velocity) {

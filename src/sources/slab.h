@@ -124,7 +124,8 @@ SIMD_INLINE void slab_add(Real *p, VReal term) {
 SIMD_INLINE VReal slab_face_density(const Slab *slab, int dir, ptrdiff_t p) {
   const VReal below = simd_load(slab->d + p - slab->stride[dir]);
   const VReal above = simd_load(slab->d + p);
-  return 2 * (below * above) / (below + above);
+  /* In single precision the product of two densities might leave the range. */
+  return 2 * simd_min(below, above) * (simd_max(below, above) / (below + above));
 }
 
 /* The field on a face along `x`, in the frame x, y, z. Returns 1 / B^2, or 0 without a field. */

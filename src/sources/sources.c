@@ -1,5 +1,6 @@
 #include "sources/sources.h"
 
+#include "base/error.h"
 #include "integrate/repair.h"
 
 static bool rotates(const Sources *sources) {
@@ -27,6 +28,7 @@ static bool any_on(const Sources *sources) {
 void sources_choose(Sources *sources, const Input *input) {
   const Physics *physics = &sources->physics;
   Mesh *mesh = sources->mesh;
+  sources->input = input;
   sources->shear = shear_describe(physics, mesh->domain.ndim);
   shear_check(physics, input, mesh);
   if (rotates(sources) && boundary_is_periodic(sources->boundaries, 0)) {
@@ -39,6 +41,9 @@ void sources_choose(Sources *sources, const Input *input) {
   sources->diffusion =
       (Diffusion){physics, sources->own_resistivity, sources->data, sources->shear.azimuth, NULL};
   diffusion_check(&sources->diffusion, input);
+  if (physics->eta_hall != 0) {
+    diffusion_check_hall_walls(sources->boundaries, sources->mesh->domain.ndim);
+  }
   cooling_free(&sources->cooling);
   sources->cooling =
       cooling_create(physics, input, &mesh->gas, sources->own_cooling, sources->data);
@@ -99,6 +104,12 @@ void sources_fill_ghosts(Sources *sources) {
   sources->ghosts_stale = false;
 }
 
+static void start_gravity(Sources *sources) {
+  sources->gravity = gravity_create(&sources->physics, sources->mesh, sources->gravity_kind,
+                                    sources->sides.mesh && sources->shear.slides);
+  gravity_solve(&sources->gravity, sources->sides.slide);
+}
+
 void sources_start(Sources *sources) {
   Mesh *mesh = sources->mesh;
   Correction *correction = &sources->stepper->correction;
@@ -110,9 +121,12 @@ void sources_start(Sources *sources) {
     *correction = correction_plan_sides(mesh, shear_sides_find_excess, &sources->sides);
   }
   if (sources->physics.four_pi_G > 0) {
-    sources->gravity = gravity_create(&sources->physics, mesh, sources->gravity_kind,
-                                      sources->sides.mesh && sources->shear.slides);
-    gravity_solve(&sources->gravity, sources->sides.slide);
+    start_gravity(sources);
+  }
+  if (sources->physics.eta_hall != 0 && rotates(sources) && sources->shear.azimuth == 2) {
+    error_warn(
+        "in the xz plane the rotation points along -x2, so for the Hall term it is a negative "
+        "B2 that is aligned with a positive omega");
   }
 }
 
@@ -134,6 +148,8 @@ static void keep_state(Sources *sources) {
   Mesh *mesh = sources->mesh;
   sources->before = sources->before ? sources->before : mesh_allocate_grids(mesh);
   mesh_copy_grids(mesh, mesh->grids, sources->before);
+  sources->repaired = mesh->repaired;
+  sources->floored = mesh->floored;
 }
 
 /* The background flow need not limit the step. It is taken out of a copy, so that the state keeps
@@ -153,6 +169,11 @@ double sources_limit_step(Sources *sources) {
   }
   if (diffuses(sources)) {
     diffusion_find_limits(&sources->diffusion, sources->mesh, sources->limits);
+    if (isfinite(sources->limits[TERMS_HALL])) {
+      diffusion_check_hall_walls(
+          sources->boundaries,
+          sources->mesh->domain.ndim); /* The problem's own resistivity may have a Hall part. */
+    }
     dt = fmin(sources->limits[TERMS_HALL],
               sources->limits[TERMS_PARABOLIC] *
                   (sources->physics.sts ? sources->physics.sts_ratio : 1));
@@ -244,13 +265,17 @@ static char *take_second_half(Sources *sources, double rest) {
 
 static double stratified_potential(const void *context, Vector x) {
   const Sources *sources = context;
-  return shear_vertical_potential(&sources->shear, &sources->mesh->domain, sources->boundaries, x) +
+  const double omega = sources->shear.omega;
+  const double z = x.c[sources->shear.vertical];
+  return 0.5 * omega * omega * (z * z) +
          (sources->potential ? sources->potential(sources->data, x) : 0);
 }
 
 static void go_back(Sources *sources) {
   Mesh *mesh = sources->mesh;
   mesh_copy_grids(mesh, sources->before, mesh->grids);
+  mesh->repaired = sources->repaired;
+  mesh->floored = sources->floored;
   sources->relative = false;
   sources->ghosts_stale = false;
   shear_sides_set_time(&sources->sides, mesh->time);
@@ -297,7 +322,17 @@ GridS *sources_state_before(const Sources *sources) {
 }
 
 void sources_notice_changes(Sources *sources) {
-  if (sources->gravity.mesh && !gravity_is_current(&sources->gravity)) {
+  const Physics *physics = &sources->physics;
+  if (physics->omega != sources->shear.omega ||
+      (rotates(sources) && physics->qshear != sources->shear.qshear)) {
+    error_all("the problem has changed the rotation or the shear, which must stay as they began");
+  }
+  diffusion_check(&sources->diffusion, sources->input);
+  if (!sources->gravity.mesh && physics->four_pi_G > 0) {
+    sources->gravity_kind =
+        gravity_choose(physics, sources->input, sources->mesh, sources->boundaries);
+    start_gravity(sources);
+  } else if (sources->gravity.mesh && !gravity_is_current(&sources->gravity)) {
     gravity_solve(&sources->gravity, sources->sides.slide);
   }
 }

@@ -22,6 +22,7 @@ typedef struct {
   Stepper *stepper;
 
   /* The rest is set by the calls below. */
+  const Input *input;
   Cooling cooling;
   Diffusion diffusion;
   Stages stages;
@@ -35,7 +36,8 @@ typedef struct {
   double limits[TERMS_COUNT]; /* The explicit steps of diffusion. */
   bool relative;              /* The background flow has been taken out of the full velocity. */
   bool ghosts_stale;
-  GridS *before; /* The state at the start of the step. */
+  int64_t repaired, floored; /* The mesh's counts at the start of the step. */
+  GridS *before;             /* The state at the start of the step. */
 } Sources;
 
 /* Refuses what does not work, and makes periodic x1 sides shear-periodic. It needs no grids. */
@@ -63,7 +65,7 @@ char *sources_advance(Sources *sources, PotentialFunction potential, SourceFunct
 /* The grids that hold the state from before that step. */
 GridS *sources_state_before(const Sources *sources);
 
-/* Call if the problem may have changed the state at the end of a step. */
+/* Call if the problem may have changed the state or the physics at the end of a step. */
 void sources_notice_changes(Sources *sources);
 
 #endif

@@ -15,15 +15,25 @@ INDEX_LABELS = ("i-zone", "j-zone", "k-zone")
 AXIS_LABELS = ("x1", "x2", "x3")
 
 
-def _read_table(path: Path) -> tuple[list[str], Array]:
-    """The comment lines, and the numbers as [row, column]."""
+def _read_lines(path: Path) -> list[str]:
     text = path.read_bytes().decode("utf-8", errors="replace")
     if "\0" in text:
         raise FormatError("not a text file")
+    lines = text.split("\n")
+    if lines[-1].strip():
+        raise FormatError(f"truncated: line {len(lines)} is not finished")
+    return lines[:-1]
+
+
+def _read_table(path: Path) -> tuple[list[str], Array]:
+    return _parse_table(_read_lines(path), 1)
+
+
+def _parse_table(lines: list[str], first_number: int) -> tuple[list[str], Array]:
+    """The comment lines, and the numbers as [row, column]."""
     comments: list[str] = []
     rows: list[list[float]] = []
-    lines = text.split("\n")
-    for number, line in enumerate(lines[:-1], start=1):
+    for number, line in enumerate(lines, start=first_number):
         if line.startswith("#"):
             comments.append(line[1:].strip())
         elif line.strip():
@@ -33,8 +43,6 @@ def _read_table(path: Path) -> tuple[list[str], Array]:
                 raise FormatError(f"line {number} is not a row of numbers") from None
             if len(rows[-1]) != len(rows[0]):
                 raise FormatError(f"line {number} has {len(rows[-1])} columns, not {len(rows[0])}")
-    if lines[-1].strip():
-        raise FormatError(f"truncated: line {len(lines)} is not finished")
     if not rows:
         raise FormatError("truncated: there are no rows of data")
     return comments, np.array(rows)
@@ -67,9 +75,17 @@ def _label_columns(labels: list[str], table: Array) -> dict[str, Array]:
 
 
 def read_hst(path: Path) -> History:
-    comments, table = _read_table(path)
-    return History(_label_columns(_column_labels(comments), table),
-                   _header_value(comments, "volume"))
+    """A later header may name other columns. Each is NaN in the rows that lack it."""
+    lines = _read_lines(path)
+    headers = [n for n, line in enumerate(lines) if re.match(r"# *\[1\]=", line)]
+    starts = [0, *(n for before, n in zip(headers, headers[1:]) if lines[n] != lines[before])]
+    tables = [_parse_table(lines[start:end], start + 1)
+              for start, end in zip(starts, [*starts[1:], len(lines)])]
+    parts = [_label_columns(_column_labels(comments), table) for comments, table in tables]
+    columns = {label: np.concatenate([part.get(label, np.full(len(table), math.nan))
+                                      for part, (_, table) in zip(parts, tables)])
+               for label in dict.fromkeys(label for part in parts for label in part)}
+    return History(columns, _header_value(tables[0][0], "volume"))
 
 
 def read_prb(path: Path) -> Distribution:
