@@ -47,9 +47,10 @@ libkernels_a_SOURCES = \
   src/integrate/tile.c src/integrate/transfer.c src/integrate/transverse.c \
   src/integrate/update.c src/integrate/vl.c \
   src/sources/conduction.c src/sources/cooling.c src/sources/cooling_curve.c \
-  src/sources/diffusion.c src/sources/gravity.c src/sources/orbit.c src/sources/pencils.c \
-  src/sources/poisson.c src/sources/resistivity.c src/sources/shear.c src/sources/shear_sides.c \
-  src/sources/slab.c src/sources/sources.c src/sources/stages.c src/sources/viscosity.c
+  src/sources/cooling_exact.c src/sources/diffusion.c src/sources/gravity.c src/sources/orbit.c \
+  src/sources/pencils.c src/sources/poisson.c src/sources/resistivity.c src/sources/shear.c \
+  src/sources/shear_sides.c src/sources/slab.c src/sources/sources.c src/sources/stages.c \
+  src/sources/viscosity.c
 
 # ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
 
@@ -117,7 +118,7 @@ clean-local:
 
 check_PROGRAMS = \
   tst/unit/test_box tst/unit/test_exact_sum tst/unit/test_reconstruct \
-  tst/unit/test_riemann tst/unit/test_waves
+  tst/unit/test_riemann tst/unit/test_simd_exp tst/unit/test_waves
 TESTS = $(check_PROGRAMS)
 
 test:

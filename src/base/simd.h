@@ -23,7 +23,8 @@
 #define SIMD_INLINE static inline
 #endif
 
-/* Each of these defines SIMD_NAME, LANES, VReal, VMask (a truth value for each lane), and:
+/* Each of these defines SIMD_NAME, LANES, VReal, VMask (a truth value for each lane), VInt (a
+ * SimdInt as wide as a Real for each lane), and:
  *
  *   simd_splat(x)             x in every lane
  *   simd_sqrt(a), simd_abs(a)

@@ -6,6 +6,12 @@
 enum { LANES = 1 };
 typedef Real VReal;
 typedef bool VMask;
+#if ATHENA_SINGLE
+typedef int32_t SimdInt;
+#else
+typedef int64_t SimdInt;
+#endif
+typedef SimdInt VInt;
 
 SIMD_INLINE VReal simd_splat(Real x) {
   return x;

@@ -1,6 +1,7 @@
 #include "classic/extensions.h"
 
 #include "sources/cooling.h"
+#include "sources/cooling_exact.h"
 
 /* Stand-ins for the globals that this build lacks. */
 #if !CLASSIC_VISCOSITY
@@ -119,7 +120,7 @@ bool classic_has_extra_potential(void) {
 }
 
 void classic_extensions_free(void) {
-  free(interstellar.nodes);
+  curve_free(&interstellar);
 }
 
 /* The mean rate over `dt`, so that no step can take more heat than the gas has. */
@@ -131,7 +132,11 @@ Real KoyInut(Real d, Real p, Real dt) {
     return (Real)(n * (n * curve_koyama_inutsuka_at(t) - 2e-26));
   }
   interstellar = interstellar.nodes ? interstellar : curve_koyama_inutsuka();
-  const double after = curve_advance(&interstellar, t, 2e-26 / n, gamma_1 * n * dt / BOLTZMANN, 10);
+  const VReal span = simd_splat((Real)fmin(gamma_1 * n * dt / BOLTZMANN, REAL_MAX));
+  const double after =
+      simd_lane(cooling_exact_heated(&interstellar, simd_splat((Real)t),
+                                     simd_splat((Real)(2e-26 / n)), span, simd_splat(10)),
+                0);
   return (Real)(n * BOLTZMANN * (t - after) / (gamma_1 * dt));
 }
 

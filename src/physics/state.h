@@ -96,8 +96,10 @@ static inline double state_bulk_energy(Conserved u) {
 }
 
 /* The least thermal energy that stands clear of the round-off in the total. */
+#define LEAST_HEAT_SHARE (64 * REAL_EPSILON)
+
 static inline double state_least_heat(Conserved u) {
-  return 64 * REAL_EPSILON * state_bulk_energy(u);
+  return LEAST_HEAT_SHARE * state_bulk_energy(u);
 }
 
 static inline Conserved state_conserved(const Gas *gas, Primitive w) {

@@ -71,11 +71,20 @@ SIMD_INLINE void profiles(Stencil stencil, bool characteristic, Packed *lower, P
         packed_store(&rises[m], characteristic ? waves_project(waves, rise) : rise);
       }
       Profile profile;
+#pragma GCC unroll 8
       for (int v = 0; v < NPACKED; v++) {
         limit(rises, v, &profile);
       }
-      packed_store(&lower[n], characteristic ? waves_combine(waves, profile.lower) : profile.lower);
-      packed_store(&upper[n], characteristic ? waves_combine(waves, profile.upper) : profile.upper);
+      if (characteristic) {
+        profile =
+            (Profile){waves_combine(waves, profile.lower), waves_combine(waves, profile.upper)};
+      }
+      if (stencil.tracing == TRACE_NONE) {
+        trace_store(stencil_cell(&stencil, n, 0), profile, &lower[n], &upper[n]);
+      } else {
+        packed_store(&lower[n], profile.lower);
+        packed_store(&upper[n], profile.upper);
+      }
     }
     if (characteristic) {
       slopes_find_waves_ahead(&stencil, n, &row);
@@ -89,7 +98,9 @@ static void ppm_cs_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
   } else {
     profiles(*stencil, false, lower, upper);
   }
-  trace_parabolas(stencil, lower, upper);
+  if (stencil->tracing != TRACE_NONE) {
+    trace_parabolas(stencil, lower, upper);
+  }
 }
 
 const Reconstruction reconstruct_ppm_cs = {.reach = 2, .faces = ppm_cs_faces};

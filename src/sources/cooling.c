@@ -1,5 +1,8 @@
 #include "sources/cooling.h"
 
+#include "physics/eos.h"
+#include "sources/cooling_exact.h"
+
 #include <string.h>
 
 static void choose_curve(Cooling *cooling, const Physics *physics, const Input *input, bool table) {
@@ -58,7 +61,7 @@ Cooling cooling_create(const Physics *physics, const Input *input, const Gas *ga
 }
 
 void cooling_free(Cooling *cooling) {
-  free(cooling->curve.nodes);
+  curve_free(&cooling->curve);
 }
 
 /* One cell under a problem's function. */
@@ -104,31 +107,67 @@ static double integrate_own(const Parcel *parcel, double p, double left) {
   return p;
 }
 
-double cooling_pressure_after(const Cooling *cooling, const Gas *gas, double d, double p,
-                              double dt) {
-  const double p_per_kelvin = d / cooling->kelvin;
-  if (cooling->own) {
-    const double least = fmax(cooling->floor * p_per_kelvin, 1e-10 * p);
-    return integrate_own(&(Parcel){cooling, d, gas->gamma - 1, fmin(least, p)}, p, dt);
+static VReal pressure_after_own(const Cooling *cooling, const Gas *gas, Prim w, int lanes,
+                                double dt) {
+  for (int lane = 0; lane < lanes; lane++) {
+    const double d = simd_lane(w.d, lane);
+    const double p = simd_lane(w.p, lane);
+    const double least = fmax(cooling->floor * d / cooling->kelvin, 1e-10 * p);
+    const Parcel parcel = {cooling, d, gas->gamma - 1, fmin(least, p)};
+    simd_set_lane(&w.p, lane, (Real)(p > 0 ? integrate_own(&parcel, p, dt) : p));
   }
-  const double n = cooling->density * d;
-  const double t = p / p_per_kelvin;
-  const double after = curve_advance(&cooling->curve, t, *cooling->heating / n,
-                                     cooling->span * n * dt, cooling->floor);
-  return after == t ? p : after * p_per_kelvin;
+  return w.p;
+}
+
+SIMD_INLINE VReal pressure_after_curve(const Cooling *cooling, Prim w, double dt) {
+  const VMask physical = eos_is_physical(w);
+  const VReal floor = simd_splat((Real)cooling->floor);
+  const VReal t = simd_select(physical, (Real)cooling->kelvin * (w.p / w.d), floor);
+  const VReal n = (Real)cooling->density * w.d;
+  const VReal span = simd_min((Real)(cooling->span * dt) * n, simd_splat(REAL_MAX));
+  const VReal after =
+      *cooling->heating > 0
+          ? cooling_exact_heated(&cooling->curve, t, (Real)*cooling->heating / n, span, floor)
+          : cooling_exact(&cooling->curve, t, span, floor);
+  return simd_select(physical, w.p * (after / t), w.p);
+}
+
+/* The first `lanes` cells of a row. A cell whose pressure stays as it was keeps its bits. */
+SIMD_INLINE void cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells, int lanes,
+                            double dt) {
+  const Eos eos = eos_of(gas);
+  Cell cell;
+  for (int v = 0; v < CONS_S; v++) {
+    for (int lane = 0; lane < LANES; lane++) {
+      simd_set_lane(&cell.q[v], lane, ((const Real *)&cells[int_min(lane, lanes - 1)])[v]);
+    }
+  }
+  for (int v = CONS_S; v < NCONS; v++) {
+    cell.q[v] = simd_splat(0);
+  }
+  const Cons u = cons_unpack(cell_along(&cell, frame_along(2)));
+  const Prim w = eos_primitive(eos, u, cell_field(&cell, 2));
+  const VReal after = cooling->own ? pressure_after_own(cooling, gas, w, lanes, dt)
+                                   : pressure_after_curve(cooling, w, dt);
+  const VReal bulk = eos_bulk_energy(w, u, cell_field(&cell, 2));
+  const VReal energy = bulk + simd_max(LEAST_HEAT_SHARE * bulk, eos.inverse_gamma_1 * after);
+  for (int lane = 0; lane < lanes; lane++) {
+    if (simd_lane(after, lane) != simd_lane(w.p, lane)) {
+      ((Real *)&cells[lane])[HAS_ENERGY ? CONS_E : 0] = simd_lane(energy, lane);
+    }
+  }
 }
 
 void cooling_apply(const Cooling *cooling, GridS *grid, double dt) {
-  const double gamma_1 = grid->gas->gamma - 1;
-  for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
-    const Conserved u = state_read(grid_cell(grid, c));
-    const double bulk = state_bulk_energy(u);
-    const double p = gamma_1 * (u.e - bulk);
-    const double after = p > 0 ? cooling_pressure_after(cooling, grid->gas, u.d, p, dt) : p;
-    if (after != p) {
-      const double heat = after / gamma_1;
-      ((Real *)grid_cell(grid, c))[HAS_ENERGY ? CONS_E : 0] =
-          (Real)(bulk + (heat < state_least_heat(u) ? state_least_heat(u) : heat));
+  const Box rows = box_row_starts(grid->cells);
+  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+    ConsS *cells = grid_cell(grid, c);
+    int i = 0;
+    for (; i + LANES <= grid->Nx[0]; i += LANES) {
+      cool_cells(cooling, grid->gas, cells + i, LANES, dt);
+    }
+    if (i < grid->Nx[0]) {
+      cool_cells(cooling, grid->gas, cells + i, grid->Nx[0] - i, dt);
     }
   }
 }

@@ -26,10 +26,6 @@ static inline bool cooling_is_on(const Cooling *cooling) {
   return cooling->own || cooling->curve.count > 0;
 }
 
-/* The pressure of a cell after `dt`. */
-double cooling_pressure_after(const Cooling *cooling, const Gas *gas, double d, double p,
-                              double dt);
-
 /* Cools the active cells. */
 void cooling_apply(const Cooling *cooling, GridS *grid, double dt);
 

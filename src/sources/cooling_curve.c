@@ -11,14 +11,36 @@
 
 enum { NODES_A_DECADE = 500, MAX_TABLE_BYTES = 1 << 24 };
 
-static Curve join_nodes(Buffer nodes) {
-  const Curve curve = {(int)(nodes.size / sizeof(CurveNode)), (CurveNode *)nodes.bytes};
-  for (CurveNode *node = curve.nodes; node < curve.nodes + curve.count; node++) {
-    node->index = node + 1 < curve.nodes + curve.count
-                      ? log(node[1].lambda / node->lambda) / log(node[1].t / node->t)
-                      : node[-1].index;
+static void fill_bins(Curve *curve) {
+  curve->first_bin = curve_bin(curve->nodes[0].t);
+  curve->last_bin = curve_bin(curve->nodes[curve->count - 1].t);
+  curve->bins = memory_allocate((size_t)(curve->last_bin - curve->first_bin + 1), sizeof(int));
+  int n = 0;
+  for (int64_t bin = curve->first_bin; bin <= curve->last_bin; bin++) {
+    while (curve_bin(curve->nodes[n].t_next) < bin) {
+      n++;
+    }
+    curve->bins[bin - curve->first_bin] = n;
   }
+}
+
+/* There are at least two, with their t and lambda set. */
+static Curve join_nodes(Buffer nodes) {
+  Curve curve = {.count = (int)(nodes.size / sizeof(CurveNode)), .nodes = (CurveNode *)nodes.bytes};
+  CurveNode *last = &curve.nodes[curve.count - 1];
+  for (CurveNode *node = curve.nodes; node < last; node++) {
+    node->t_next = node[1].t;
+    node->index = log(node[1].lambda / node->lambda) / log(node[1].t / node->t);
+    node->slope = (node[1].lambda - node->lambda) / (node[1].t - node->t);
+  }
+  *last = (CurveNode){last->t, last->lambda, INFINITY, last[-1].index, 0};
+  fill_bins(&curve);
   return curve;
+}
+
+void curve_free(Curve *curve) {
+  free(curve->nodes);
+  free(curve->bins);
 }
 
 /* With the two misprints corrected by Vazquez-Semadeni et al. (2007). */
@@ -30,7 +52,8 @@ Curve curve_koyama_inutsuka(void) {
   Buffer nodes = {0};
   for (int n = 0; n <= 10 * NODES_A_DECADE; n++) {
     const double t = pow(10, (double)n / NODES_A_DECADE);
-    buffer_append(&nodes, &(CurveNode){t, curve_koyama_inutsuka_at(t), 0}, sizeof(CurveNode));
+    buffer_append(&nodes, &(CurveNode){.t = t, .lambda = curve_koyama_inutsuka_at(t)},
+                  sizeof(CurveNode));
   }
   return join_nodes(nodes);
 }
@@ -82,7 +105,7 @@ static bool read_row(char *line, const char *path, int number, CurveNode *node) 
               "their logarithms",
               path, number);
   }
-  *node = count ? (CurveNode){values[0], values[1], 0} : *node;
+  *node = count ? (CurveNode){.t = values[0], .lambda = values[1]} : *node;
   return count > 0;
 }
 
@@ -121,82 +144,9 @@ void curve_subdivide(Curve *curve) {
     const int pieces = (int)ceil(0.999 * decades * NODES_A_DECADE);
     for (int piece = 0; piece < pieces; piece++) {
       const double t = node->t * pow(10, decades * piece / pieces);
-      buffer_append(&nodes, &(CurveNode){t, power_law(node, t), 0}, sizeof(CurveNode));
+      buffer_append(&nodes, &(CurveNode){.t = t, .lambda = power_law(node, t)}, sizeof(CurveNode));
     }
   }
-  free(curve->nodes);
+  curve_free(curve);
   *curve = join_nodes(nodes);
-}
-
-/* The last node at or below t; failing that, the first. */
-static int find_node(const Curve *curve, double t) {
-  int low = 0;
-  for (int left = curve->count; left > 1; left -= left / 2) {
-    low += curve->nodes[low + left / 2].t <= t ? left / 2 : 0;
-  }
-  return low;
-}
-
-/* expm1(a x) / a and log1p(a x) / a, which are each other's inverse and are x at a = 0. */
-static double grown(double a, double x) {
-  return a == 0 ? x : expm1(a * x) / a;
-}
-
-static double shrunk(double a, double x) {
-  return a == 0 ? x : a * x > -1 ? log1p(a * x) / a : copysign(INFINITY, x);
-}
-
-/* On one power law, T^(1 - index) falls at a constant rate. Townsend sums the times to cross the
- * segments in advance; taking them in turn keeps all digits when the gas cools by very little. */
-static double cool(const Curve *curve, double t, double span, double floor) {
-  for (int n = find_node(curve, t); t > floor; n--) {
-    const CurveNode *node = &curve->nodes[n];
-    const double end = fmax(node->t, floor);
-    const double cooling_time = t / power_law(node, t);
-    const double next = t * exp(shrunk(1 - node->index, -span / cooling_time));
-    if (next >= end) {
-      return next;
-    }
-    span = fmax(span + cooling_time * grown(1 - node->index, log(end / t)), 0);
-    t = end;
-  }
-  return t;
-}
-
-/* Where the net rate is linear in T, the gas approaches or leaves its zero exponentially. Lambda is
- * 0 below the first node, and constant above the last. */
-static double cool_and_heat(const Curve *curve, double t, double heating, double span,
-                            double floor) {
-  const double lowest = curve->nodes[0].t;
-  if (t < lowest) {
-    if (t + heating * span <= lowest) {
-      return t + heating * span;
-    }
-    span = fmax(span - (lowest - t) / heating, 0);
-    t = lowest;
-  }
-  for (int n = find_node(curve, t), way = 0;; n += way) {
-    const CurveNode *node = &curve->nodes[n];
-    const bool last = n == curve->count - 1;
-    const double slope = last ? 0 : (node->lambda - node[1].lambda) / (node[1].t - node->t);
-    const double rate = heating - node->lambda + slope * (t - node->t);
-    if (rate * way < 0 || rate == 0 || (rate < 0 && t <= floor)) {
-      return t;
-    }
-    way = rate > 0 ? 1 : -1;
-    const double next = t + rate * grown(slope, span);
-    if (last && way > 0) {
-      return next;
-    }
-    const double end = way < 0 ? fmax(node->t, floor) : node[1].t;
-    if (way * (end - next) >= 0 || (way < 0 && end == floor)) {
-      return way < 0 ? fmax(next, end) : next;
-    }
-    span = fmax(span - shrunk(slope, (end - t) / rate), 0);
-    t = end;
-  }
-}
-
-double curve_advance(const Curve *curve, double t, double heating, double span, double floor) {
-  return heating > 0 ? cool_and_heat(curve, t, heating, span, floor) : cool(curve, t, span, floor);
 }

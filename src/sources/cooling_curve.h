@@ -1,18 +1,24 @@
-/* A cooling curve Lambda(T) as a power law between nodes, and the exact cooling of gas on it:
- * Townsend (2009). All is in cgs units. */
+/* A cooling curve Lambda(T), given at nodes. All is in cgs units. */
 #ifndef ATHENA_SOURCES_COOLING_CURVE_H
 #define ATHENA_SOURCES_COOLING_CURVE_H
 
 #include "base/memory.h"
 
+#include <stdint.h>
+#include <string.h>
+
 typedef struct {
   double t, lambda;
-  double index; /* Of the power law up to the next node. The last goes on for ever. */
+  double t_next; /* Infinite for the last. */
+  double index;  /* Of the power law up to the next node. The last goes on for ever. */
+  double slope;  /* Of the straight line to it; 0 for the last. */
 } CurveNode;
 
 typedef struct {
   int count;
-  CurveNode *nodes; /* Release with free(). */
+  CurveNode *nodes;
+  int64_t first_bin, last_bin;
+  int *bins; /* For each bin of T from the first, a node that is not above it. */
 } Curve;
 
 /* Koyama & Inutsuka (2002), for a heating rate of 2e-26 erg/s. */
@@ -22,11 +28,28 @@ Curve curve_koyama_inutsuka(void);
 /* Collective: reads a table. A fault ends the run, and names the file and the line. */
 Curve curve_read(const char *path);
 
-/* Adds nodes, for curve_advance() with heating. */
+/* Adds nodes, so that straight lines between them follow the power laws. */
 void curve_subdivide(Curve *curve);
+void curve_free(Curve *curve);
 
-/* Solves dT/ds = heating - Lambda(T) over `span`, from `t`. The gas does not cool below `floor`,
- * which must not lie below the curve. With heating, Lambda is linear between the nodes. */
-double curve_advance(const Curve *curve, double t, double heating, double span, double floor);
+/* Bins are 256 to an octave. The leading bits of a positive number tell its bin. */
+static inline int64_t curve_bin(double t) {
+  int64_t bits = 0;
+  memcpy(&bits, &t, sizeof bits);
+  return bits / ((int64_t)1 << 44);
+}
+
+/* The last node at or below t; failing that, the first. */
+static inline const CurveNode *curve_find(const Curve *curve, double t) {
+  const int64_t bin = curve_bin(t) < curve->last_bin ? curve_bin(t) : curve->last_bin;
+  const CurveNode *node =
+      &curve->nodes[bin > curve->first_bin ? curve->bins[bin - curve->first_bin] : 0];
+  const CurveNode *last = &curve->nodes[curve->count - 1];
+  node += (node->t_next <= t) & (node < last); /* One step is likely, and takes no branch. */
+  while (node->t_next <= t && node < last) {
+    node++;
+  }
+  return node;
+}
 
 #endif

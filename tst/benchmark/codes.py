@@ -144,7 +144,8 @@ class Athena(Athena42):
 
     def methods(self, case: Case) -> list[Case]:
         return [replace(case, integrator=integrator, order=order, limiter=limiter, courant=courant)
-                for integrator in ("ctu", "vl") for courant in (0.3, 0.5)
+                for integrator, courant in (("ctu", 0.3), ("ctu", 0.5), ("vl", 0.3), ("vl", 0.5),
+                                            ("rk3", 0.4))
                 for order, limiter in (("2", "cw"), ("3", "cw"), ("3", "cs"), ("3p", "cs"))]
 
     def blocks(self, case: Case) -> Blocks:

@@ -6,7 +6,7 @@ import numpy as np
 
 import harness
 
-INTEGRATORS = ("ctu", "vl")
+INTEGRATORS = ("ctu", "vl", "rk3")
 ORDERS = (("1", "cw"), ("2", "cw"), ("2p", "cw"), ("3", "cw"), ("3p", "cw"), ("3", "cs"),
           ("3p", "cs"))
 MHD_SOLVERS = ("llf", "force", "hlle", "hlld", "roe")

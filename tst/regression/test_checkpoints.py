@@ -188,6 +188,39 @@ def test_latest_passes_over_a_damaged_file(whole, crashed):
     assert_continued(crashed, whole)
 
 
+def test_latest_does_not_pass_over_a_newer_format(crashed):
+    path = crashed / "Test.0001.rst"
+    data = path.read_bytes()
+    path.write_bytes(classic.seal(data[:8] + struct.pack("q", 2) + data[16:]))
+    assert "format version 2" in classic.message(resume(crashed, ranks=2, check=False))
+
+
+def test_checkpoint_output_that_a_restart_adds_goes_on_counting(tmp_path):
+    for cycles in (1, 2):
+        start(tmp_path, ENDLESS, {"time/nlim": cycles}, "-r", "latest")
+    before = {path: path.read_bytes() for path in tmp_path.glob("*.rst")}
+    resume(tmp_path, {"time/nlim": 4, "job/maxout": 3, "output3/out_fmt": "rst", "output3/dt": 1e5})
+    assert len(before) == 2 and all(path.read_bytes() == data for path, data in before.items())
+    assert "cycle=2" not in resume(tmp_path, {"time/nlim": 5}).stdout
+
+
+def test_renumbered_outputs_overwrite_nothing(tmp_path):
+    slow, quick = {"out_fmt": "bin", "dt": 1e5}, {"out_fmt": "tab", "dcycle": 1}
+    rest = {name: keys for name, keys in ENDLESS.items() if not name.startswith("output")}
+    start(tmp_path, {**rest, "output1": slow, "output2": quick}, {"time/nlim": 4}, "-r", "latest")
+    before = classic.contents(tmp_path)
+    start(tmp_path, {**rest, "output1": quick, "output2": slow}, {"time/nlim": 6}, "-r", "latest")
+    after = classic.contents(tmp_path)
+    assert classic.differing(after, before) == sorted(after.keys() - before.keys())
+    assert "Test.0006.tab" in after
+
+
+def test_checkpoint_with_more_keys_than_an_input_may_have(tmp_path):
+    blocks = harness.merge(ENDLESS, {"comment": {f"k{n}": 1 for n in range(4050)}})
+    start(tmp_path, blocks, {"time/nlim": 1}, "-r", "latest")
+    assert "cycle=2" in resume(tmp_path, {"time/nlim": 2}).stdout
+
+
 def test_latest_needs_one_run_to_choose_from(crashed):
     assert "no checkpoint" in classic.message(resume(crashed / "empty", check=False))
     shutil.copy(crashed / "Test.0000.rst", crashed / "Other.0007.rst")

@@ -15,6 +15,7 @@ REFUSALS = [
     ("--with-nscalars=two", "nscalars"),
     ("--with-order=4", "3p"),
     ("--with-integrator=euler", "vl"),
+    ("--with-integrator=rk3 --enable-h-correction", "ctu or vl"),
     ("--with-limiter=weno", "cs"),
     ("--with-flux=hlll", "hlle"),
     ("--with-problem=orszag_tang", "orszag-tang"),

@@ -23,6 +23,7 @@ def short_blast(nx, bc, steps):
     ("mhd", "ctu", GRIDS[1], MIXED),
     ("mhd", "ctu", GRIDS[2], cases.PERIODIC),
     ("isomhd", "vl", GRIDS[2], MIXED),
+    ("mhd", "rk3", GRIDS[2], MIXED),
     ("hydro", "vl", GRIDS[1], cases.REFLECTING),
 ])
 def test_one_two_and_three_ranks(simulate, regime, integrator, nx, bc):
@@ -54,6 +55,7 @@ def test_error_file_and_picture_on_two_ranks(simulate):
     ("mhd", cases.method("ctu", "3")),
     ("mhd", cases.method("ctu", "3", "cs", "roe", h_correction=1)),
     ("isomhd", cases.method("vl", "3p")),
+    ("mhd", cases.method("rk3", "3")),
     ("hydro", cases.method("vl", "2p", h_correction=1)),
     ("isohydro", cases.method("ctu", "2", flux="exact")),
 ], ids=lambda value: value if isinstance(value, str) else "-".join(map(str, value.values())))

@@ -9,7 +9,7 @@ import pytest
 import cases
 import harness
 
-pytestmark = pytest.mark.parametrize("integrator", cases.INTEGRATORS)
+each_integrator = pytest.mark.parametrize("integrator", cases.INTEGRATORS)
 
 
 def survive(simulate, regime, blocks, method):
@@ -35,7 +35,8 @@ def assert_conserved(history):
         assert history["max divB"].max() < 1e-12
 
 
-@pytest.mark.parametrize("h_correction", [1, 0])
+@pytest.mark.parametrize("integrator, h_correction",
+                         [("ctu", 1), ("ctu", 0), ("vl", 1), ("vl", 0), ("rk3", 0)])
 def test_3d_noh_with_roe_on_a_coarse_grid(simulate, integrator, h_correction):
     domain = harness.domain((32, 32, 32), [(0, 1)] * 3, cases.REFLECTING)
     dump = survive(simulate, "hydro", cases.problem("noh", domain, tlim=2),
@@ -46,6 +47,7 @@ def test_3d_noh_with_roe_on_a_coarse_grid(simulate, integrator, h_correction):
     assert np.abs(dump["d"][upstream] / (1 + 2 / r[upstream]) ** 2 - 1).mean() < 0.03
 
 
+@each_integrator
 @pytest.mark.parametrize("beta", [2.5e-4, 2.5e-6])
 @pytest.mark.parametrize("nx", [(64, 64), (24, 24, 24)], ids=len)
 def test_blast_at_low_beta(simulate, integrator, nx, beta):
@@ -58,6 +60,7 @@ def test_blast_at_low_beta(simulate, integrator, nx, beta):
     assert run.dump()["d"].max() > 1.5
 
 
+@each_integrator
 @pytest.mark.parametrize("regime, flux", [("hydro", "hllc"), ("hydro", "roe"), ("mhd", "hlld"),
                                           ("mhd", "roe")])
 def test_flows_that_collide_at_mach_1000(simulate, regime, flux, integrator):
@@ -71,6 +74,7 @@ def test_flows_that_collide_at_mach_1000(simulate, regime, flux, integrator):
     assert dump["d"][0, 0, shocked].mean() == pytest.approx(4, rel=0.02)
 
 
+@each_integrator
 @pytest.mark.parametrize("regime, flux", [("hydro", "hllc"), ("hydro", "roe"), ("hydro", "exact"),
                                           ("mhd", "hlld"), ("mhd", "roe"), ("isomhd", "hlld")])
 def test_rarefaction_to_near_vacuum(simulate, regime, flux, integrator):

@@ -12,7 +12,7 @@ GRIDS = [(37,), (19, 11), (11, 9, 10)]
 WALLS = (cases.OUTFLOW, cases.CONDUCTING, cases.REFLECTING)
 
 # Each integrator meets each order and each solver, though not in every combination.
-METHODS = [cases.method(integrator, order, limiter, flux, h_correction)
+METHODS = [cases.method(integrator, order, limiter, flux, int(h_correction and integrator != "rk3"))
            for integrator in cases.INTEGRATORS
            for (order, limiter), (flux, h_correction) in zip(cases.ORDERS, itertools.cycle(
                [("llf", 0), ("hlld", 0), ("force", 0), ("roe", 1), ("hlle", 1), ("hlld", 1),

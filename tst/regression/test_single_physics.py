@@ -53,6 +53,11 @@ MODULES = {
     "sts-braginskii": ("2D-mhd/athinput.braginskii_sound", {**cells(32, 16), "problem/amp": 0.05},
                        {"physics/nu_aniso": 0}),
     "sts-conduction": ("2D-mhd/athinput.hot_spot", cells(48, 48), {"physics/kappa_aniso": 0}),
+    "diffusion-in-cgs": ("2D-hydro/athinput.blast",
+                         {**cells(16, 24), "problem/damb": 1e-24, "problem/pamb": 1e-14,
+                          "problem/prat": 3, "problem/b0": 0, "problem/angle": 0,
+                          "physics/nu_iso": 1e3, "physics/kappa_iso": 1e3, "time/tlim": 1e-6},
+                         {"physics/nu_iso": 0, "physics/kappa_iso": 0}),
     "gravity-periodic": ("2D-hydro/athinput.jeans",
                          {**cells(32, 16), "problem/amp": 0.05, "problem/beta": 1e30},
                          {"problem/njeans": 1e-6}),
@@ -88,3 +93,9 @@ def test_single_precision_follows_double(tmp_path, simulate, module):
     assert with_it.time == pytest.approx(without.time)
     assert 0 < checks.measured(f"{module}, single from double", distance(with_it, double)) < BOUND
     assert checks.measured(f"{module}, effect", distance(with_it, without)) > 100 * BOUND
+
+
+def test_pressure_beyond_the_range_is_refused(tmp_path):
+    run = harness.run(test_portability.build("single"), tmp_path, cases.blast((8, 8)),
+                      {"problem/pamb": 1e-24, "problem/b0": 1e-12}, check=False)
+    assert run.status == 1 and "Choose other units" in run.stderr

@@ -13,11 +13,12 @@ typedef struct {
 } Probe;
 
 static const Key keys[] = {
-    KEY(Probe, test, KEY_REQUIRED, "well|fall|push|decay|nan|swirl|still|fixed|resistive",
+    KEY(Probe, test, KEY_REQUIRED,
+        "well|fall|push|decay|nan|swirl|still|fixed|resistive|gale|monopole",
         "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
         "uniform gas under a source that depends on its state and on time; a NaN in one cell; a "
         "rough flow; a uniform one; one with sides that keep their values; the rough one with a "
-        "resistivity of its own"),
+        "resistivity of its own; noise at Mach 100; a field that the work in the loop spoils"),
     KEY(Probe, nan_time, "0", "[0, inf)", "When the NaN appears"),
     KEY(Probe, seed, "0", "[0, inf)", "Of the random choices of an adaptive mesh"),
     KEY_END,
@@ -122,6 +123,17 @@ static Primitive still(const void *data, Vector x, double time) {
   return w;
 }
 
+static Primitive gale(const void *data, Vector x, double time) {
+  const Probe *probe = data;
+  return (Primitive){.d = 1 + 1e-3 * problem_noise(probe->domain, x, 1, 0),
+                     .v = vector_make(130, 130, 130),
+                     .p = 1};
+}
+
+static void add_monopoles(void *data, Mesh *mesh) {
+  *grid_face(mesh->grids, 0, index_make(NGHOST + 2, NGHOST + 2, 0)) += 0.01f;
+}
+
 static void leave_alone(const void *data, GridS *grid, Side side) {}
 
 /* What eta_ohm = 0.01, eta_hall = 0.02 and eta_ambipolar = 0.03 give, with a d_ind of 0.5. */
@@ -165,6 +177,10 @@ static void setup(void *data, const Setup *setup) {
   } else if (strcmp(probe->test, "swirl") == 0 || strcmp(probe->test, "resistive") == 0) {
     problem->resistivity = strcmp(probe->test, "resistive") == 0 ? resistivity : NULL;
     problem->initial = (Solution){.state = swirl, .vector_potential = swirl_potential};
+  } else if (strcmp(probe->test, "gale") == 0) {
+    problem->initial.state = gale;
+  } else if (strcmp(probe->test, "monopole") == 0) {
+    problem->in_loop = add_monopoles;
   } else if (strcmp(probe->test, "nan") != 0) {
     problem->initial.state = problem->exact.state = still;
     for (Side side = 0; side < SIDE_COUNT && strcmp(probe->test, "fixed") == 0; side++) {
