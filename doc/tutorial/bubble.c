@@ -13,10 +13,9 @@ static const Key keys[] = {
     KEY_END,
 };
 
-/* The ghost cells under the ground mirror the gas, so the potential is mirrored too. */
 static double potential(const void *data, Vector x) {
   const Bubble *bubble = data;
-  return bubble->gravity * fabs(x.y);
+  return bubble->gravity * x.y;
 }
 
 static Primitive atmosphere(const void *data, Vector x, double time) {
