@@ -33,7 +33,8 @@
  *   simd_less(a, b)           a < b, which is false if either is NaN
  *   simd_select(m, a, b)      m ? a : b
  *   simd_and, simd_or, simd_not, simd_any
- *   simd_zip_low(a, b)        a0 b0 a1 b1 ... from the lower halves; simd_zip_high likewise
+ *   simd_even_runs(a, b, n)   a0 b0 a2 b2 ..., each being a run of n lanes
+ *   simd_odd_runs(a, b, n)    a1 b1 a3 b3 ...
  *   simd_rotate_up(a)         lane l moves to lane l + 1, cyclically; simd_rotate_down undoes it
  */
 #if defined(__GNUC__) && !defined(__STRICT_ANSI__) && !ATHENA_SCALAR &&                            \
@@ -126,17 +127,19 @@ SIMD_INLINE VReal simd_pow(VReal a, Real exponent) {
   return a;
 }
 
-/* Transposes a square of LANES vectors, by log2(LANES) perfect shuffles. */
+/* Transposes a square of LANES vectors: first its squares of 2 x 2 lanes, then its squares of 2 x 2
+ * of those, and so on. */
 SIMD_INLINE void simd_transpose(VReal square[LANES]) {
-  for (int width = 1; width < LANES; width *= 2) {
-    VReal zipped[LANES];
+#pragma GCC unroll 4
+  for (int run = 1; run < LANES; run *= 2) {
+#pragma GCC unroll 16
     for (int n = 0; n < LANES; n++) {
-      const VReal a = square[n / 2];
-      const VReal b = square[n / 2 + LANES / 2];
-      zipped[n] = n % 2 == 0 ? simd_zip_low(a, b) : simd_zip_high(a, b);
-    }
-    for (int n = 0; n < LANES; n++) {
-      square[n] = zipped[n];
+      const int partner = (n ^ run) & (LANES - 1);
+      if (n < partner) {
+        const VReal upper = square[n];
+        square[n] = simd_even_runs(upper, square[partner], run);
+        square[partner] = simd_odd_runs(upper, square[partner], run);
+      }
     }
   }
 }

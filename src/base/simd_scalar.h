@@ -57,11 +57,11 @@ SIMD_INLINE bool simd_any(VMask mask) {
   return mask;
 }
 
-SIMD_INLINE VReal simd_zip_low(VReal a, VReal b) {
+SIMD_INLINE VReal simd_even_runs(VReal a, VReal b, int run) {
   return a;
 }
 
-SIMD_INLINE VReal simd_zip_high(VReal a, VReal b) {
+SIMD_INLINE VReal simd_odd_runs(VReal a, VReal b, int run) {
   return b;
 }
 

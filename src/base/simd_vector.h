@@ -137,45 +137,51 @@ SIMD_INLINE VReal simd_max(VReal a, VReal b) {
 }
 #endif
 
-/* Shuffles. SIMD_SHUFFLE fills lane l with lane source(l) of a and b laid end to end. */
+/* Shuffles. SIMD_SHUFFLE fills lane l with lane source(l, n) of a and b laid end to end. */
 
 #if SIMD_LANES == 2
-#define SIMD_EACH_LANE(f) f(0), f(1)
+#define SIMD_EACH_LANE(f, n) f(0, n), f(1, n)
 #elif SIMD_LANES == 4
-#define SIMD_EACH_LANE(f) f(0), f(1), f(2), f(3)
+#define SIMD_EACH_LANE(f, n) f(0, n), f(1, n), f(2, n), f(3, n)
 #elif SIMD_LANES == 8
-#define SIMD_EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#define SIMD_EACH_LANE(f, n) f(0, n), f(1, n), f(2, n), f(3, n), f(4, n), f(5, n), f(6, n), f(7, n)
 #else
-#define SIMD_EACH_LANE(f)                                                                          \
-  f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14),   \
-      f(15)
+#define SIMD_EACH_LANE(f, n)                                                                       \
+  f(0, n), f(1, n), f(2, n), f(3, n), f(4, n), f(5, n), f(6, n), f(7, n), f(8, n), f(9, n),        \
+      f(10, n), f(11, n), f(12, n), f(13, n), f(14, n), f(15, n)
 #endif
 
 #if defined(__clang__)
-#define SIMD_SHUFFLE(a, b, source) __builtin_shufflevector(a, b, SIMD_EACH_LANE(source))
+#define SIMD_SHUFFLE(a, b, source, n) __builtin_shufflevector(a, b, SIMD_EACH_LANE(source, n))
 #else
-#define SIMD_SHUFFLE(a, b, source) __builtin_shuffle(a, b, (VInt){SIMD_EACH_LANE(source)})
+#define SIMD_SHUFFLE(a, b, source, n) __builtin_shuffle(a, b, (VInt){SIMD_EACH_LANE(source, n)})
 #endif
 
-#define SIMD_ZIP_LOW(l) ((l) / 2 + (l) % 2 * LANES)
-#define SIMD_ZIP_HIGH(l) (SIMD_ZIP_LOW(l) + LANES / 2)
-#define SIMD_BELOW(l) (((l) + LANES - 1) % LANES)
-#define SIMD_ABOVE(l) (((l) + 1) % LANES)
+#define SIMD_EVEN_RUNS(l, run) ((l) / (run) % 2 * (LANES - (run)) + (l))
+#define SIMD_ODD_RUNS(l, run) ((SIMD_EVEN_RUNS(l, run) + (run)) % (2 * LANES))
+#define SIMD_ROTATED(l, steps) (((l) + LANES - (steps)) % LANES)
 
-SIMD_INLINE VReal simd_zip_low(VReal a, VReal b) {
-  return SIMD_SHUFFLE(a, b, SIMD_ZIP_LOW);
+/* The pattern of a shuffle must be a constant. */
+SIMD_INLINE VReal simd_even_runs(VReal a, VReal b, int run) {
+  return run == 1   ? SIMD_SHUFFLE(a, b, SIMD_EVEN_RUNS, 1)
+         : run == 2 ? SIMD_SHUFFLE(a, b, SIMD_EVEN_RUNS, 2)
+         : run == 4 ? SIMD_SHUFFLE(a, b, SIMD_EVEN_RUNS, 4)
+                    : SIMD_SHUFFLE(a, b, SIMD_EVEN_RUNS, 8);
 }
 
-SIMD_INLINE VReal simd_zip_high(VReal a, VReal b) {
-  return SIMD_SHUFFLE(a, b, SIMD_ZIP_HIGH);
+SIMD_INLINE VReal simd_odd_runs(VReal a, VReal b, int run) {
+  return run == 1   ? SIMD_SHUFFLE(a, b, SIMD_ODD_RUNS, 1)
+         : run == 2 ? SIMD_SHUFFLE(a, b, SIMD_ODD_RUNS, 2)
+         : run == 4 ? SIMD_SHUFFLE(a, b, SIMD_ODD_RUNS, 4)
+                    : SIMD_SHUFFLE(a, b, SIMD_ODD_RUNS, 8);
 }
 
 SIMD_INLINE VReal simd_rotate_up(VReal a) {
-  return SIMD_SHUFFLE(a, a, SIMD_BELOW);
+  return SIMD_SHUFFLE(a, a, SIMD_ROTATED, 1);
 }
 
 SIMD_INLINE VReal simd_rotate_down(VReal a) {
-  return SIMD_SHUFFLE(a, a, SIMD_ABOVE);
+  return SIMD_SHUFFLE(a, a, SIMD_ROTATED, -1);
 }
 
 #endif
