@@ -273,7 +273,14 @@ static bool is_unchanged(const Checkpoint *checkpoint, const Input *input, const
                          const char *key) {
   const Entry *before = input_peek(checkpoint->parameters, series->name, key);
   const Entry *now = input_peek(input, series->name, key);
-  return !now || now->kind == ENTRY_DEFAULT || (before && strcmp(before->value, now->value) == 0);
+  return before && now ? strcmp(before->value, now->value) == 0 : !before && !now;
+}
+
+/* A counter goes on from the checkpoint, unless the input gives it a new start. */
+static bool goes_on(const Checkpoint *checkpoint, const Input *input, const Series *series,
+                    const char *key) {
+  const Entry *now = input_peek(input, series->name, key);
+  return !now || now->kind == ENTRY_DEFAULT || is_unchanged(checkpoint, input, series, key);
 }
 
 static bool read_counters(const Checkpoint *checkpoint, const Series *series, Counters *counters) {
@@ -282,6 +289,13 @@ static bool read_counters(const Checkpoint *checkpoint, const Series *series, Co
     keys_read(checkpoint->state, series->label, counter_keys, counters);
   }
   return stored;
+}
+
+/* When a series is next due, if its `dt` has changed. A shorter interval takes effect at once, as
+ * does none. One that is new does not catch up, and a later start still holds. */
+static double retimed(const Series *series, double due, double now) {
+  const double interval = isnan(series->keys.dt) ? 0 : series->keys.dt;
+  return fmax(fmax(now, series->next_time), fmin(due, now + interval));
 }
 
 Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
@@ -306,16 +320,13 @@ Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
     if (stored) {
       series->least_ever = fmin(series->least_ever, counters.least);
       series->most_ever = fmax(series->most_ever, counters.most);
-      if (is_unchanged(checkpoint, outputs->input, series, "num")) {
+      if (goes_on(checkpoint, outputs->input, series, "num")) {
         series->number = counters.num;
       }
-      if (is_unchanged(checkpoint, outputs->input, series, "time")) {
-        series->next_time = counters.time;
-      }
-      /* A shorter interval takes effect at once, and one that is new does not catch up. */
-      if (!is_unchanged(checkpoint, outputs->input, series, "dt") &&
-          is_unchanged(checkpoint, outputs->input, series, "time")) {
-        series->next_time = fmax(state.time, fmin(counters.time, state.time + series->keys.dt));
+      if (goes_on(checkpoint, outputs->input, series, "time")) {
+        series->next_time = is_unchanged(checkpoint, outputs->input, series, "dt")
+                                ? counters.time
+                                : retimed(series, counters.time, state.time);
       }
     }
   }

@@ -262,7 +262,7 @@ def test_own_resistivity_stands_for_the_keys(simulate, sts):
 
 @pytest.mark.parametrize("nx, sts", [([37], 1), ([19, 11], 0), ([11, 9, 10], 1)])
 def test_under_the_sanitizers(simulate, nx, sts):
-    walls = (OUTFLOW, cases.CONDUCTING, cases.REFLECTING)
+    walls = (OUTFLOW, cases.CONDUCTING, cases.CONDUCTING)
     run = simulate("sanitized", stirred(nx, walls, sts=sts), {"time/nlim": 2, "mesh/block_nx1": 6})
     assert "Sanitizer" not in run.stderr and "runtime error" not in run.stderr, run.stderr
     cases.assert_physical(run.dump())

@@ -52,4 +52,6 @@ def test_source_is_second_order_in_time(simulate, build, integrator, nx):
                  {**cases.method(integrator), "time/cour_no": courant}).errors()
         for courant in (0.4, 0.2))
     for name in {"d", "M1", "M2", "M3", "E"} & set(long):
-        assert math.log2(long[name] / short[name]) == pytest.approx(2, abs=0.1), name
+        # The errors of rk3 have terms of third order that are as large.
+        highest = math.inf if integrator == "rk3" else 2.1
+        assert 1.9 < math.log2(long[name] / short[name]) < highest, name

@@ -55,5 +55,9 @@ def test_wave(simulate, regime, method):
     error = simulate(regime, wave, method).errors()["RMS-Error"] / 1e-6
     if method["method/order"] == "1":
         assert 0 < error < 32 / CELLS
+    elif method["method/integrator"] == "rk3" and method["method/order"] == "2":
+        # No error in time offsets that of the lines, so it is that of CTU with very short steps.
+        limit = simulate(regime, wave, {**method, "method/integrator": "ctu", "time/cour_no": 0.01})
+        assert error == pytest.approx(limit.errors()["RMS-Error"] / 1e-6, rel=0.05)
     else:
         assert 0 < error < (100 if rings(method) else 64) / CELLS ** 2
