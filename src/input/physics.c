@@ -84,6 +84,15 @@ static void locate_table(Input *input) {
   }
 }
 
+void physics_yield(const Input *input, const char *key, const char *problem_key) {
+  const Entry *entry = input_peek(input, "physics", key);
+  if (entry->kind == ENTRY_GIVEN && entry->line == 0) {
+    input_fail(input, "physics", key,
+               "is the default, which leaves the choice to <problem>. Give problem/%s instead",
+               problem_key);
+  }
+}
+
 Physics physics_read(Input *input, bool classic) {
   Physics physics = {0};
   locate_table(input);
@@ -98,7 +107,12 @@ Physics physics_read(Input *input, bool classic) {
     const Entry *own = input_peek(input, "physics", key->name);
     if (aliases[n].enabled && input_has(input, "problem", rows[0].name) &&
         strcmp(own->value, key->fallback) == 0) {
+      const double *value = (const double *)((const char *)&physics + key->offset);
+      const double fallback = *value;
       keys_read(input, "problem", rows, &physics);
+      if (*value != fallback) {
+        physics_yield(input, key->name, rows[0].name);
+      }
     }
   }
   if (CLASSIC_GRAVITY && !physics.gravity_bc) {

@@ -30,4 +30,8 @@ extern const Key physics_keys[];
  * <problem>, unless the problem is a `classic` file, which sets its globals itself. */
 Physics physics_read(Input *input, bool classic);
 
+/* Call it where `key` has its default, and one in <problem> takes its place. If the command line
+ * gave that default, the user meant it to count, so the run is refused. */
+void physics_yield(const Input *input, const char *key, const char *problem_key);
+
 #endif

@@ -22,8 +22,14 @@ typedef struct {
 static inline void shearing_box_set_up(ShearingBox *box, const Setup *setup) {
   Physics *physics = setup->physics;
   /* A checkpoint stores the defaults too, so only its value tells that a key was given. */
-  physics->omega = physics->omega != 0 ? physics->omega : box->omega;
-  physics->qshear = physics->qshear != 1.5 ? physics->qshear : box->qshear;
+  if (physics->omega == 0 && box->omega != 0) {
+    physics_yield(setup->input, "omega", "omega");
+    physics->omega = box->omega;
+  }
+  if (physics->qshear == 1.5 && box->qshear != 1.5) {
+    physics_yield(setup->input, "qshear", "qshear");
+    physics->qshear = box->qshear;
+  }
   box->shear = shear_describe(physics, setup->domain->ndim);
   box->full_velocity = physics->full_velocity;
   box->domain = setup->domain;

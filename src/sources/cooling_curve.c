@@ -27,6 +27,9 @@ static void fill_bins(Curve *curve) {
 /* There are at least two, with their t and lambda set. */
 static Curve join_nodes(Buffer nodes) {
   Curve curve = {.count = (int)(nodes.size / sizeof(CurveNode)), .nodes = (CurveNode *)nodes.bytes};
+  if (curve.count < 2) {
+    error_here("a cooling curve needs two points");
+  }
   CurveNode *last = &curve.nodes[curve.count - 1];
   for (CurveNode *node = curve.nodes; node < last; node++) {
     node->t_next = node[1].t;

@@ -169,10 +169,9 @@ double sources_limit_step(Sources *sources) {
   }
   if (diffuses(sources)) {
     diffusion_find_limits(&sources->diffusion, sources->mesh, sources->limits);
+    /* The problem's own resistivity may have a Hall part. */
     if (isfinite(sources->limits[TERMS_HALL])) {
-      diffusion_check_hall_walls(
-          sources->boundaries,
-          sources->mesh->domain.ndim); /* The problem's own resistivity may have a Hall part. */
+      diffusion_check_hall_walls(sources->boundaries, sources->mesh->domain.ndim);
     }
     dt = fmin(sources->limits[TERMS_HALL],
               sources->limits[TERMS_PARABOLIC] *

@@ -207,8 +207,9 @@ class AthenaPP(Code):
 
     def methods(self, case: Case) -> list[Case]:
         parabolic = int(self.settings["number of ghost cells"]) > 2
-        return [replace(case, integrator=integrator, order=order, courant=1 / 3)
-                for integrator in ("vl", "rk2", "rk3")
+        return [replace(case, integrator=integrator, order=order, courant=courant)
+                for integrator, courant in (("vl", 1 / 3), ("rk2", 1 / 3), ("rk3", 0.4),
+                                            ("rk3", 0.5))
                 for order in ("2p", "2", "3p", "3")[:4 if parabolic else 2]]
 
     def blocks(self, case: Case) -> Blocks:

@@ -330,6 +330,12 @@ def test_classic_flags_give_shipped_problems_the_old_keys(tmp_path):
     assert not np.array_equal(runs[0].dump()["E"], runs[2].dump()["E"])
 
 
+def test_command_line_is_not_overruled_by_an_old_key(tmp_path):
+    run = harness.run(classic.build("diffusive"), tmp_path, cases.blast([16]),
+                      {"problem/eta_O": 0.1, "physics/eta_ohm": 0}, check=False)
+    assert "Give problem/eta_O instead" in classic.message(run)
+
+
 def test_classic_global_must_not_be_negative(tmp_path):
     assert "nu_iso" in classic.message(run_classic(tmp_path, {"nu_iso": -1}, check=False))
 

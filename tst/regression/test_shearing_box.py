@@ -82,7 +82,8 @@ def test_shearing_wave_converges(simulate, build, plane, ndim, cells, keys, inte
     for n in (cells, 2 * cells):
         blocks = box("shwave", [n] * ndim, 1.1, (4, 5, 4), plane, n1=-1, n2=1, d=1e-6, v1=1e-6,
                      v2=-5e-7, v3=7e-7, **{"omega": 1, **keys})
-        run = simulate(build, blocks, {**checks.smooth(integrator), "physics/omega": 0})
+        del blocks["physics"]["omega"]
+        run = simulate(build, blocks, checks.smooth(integrator))
         errors.append(run.errors()["RMS-Error"] / 1e-6)
     assert checks.order("wave", *errors) > 1.8
 
@@ -211,6 +212,8 @@ def test_sanitized(simulate, name):
     ("shwave", (8, 8, 8), {"physics/stratified": 1, "physics/omega": 0, "problem/omega": 0},
      "stratified", "needs omega"),
     ("shwave", (8, 8, 8), {"physics/shear_plane": "xz"}, "shear_plane", "2D grid"),
+    ("shwave", (8, 8), {"physics/omega": 0}, "omega", "Give problem/omega"),
+    ("shwave", (8, 8), {"physics/qshear": 1.5, "problem/qshear": 1}, "qshear", "Give problem/"),
     ("shwave", (8, 8), {"problem/n3": 1}, "n3", "does not extend"),
     ("hgb", (8, 8), {"physics/shear_plane": "xz"}, "shear_plane", "hb3"),
     ("hgb", (8, 8), {"problem/ipert": 3, "problem/nwy": 0}, "nwy", "vary along x2"),

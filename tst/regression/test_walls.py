@@ -12,7 +12,8 @@ import harness
 @pytest.mark.parametrize("test", ["fall", "push"], ids=["potential", "source"])
 @pytest.mark.parametrize("nx", [(20, 14), (10, 9, 3)], ids=len)
 def test_gas_that_is_pressed_against_walls(simulate, nx, test, wall, integrator):
-    blocks = harness.merge(cases.probe(test, nx, tlim=0.2), {"domain1": harness.domain(nx, bc=wall)})
+    blocks = harness.merge(cases.probe(test, nx, tlim=0.2),
+                           {"domain1": harness.domain(nx, bc=wall)})
     history = simulate("hydro", blocks, cases.method(integrator)).history()
     assert history["x1-KE"][-1] > 1e-3
     assert cases.drift(history["mass"]) < 1e-14
