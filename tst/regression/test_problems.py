@@ -42,6 +42,8 @@ def test_input_runs_without_a_warning(tmp_path: Path, source: Path) -> None:
     # Errors are measured at the end time, so the run is cut short by time and not by steps.
     end = float(re.findall(r"^tlim *= *(\S+)", text, re.MULTILINE)[0]) / 50
     binary = build_for(source)
+    if "<amr>" in text and binary == harness.build("sanitized"):
+        end /= 5  # That build is slow, and the fine levels take many steps.
     if "hdf5" in text and harness.describe(binary)["hdf5"] == "no":
         text = text.replace("hdf5", "vtk")
         source = tmp_path / source.name
