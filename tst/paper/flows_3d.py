@@ -53,7 +53,7 @@ def inclined_loop(run: Runner, n: int) -> Drawing:
 
 def blast(run: Runner, n: int) -> Drawing:
     result = run("3D-mhd/blast_B1", [n, 3 * n // 2, n], method(3, "hlld"))
-    picture, axes = plots.panels(1, 4, 3, 4.2)
+    picture, axes = plots.panels(1, 4, 3, 4.6)
     plots.contour_row(axes, result.dump(), ("d", "P", "specific kinetic energy", "ME"))
     return picture, [half_turn_summary(result),
                      f"total energy changes by {measure.drift(result, 'total E'):.1g}"]
