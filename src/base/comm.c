@@ -30,6 +30,9 @@ Comm comm_world(void) {
 }
 
 static void start_library(int *argc, char ***argv) {
+  /* For shared file pointers, which nothing here uses, each rank of Open MPI would make and lock a
+   * file of its own whenever a file is opened. */
+  setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
   int provided = 0;
   MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided);
 }
@@ -107,16 +110,6 @@ int64_t comm_least(Comm comm, int64_t value) {
   return value;
 }
 
-int64_t comm_sum_below(Comm comm, int64_t value) {
-  int64_t sum = 0;
-  if (comm.size > 1) {
-    MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Iexscan(&value, &sum, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD, &request);
-    wait_for(&request);
-  }
-  return comm.rank == 0 ? 0 : sum;
-}
-
 int64_t comm_sum_on_node(Comm comm, int64_t value) {
   if (comm.size > 1) {
     MPI_Comm node = MPI_COMM_NULL;
@@ -192,10 +185,6 @@ int64_t comm_least(Comm comm, int64_t value) {
   return value;
 }
 
-int64_t comm_sum_below(Comm comm, int64_t value) {
-  return 0;
-}
-
 int64_t comm_sum_on_node(Comm comm, int64_t value) {
   return value;
 }
@@ -241,6 +230,22 @@ void comm_start(int *argc, char ***argv) {
       return; /* The innermost launcher has the say. */
     }
   }
+}
+
+/* In rounds, each reaching twice as far. Open MPI's own scan is a chain through all the ranks. */
+int64_t comm_sum_below(Comm comm, int64_t value) {
+  int64_t sum = value;
+  for (int reach = 1; reach < comm.size; reach *= 2) {
+    int64_t below = 0;
+    Flight flight =
+        comm_post(&(Message){.rank = comm.rank + reach, .bytes = &sum, .size = sizeof sum},
+                  comm.rank + reach < comm.size,
+                  &(Message){.rank = comm.rank - reach, .bytes = &below, .size = sizeof below},
+                  comm.rank >= reach);
+    comm_wait(&flight);
+    sum += below;
+  }
+  return sum - value;
 }
 
 bool comm_any(Comm comm, bool flag) {

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <string.h>
@@ -53,7 +54,8 @@ void *memory_resize(void *items, size_t count, size_t size) {
   return moved;
 }
 
-/* The number in a file of the kernel's, or 0. */
+/* The number in a file of the kernel's. Without the file, or with "max" in it, there is no limit.
+ */
 static double read_limit(const char *path) {
   char text[32] = "";
   FILE *file = fopen(path, "r");
@@ -63,16 +65,49 @@ static double read_limit(const char *path) {
     }
     fclose(file);
   }
-  return strtod(text, NULL);
+  const double limit = strtod(text, NULL);
+  return limit > 0 ? limit : INFINITY;
+}
+
+/* The limit of any group above a process binds it too. This shortens `group` to nothing. */
+static double least_limit(const char *mount, char *group, const char *name) {
+  double least = INFINITY;
+  for (char *end = group + strlen(group); end; end = strrchr(group, '/')) {
+    *end = '\0';
+    char *path = memory_format("%s%s/%s", mount, group, name);
+    least = fmin(least, read_limit(path));
+    free(path);
+  }
+  return least;
+}
+
+/* A line of the list is "0::group" for version 2 of cgroups, and "4:memory:group" for version 1. */
+double memory_group_limit(const char *list, const char *mount) {
+  char *old_mount = memory_format("%s/memory", mount);
+  double least = INFINITY;
+  char line[4096];
+  FILE *file = fopen(list, "r");
+  while (file && fgets(line, sizeof line, file)) {
+    line[strcspn(line, "\n")] = '\0';
+    char *old = strstr(line, ":memory:");
+    if (strncmp(line, "0::", 3) == 0) {
+      least = fmin(least, least_limit(mount, line + 3, "memory.max"));
+    } else if (old) {
+      least =
+          fmin(least, least_limit(old_mount, old + strlen(":memory:"), "memory.limit_in_bytes"));
+    }
+  }
+  if (file) {
+    fclose(file);
+  }
+  free(old_mount);
+  return least;
 }
 
 double memory_available(void) {
   const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-  const double container = read_limit("/sys/fs/cgroup/memory.max");
-  if (container > 0 && container < physical) {
-    return container;
-  }
-  return physical > 0 ? physical : 0;
+  return physical > 0 ? fmin(physical, memory_group_limit("/proc/self/cgroup", "/sys/fs/cgroup"))
+                      : 0;
 }
 
 double memory_peak(void) {

@@ -23,6 +23,10 @@ char *memory_format(const char *format, ...) PRINTF_LIKE(1);
 /* The bytes that the processes on this node may use together, or 0 if unknown. */
 double memory_available(void);
 
+/* The least limit on the control groups in `list`, which are found under `mount`; or infinity.
+ * A container or a batch system sets such limits. */
+double memory_group_limit(const char *list, const char *mount);
+
 /* The most bytes that this process has held. */
 double memory_peak(void);
 

@@ -56,9 +56,11 @@ static void note_mpi(SharedFile *file, int code) {
   }
 }
 
+/* A parallel file system fixes a file's stripes when it is made, so MPI must make it for the user's
+ * hints to count. */
 static void open_together(SharedFile *file) {
-  note_mpi(file, MPI_File_open(MPI_COMM_WORLD, file->temporary, MPI_MODE_WRONLY, MPI_INFO_NULL,
-                               &file->handle));
+  note_mpi(file, MPI_File_open(MPI_COMM_WORLD, file->temporary, MPI_MODE_WRONLY | MPI_MODE_CREATE,
+                               MPI_INFO_NULL, &file->handle));
 }
 
 static void write_together(SharedFile *file, const char *bytes, size_t size, int64_t offset) {
@@ -111,6 +113,10 @@ SharedFile *shared_file_create(Comm comm, const char *path) {
     file->descriptor = open(file->temporary, O_WRONLY | O_CREAT | O_TRUNC, FILE_MODE);
     if (file->descriptor < 0) {
       note(file, strerror(errno));
+    } else if (comm.size > 1) { /* That was a trial, whose faults are plainer than MPI's. */
+      close(file->descriptor);
+      unlink(file->temporary);
+      file->descriptor = -1;
     }
   }
   stop_at_fault(comm, path, NULL, file->fault);
@@ -169,12 +175,23 @@ void shared_file_finish(Comm comm, const char *path, const char *fault) {
   free(temporary);
 }
 
+/* On macOS, fsync() stops at the drive's cache. */
+static int reach_disk(int descriptor) {
+#ifdef F_FULLFSYNC
+  if (fcntl(descriptor, F_FULLFSYNC) == 0) {
+    return 0;
+  }
+#endif
+  return fsync(descriptor);
+}
+
 void shared_file_close(SharedFile *file, bool durable) {
   if (file->comm.size > 1) {
     close_together(file, durable);
+    file->descriptor = durable && file->comm.rank == 0 ? open(file->temporary, O_WRONLY) : -1;
   }
   if (file->descriptor >= 0 &&
-      ((durable && fsync(file->descriptor) != 0) || close(file->descriptor) != 0)) {
+      ((durable && reach_disk(file->descriptor) != 0) || close(file->descriptor) != 0)) {
     note(file, strerror(errno));
   }
   shared_file_finish(file->comm, file->path, file->fault);
@@ -182,7 +199,7 @@ void shared_file_close(SharedFile *file, bool durable) {
   /* The new name is a change to the folder. Some file systems cannot sync that. */
   const int folder = durable && file->comm.rank == 0 ? open(".", O_RDONLY) : -1;
   if (folder >= 0) {
-    fsync(folder);
+    reach_disk(folder);
     close(folder);
   }
   free(file->path);

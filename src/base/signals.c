@@ -15,6 +15,7 @@ void signals_listen(void) {
   sigaction(SIGINT, &action, NULL);
   sigaction(SIGUSR1, &action, NULL);
   signal(SIGXFSZ, SIG_IGN); /* A file over its quota is then an error like a full disk. */
+  signal(SIGPIPE, SIG_IGN); /* Ctrl-C also ends a `| tee`, and the checkpoint is still to come. */
 }
 
 const char *signals_caught(void) {

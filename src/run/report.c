@@ -37,10 +37,12 @@ static bool speaks(const Run *run) {
   return run->mesh.comm.rank == 0 && run->settings.log.out_level >= 0;
 }
 
-/* A launcher hides the terminal behind a pipe, so the user may also ask for the progress line. */
+/* MPICH's launcher hides a terminal behind a pipe, and Open MPI's hides a file behind a terminal.
+ * So the user may also ask for the progress line. */
 static bool on_terminal(const Run *run) {
   const char *style = run->settings.log.progress;
-  return strcmp(style, "auto") == 0 ? isatty(STDOUT_FILENO) : strcmp(style, "line") == 0;
+  return strcmp(style, "auto") == 0 ? isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE")
+                                    : strcmp(style, "line") == 0;
 }
 
 void report_line(const Run *run, const char *format, ...) {

@@ -3,12 +3,13 @@
 #if ATHENA_FFTW
 #include <fftw3.h>
 
+/* FFTW would choose its vector code by the processor that it finds, and the bits with it. */
 static void plan_transforms(Pencil *pencil) {
   pencil->line = memory_allocate_aligned((size_t)pencil->length + 2, sizeof(Complex));
   for (int inverse = 0; inverse < 2; inverse++) {
     pencil->plans[inverse] =
         fftw_plan_dft_1d(pencil->length, (fftw_complex *)pencil->line, (fftw_complex *)pencil->line,
-                         inverse ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE);
+                         inverse ? FFTW_BACKWARD : FFTW_FORWARD, FFTW_ESTIMATE | FFTW_NO_SIMD);
   }
 }
 
