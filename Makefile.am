@@ -26,16 +26,19 @@ libcore_a_SOURCES = \
   src/mesh/prolong.c src/mesh/regions.c src/mesh/regrid.c src/mesh/restrict.c \
   src/mesh/solution.c src/mesh/tree.c \
   src/boundary/boundary.c \
-  src/output/archive.c src/output/bin.c src/output/checkpoint.c src/output/checkpoint_tree.c \
+  src/output/archive.c src/output/bin.c src/output/checkpoint.c \
+  src/output/checkpoint_ghosts.c src/output/checkpoint_tree.c \
   src/output/classic_restart.c src/output/error_norms.c src/output/flatten.c src/output/hdf5.c \
   src/output/history.c src/output/outputs.c src/output/palette.c src/output/pdf.c \
   src/output/picture.c src/output/quantity.c src/output/raster.c src/output/series.c \
   src/output/tab.c src/output/table_mark.c src/output/vtk.c src/output/xdmf.c \
-  src/run/adapt.c src/run/criterion.c src/run/health.c src/run/report.c src/run/restart.c \
+  src/run/adapt.c src/run/criterion.c src/run/health.c src/run/notes.c \
+  src/run/report.c src/run/restart.c \
   src/run/run.c src/run/set_up.c
 
 libkernels_a_CFLAGS = $(AM_CFLAGS) $(KERNEL_CFLAGS)
 libkernels_a_SOURCES = \
+  src/base/arithmetic.c \
   src/reconstruct/constant.c src/reconstruct/plm.c src/reconstruct/ppm.c \
   src/reconstruct/ppm_cs.c src/reconstruct/trace.c \
   src/riemann/exact.c src/riemann/force.c src/riemann/hllc.c src/riemann/hlld.c \
@@ -43,6 +46,7 @@ libkernels_a_SOURCES = \
   src/riemann/two_shock.c \
   src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
   src/integrate/keep.c src/integrate/lend.c src/integrate/method.c src/integrate/patch.c \
+  src/integrate/potential.c \
   src/integrate/repair.c src/integrate/rk3.c src/integrate/step.c src/integrate/sweep.c \
   src/integrate/tile.c src/integrate/transfer.c src/integrate/transverse.c \
   src/integrate/update.c src/integrate/vl.c \
@@ -50,7 +54,7 @@ libkernels_a_SOURCES = \
   src/sources/cooling_exact.c src/sources/diffusion.c src/sources/gravity.c src/sources/orbit.c \
   src/sources/pencils.c src/sources/poisson.c src/sources/resistivity.c src/sources/shear.c \
   src/sources/shear_sides.c src/sources/slab.c src/sources/sources.c src/sources/stages.c \
-  src/sources/viscosity.c
+  src/sources/super_error.c src/sources/viscosity.c
 
 # ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
 
@@ -73,40 +77,43 @@ problems/problem_list.h: FORCE
 	@{ $(if $(PROBLEM_FILE),echo 'PROBLEM(problem_given, "$(PROBLEM_NAME)")';) \
 	   $(foreach name,$(linked),echo 'PROBLEM($(call symbol,$(name)), "$(name)")';) } >$@.new; $(refresh)
 
-problems/given.c: FORCE
-	@$(MKDIR_P) problems
-	@printf '#include "%s"\n' "$(PROBLEM_FILE)" >$@.new; $(refresh)
-
 if OWN_PROBLEM
 problem_objects += problems/given.o
 endif
 
 if CLASSIC_PROBLEM
-problem_objects += $(patsubst %,problems/classic_%.o,adapter library eigensystems extensions hooks view)
+problem_objects += $(patsubst %,problems/classic_%.o,adapter eigensystems extensions hooks layout \
+  library numerics parameters view writers)
 
-# An old file is held to the C of its day.
-problems/given.o: problems/given.c problems/classic_macros.h
-	$(AM_V_CC)$(CC) -I$(srcdir)/src/classic/include -Isrc -Iproblems $(AM_CPPFLAGS) $(CPPFLAGS) \
-	  $(BASE_CFLAGS) $(MARCH_CFLAGS) -fno-strict-aliasing -Wno-error=implicit-int \
-	  -Wno-error=incompatible-pointer-types -Wno-error=int-conversion $(CFLAGS) $(track) $<
+# An old file is held to the C of its day. Athena 4.2 compiles it from the folder above its own.
+classic_compile = $(CC) -I$(srcdir)/src/classic/include -Iproblems -I"$$(dirname "$(PROBLEM_FILE)")/.." \
+  $(CPPFLAGS) $(BASE_CFLAGS) $(MARCH_CFLAGS) -fno-strict-aliasing -fcommon -Wno-error=implicit-int \
+  -Wno-error=incompatible-pointer-types -Wno-error=int-conversion $(CFLAGS)
+
+problems/given.c: FORCE problems/classic_macros.h
+	@$(SHELL) $(srcdir)/src/classic/prepare "$(PROBLEM_FILE)" $(classic_compile) >$@.new && { $(refresh); }
+
+problems/given.o: problems/given.c src/config.h
+	$(AM_V_CC)$(classic_compile) $(track) $<
 else
+problems/given.c: FORCE
+	@$(MKDIR_P) problems
+	@printf '#include "%s"\n' "$(PROBLEM_FILE)" >$@.new; $(refresh)
+
 problems/given.o: problems/given.c
 	$(AM_V_CC)$(COMPILE) -DTHIS_PROBLEM=problem_given $(track) $<
 endif
 
-# The words in quotes in the file, which it may read as keys, and the signs that it writes files.
-problems/classic_words.h: FORCE
-	@$(MKDIR_P) problems
-	@{ LC_ALL=C grep -aoE '"[A-Za-z0-9_.+-]+"|"\.\./|fopen' "$(or $(PROBLEM_FILE),/dev/null)"; \
-	   LC_ALL=C sed -n '/^void *Userwork_in_loop.*[^;}]$$/,/^}/p' "$(or $(PROBLEM_FILE),/dev/null)" | \
-	     tr -d '\n ' | LC_ALL=C sed -n '/NLevels/d; s/.*Domain\[0\][-[][0>].*/root in loop/p'; echo; } | \
-	  tr -d '"' | sort -u | sed '/^$$/d; s/.*/"&",/' >$@.new; $(refresh)
-
 problems/classic_macros.h: FORCE
 	@$(MKDIR_P) problems
-	@printf '#define %s\n' $(CLASSIC_MACROS) >$@.new; $(refresh)
+	@{ printf '#define %s\n' CARTESIAN $(CLASSIC_MACROS) && sed -n \
+	   -e 's/ HAS_FIELD 1/ MHD/p; s/ HAS_FIELD 0/ HYDRO/p; s/ ATHENA_MPI 1/ MPI_PARALLEL/p' \
+	   -e 's/ HAS_ENERGY 1/ ADIABATIC/p; s/ HAS_ENERGY 0/ ISOTHERMAL/p; /define NSCALARS/p' \
+	   -e 's/ ATHENA_SINGLE 1/ SINGLE_PREC/p; s/ ATHENA_SINGLE 0/ DOUBLE_PREC/p' \
+	   -e 's/ ATHENA_WRITE_GHOST 1/ WRITE_GHOST_CELLS/p; s/ ATHENA_PROBLEM / A_PROBLEM /p' \
+	   src/config.h; } >$@.new; $(refresh)
 
-problems/classic_%.o: $(srcdir)/src/classic/%.c problems/classic_words.h problems/classic_macros.h
+problems/classic_%.o: $(srcdir)/src/classic/%.c problems/classic_macros.h
 	$(AM_V_CC)$(COMPILE) -Iproblems $(track) $<
 
 -include $(wildcard problems/*.d)

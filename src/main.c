@@ -1,4 +1,5 @@
 /* The flow chart of Stone et al. (2008), figure 4. */
+#include "base/arithmetic.h"
 #include "base/cpu.h"
 #include "base/signals.h"
 #include "run/report.h"
@@ -22,6 +23,7 @@ int main(int argc, char **argv) {
   cpu_check();
   Run run = {.clocks.launch = comm_wall_time()};
   comm_start(&argc, &argv);
+  arithmetic_check();
   signals_listen();
   run.line = command_line_read(argc, argv);
   if (!report_information(&run.line)) {

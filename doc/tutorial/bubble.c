@@ -50,6 +50,7 @@ const Problem THIS_PROBLEM = {
     .data_size = sizeof(Bubble),
     .initial = {.state = atmosphere_with_bubble},
     .potential = potential,
+    .static_potential = true,
     .boundary = {[SIDE_OX2] = open_sky},
     .variables = variables,
     .history = variables,

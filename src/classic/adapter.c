@@ -3,7 +3,9 @@
 #include "classic/adapter.h"
 
 #include "classic/extensions.h"
+#include "classic/parameters.h"
 #include "classic/view.h"
+#include "classic/writers.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +16,10 @@
 enum { MAX_HOOKS = 1000 };
 
 Setup classic_setup;
+Run *classic_run;
+bool classic_in_problem;
+
+extern const int athena_classic_loop_is_idle; /* From `prepare`: Userwork_in_loop() is empty. */
 
 /* The lists that the descriptor points to, and the functions behind their rows. */
 static struct {
@@ -24,30 +30,18 @@ static struct {
   int column_count;
   VGFun_t boundary[SIDE_COUNT];
   bool repeating; /* Has problem() run before? */
+  bool restarted; /* And made no step since. */
 
   Mesh *mesh;
-  DomainS domain;
   char folder[24]; /* This rank's, if the hooks run in one. */
   int run_folder;  /* A descriptor, while they do. */
+  bool inside;
 } state;
-
-/* The Makefile lists the words in quotes in the file, and "fopen" and "../" if it has those.
- * It adds "root in loop" if Userwork_in_loop() names Domain[0][0] and not NLevels. */
-static const char *const words[] = {
-#include "classic_words.h"
-    NULL};
-
-static bool file_has(const char *word) {
-  const char *const *found = words;
-  while (*found && strcasecmp(*found, word) != 0) {
-    found++;
-  }
-  return *found;
-}
 
 /* Under MPI, Athena 4.2 gives each rank the folder id<r>, and files that write count on that. */
 static void enter_rank_folder(void) {
   if (*state.folder) {
+    state.inside = true;
     state.run_folder = open(".", O_RDONLY);
     if (chdir(state.folder) != 0 && (mkdir(state.folder, 0777) != 0 || chdir(state.folder) != 0)) {
       error_here("cannot use the folder %s: %s", state.folder, strerror(errno));
@@ -56,24 +50,41 @@ static void enter_rank_folder(void) {
 }
 
 static void leave_rank_folder(void) {
+  state.inside = false;
   if (*state.folder && (fchdir(state.run_folder) != 0 || close(state.run_folder) != 0)) {
     error_here("cannot return to the run folder: %s", strerror(errno));
   }
 }
 
-static double cell_value(const void *function, const GridS *grid, Index c) {
-  return (*(const ConsFun_t *)function)(grid, c.i, c.j, c.k);
+void classic_in_run_folder(void (*work)(void *), void *context) {
+  const bool inside = state.inside;
+  if (inside) {
+    leave_rank_folder();
+  }
+  work(context);
+  if (inside) {
+    enter_rank_folder();
+  }
+}
+
+void classic_require_all(const char *helper) {
+  if (classic_in_problem && mesh_is_refined(&classic_run->mesh)) {
+    error_here("on a refined mesh, problem() cannot call %s()", helper);
+  }
+  if (!comm_all_arrive(600)) {
+    error_here("the problem calls %s() on some ranks only, and it needs them all", helper);
+  }
 }
 
 static void write_output(void *function, Mesh *mesh, const OutputEvent *event) {
-  OutputS output = {event->block,           event->number,      (Real)event->interval,
-                    (Real)event->next_time, (char *)event->out, (char *)event->id};
+  MeshS *view = classic_view_mesh(mesh);
   enter_rank_folder();
-  (*(VOutFun_t *)function)(classic_view_mesh(mesh, true), &output);
+  classic_call_writer(*(VOutFun_t *)function, view, event);
   leave_rank_folder();
 }
 
 static void fill_side(const void *data, GridS *grid, Side side) {
+  classic_view_set_clock(grid->time, grid->dt, classic_run->mesh.cycle);
   const int kind = classic_setup.settings->domain.bc[side];
   if (state.boundary[side]) {
     state.boundary[side](grid);
@@ -85,18 +96,32 @@ static void fill_side(const void *data, GridS *grid, Side side) {
   }
 }
 
+/* The file may read the time through any pointer that it has kept. As in Athena 4.2, that is the
+ * time at the start of the step. */
+static inline void show_clock(void) {
+  static double shown[2] = {NAN, NAN};
+  const Mesh *mesh = &classic_run->mesh;
+  if (mesh->time != shown[0] || mesh->dt != shown[1]) {
+    shown[0] = mesh->time;
+    shown[1] = mesh->dt;
+    classic_view_set_clock(mesh->time, mesh->dt, mesh->cycle);
+  }
+}
+
 static double potential(const void *data, Vector x) {
-  return classic_extra_potential(x) +
+  show_clock();
+  return (CLASSIC_SHEARING_BOX ? classic_extra_potential(x) : 0) +
          (StaticGravPot ? StaticGravPot((Real)x.x, (Real)x.y, (Real)x.z) : 0);
 }
 
 static Conserved cooling(const void *data, Vector x, double time, Primitive w) {
+  show_clock();
   return (Conserved){.e = -CoolingFunc((Real)w.d, (Real)w.p, (Real)state.mesh->dt)};
 }
 
 /* Hands what the file has set to the core. */
 static void publish_forces(void) {
-  classic_extensions_publish(classic_setup.mesh);
+  classic_extensions_publish(classic_setup.mesh, classic_view_root_grid());
   classic_setup.problem->potential =
       StaticGravPot || classic_has_extra_potential() ? potential : NULL;
   classic_setup.problem->source = CoolingFunc && HAS_ENERGY ? cooling : NULL;
@@ -125,17 +150,56 @@ static void publish_gas(bool may_change) {
   refuse_change(differs(Iso_csound, gas->iso_csound) || differs(Iso_csound2, SQR(gas->iso_csound)),
                 "Iso_csound or Iso_csound2");
 #endif
-  refuse_change(differs(CourNo, classic_setup.settings->time.cour_no), "CourNo");
 }
 
-/* A file may enrol a boundary only on the ranks that touch it. */
-static void publish(void) {
+/* A file may also enrol a boundary through its Domain, and only on the ranks that touch it. */
+static void note_boundaries(DomainS *domain) {
+  VGFun_t *members[SIDE_COUNT] = {&domain->ix1_BCFun, &domain->ox1_BCFun, &domain->ix2_BCFun,
+                                  &domain->ox2_BCFun, &domain->ix3_BCFun, &domain->ox3_BCFun};
   for (Side side = 0; side < SIDE_COUNT; side++) {
-    classic_setup.problem->boundary[side] =
-        comm_any(comm_world(), state.boundary[side]) ? fill_side : NULL;
+    state.boundary[side] = *members[side] ? *members[side] : state.boundary[side];
+    *members[side] = NULL;
   }
-  publish_gas(true);
+}
+
+static void publish_boundaries(void) {
+  double enrolled[SIDE_COUNT];
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    enrolled[side] = state.boundary[side] != NULL;
+  }
+  comm_max(comm_world(), enrolled, SIDE_COUNT);
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    classic_setup.problem->boundary[side] = enrolled[side] > 0 ? fill_side : NULL;
+  }
+}
+
+static void publish(bool gas_may_change) {
+  double *cour_no = &classic_run->method.cour_no;
+  *cour_no = CourNo == (Real)*cour_no ? *cour_no : CourNo;
+  publish_boundaries();
+  publish_gas(gas_may_change);
   publish_forces();
+}
+
+/* Before the run is set up, the boundaries are those that have been enrolled so far. */
+void bvals_mhd(DomainS *domain) {
+  Run *run = classic_run;
+  if (mesh_is_refined(&run->mesh)) {
+    error_here("on a refined mesh, the problem cannot call bvals_mhd()");
+  }
+  classic_require_all(__func__);
+  if (!classic_in_problem) {
+    run_fill_ghosts(run);
+    return;
+  }
+  note_boundaries(domain);
+  publish_boundaries();
+  const Boundaries boundaries = boundary_choose(&run->settings, run->input, run->problem.boundary,
+                                                run->data, &run->mesh.domain);
+  mesh_update_geometry(&run->mesh);
+  Exchange exchange = exchange_plan(&run->mesh);
+  boundary_fill_all(&boundaries, &exchange, &run->mesh);
+  exchange_free(&exchange);
 }
 
 void bvals_mhd_fun(DomainS *domain, enum BCDirection side, VGFun_t function) {
@@ -157,18 +221,15 @@ void dump_history_enroll(ConsFun_t function, const char *label) {
   }
   const int n = state.column_count++;
   state.columns[n] = function;
-  state.history[n] = (Variable){memory_format("%s", label), cell_value, &state.columns[n]};
+  state.history[n] = (Variable){memory_format("%s", label), classic_cell_value, &state.columns[n]};
+}
+
+static void write_outputs(void *force) {
+  classic_setup.write_outputs(classic_setup.run, *(const int *)force);
 }
 
 void data_output(MeshS *mesh, int force) {
-  const bool inside = *state.folder && state.mesh;
-  if (inside) {
-    leave_rank_folder();
-  }
-  classic_setup.write_outputs(classic_setup.run, force);
-  if (inside) {
-    enter_rank_folder();
-  }
+  classic_in_run_folder(write_outputs, &force);
 }
 
 /* Asks the file for each variable and writer that the input names. */
@@ -181,7 +242,7 @@ static void find_outputs(Input *input) {
     if (in_output && strcasecmp(entry->name, "out") == 0 &&
         (state.expressions[variables] = get_usr_expr(entry->value))) {
       state.variables[variables] =
-          (Variable){entry->value, cell_value, &state.expressions[variables]};
+          (Variable){entry->value, classic_cell_value, &state.expressions[variables]};
       variables++;
     }
     if (in_output && strcasecmp(entry->name, "name") == 0 &&
@@ -195,6 +256,7 @@ static void find_outputs(Input *input) {
 
 static void setup(void *data, const Setup *setup) {
   classic_setup = *setup;
+  classic_run = setup->run;
 #if HAS_ENERGY
   Gamma = (Real)setup->gas->gamma;
   Gamma_1 = Gamma - 1;
@@ -206,57 +268,62 @@ static void setup(void *data, const Setup *setup) {
   CourNo = (Real)setup->settings->time.cour_no;
   d_MIN = (Real)TINY_NUMBER;
   myID_Comm_world = comm_world().rank;
-  if (setup->refined && file_has("root in loop")) {
-    error_all("the problem's Userwork_in_loop() works on Domain[0][0] alone, which on a refined "
-              "mesh is just one block. Let it loop over all levels and domains");
-  }
   classic_extensions_start();
   find_outputs(setup->input);
-  if (ATHENA_MPI && (file_has("../") || (file_has("fopen") && comm_world().size > 1))) {
+  if (ATHENA_MPI &&
+      (classic_file_has("../") || (classic_file_has("fopen") && comm_world().size > 1))) {
     snprintf(state.folder, sizeof state.folder, "id%d", myID_Comm_world);
   }
-
-  /* The file may read its keys at any time, so those that it mentions are not stray. */
-  for (int n = 0; n < setup->input->count; n++) {
-    Entry *entry = setup->input->entries[n];
-    if (!entry->read_as && file_has(entry->block) && file_has(entry->name)) {
-      entry->read_as = memory_format("%s", "");
-    }
-  }
-  for (const char *const *word = words; *word; word++) {
-    buffer_printf(&setup->input->known, "problem/%s\n", *word);
-  }
+  classic_parameters_start(setup->input);
 }
 
-static void call_problem(const Mesh *mesh, GridS *grid) {
-  state.domain = classic_view_domain(mesh, grid);
-  problem(&state.domain);
+static void call_problem(DomainS *domain) {
+  classic_in_problem = true;
+  problem(domain);
+  classic_in_problem = false;
+  note_boundaries(domain);
   state.repeating = true;
 }
 
 static void fill(const void *data, GridS *grid, Box cells, double time) {
-  call_problem(classic_setup.mesh, grid);
+  Mesh *mesh = classic_setup.mesh;
+  call_problem(mesh_is_refined(mesh) ? classic_view_alone(mesh, grid) : classic_view_root(mesh));
 }
 
 /* What a file keeps from problem(), such as its initial state, must be that of Domain[0][0]. */
 static void after_initial(void *data, Mesh *mesh) {
   if (mesh_is_refined(mesh)) {
-    Mesh root = classic_view_root(mesh);
-    call_problem(&root, root.grids);
-    mesh_free_blocks(&root);
+    call_problem(classic_view_root(mesh));
   }
-  publish();
+  publish(true);
+}
+
+/* The file may have set the clock of its MeshS, or that of its Grid. */
+static void take_clock(const MeshS *view, Mesh *mesh) {
+  const GridS *grid = view->Domain[0][0].Grid;
+  const Real time = (Real)mesh->time;
+  const Real dt = (Real)mesh->dt;
+  mesh->time = view->time != time ? view->time : grid->time != time ? grid->time : mesh->time;
+  mesh->dt = view->dt != dt ? view->dt : grid->dt != dt ? grid->dt : mesh->dt;
 }
 
 static void in_loop(void *data, Mesh *mesh) {
-  MeshS *view = classic_view_mesh(mesh, false);
-  enter_rank_folder();
-  Userwork_in_loop(view);
-  leave_rank_folder();
-  refuse_change(view->time != (Real)mesh->time || view->dt != (Real)mesh->dt,
-                "the mesh's time or dt");
-  publish_gas(false);
-  publish_forces();
+  if (state.restarted) { /* The checkpoint may have restored what the file once changed. */
+    CourNo = (Real)classic_run->method.cour_no;
+    classic_extensions_fetch();
+    state.restarted = false;
+  }
+  if (!athena_classic_loop_is_idle) {
+    MeshS *view = classic_view_mesh(mesh);
+    enter_rank_folder();
+    Userwork_in_loop(view);
+    leave_rank_folder();
+    refuse_change(view->nstep != (int)mesh->cycle, "nstep in the loop");
+    take_clock(view, mesh);
+    classic_view_keep_changes(mesh);
+    note_boundaries(view->Domain[0]);
+  }
+  publish(false);
 }
 
 static void before_loop(void *data, Mesh *mesh) {
@@ -264,23 +331,33 @@ static void before_loop(void *data, Mesh *mesh) {
 }
 
 static void after_loop(void *data, Mesh *mesh) {
+  MeshS *view = classic_view_mesh(mesh);
   enter_rank_folder();
-  Userwork_after_loop(classic_view_mesh(mesh, true));
+  Userwork_after_loop(view);
   leave_rank_folder();
+  classic_view_keep_changes(mesh);
 }
 
 static void save(void *data, Mesh *mesh, FILE *stream) {
-  problem_write_restart(classic_view_mesh(mesh, true), stream);
+  problem_write_restart(classic_view_mesh(mesh), stream);
 }
 
 static void load(void *data, Mesh *mesh, FILE *stream) {
-  problem_read_restart(classic_view_mesh(mesh, true), stream);
-  publish();
+  MeshS *view = classic_view_mesh(mesh);
+  problem_read_restart(view, stream);
+  take_clock(view, mesh);
+  mesh->cycle += view->nstep - (int)mesh->cycle;
+  classic_view_keep_changes(mesh);
+  note_boundaries(view->Domain[0]);
+  publish(true);
+  state.restarted = true;
 }
 
 static void release(void *data) {
   classic_extensions_free();
+  classic_parameters_free();
   classic_view_free();
+  classic_writers_free();
   if (*state.folder && state.mesh) {
     rmdir(state.folder); /* It stays if the file wrote into it. */
   }

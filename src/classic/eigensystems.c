@@ -1,4 +1,4 @@
-/* Roe's matrices as Athena 4.2 gives them to problem files: Stone et al. (2008) appendix B.
+/* The eigensystems that Athena 4.2 gives to problem files: Stone et al. (2008) appendices A and B.
  * The solvers do not use these. */
 #include "classic/adapter.h"
 
@@ -90,24 +90,7 @@ static void invert(double work[NWAVE][2 * NWAVE], Real inverse[][NWAVE]) {
   }
 }
 
-static void eigensystem(Mean mean, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]) {
-  const Gas *gas = classic_setup.gas;
-  const double kinetic = 0.5 * vector_dot(mean.v, mean.v);
-  const double gamma_1 = HAS_ENERGY ? gas->gamma - 1 : 0;
-  const double a2 = (HAS_ENERGY ? gamma_1 * (mean.h - kinetic - vector_dot(mean.b, mean.b) / mean.d)
-                                : SQR(gas->iso_csound)) -
-                    (gamma_1 - 1) * mean.x;
-  Mode modes[7];
-  if (HAS_ENERGY) {
-    modes[3] =
-        (Mode){mean.v.x, {.d = 1, .m = mean.v, .e = kinetic + (gamma_1 - 1) * mean.x / gamma_1}};
-  }
-  if (HAS_FIELD) {
-    mhd_modes(mean, a2, gamma_1 - (gamma_1 - 1) * mean.y, modes);
-  } else {
-    hydro_modes(mean, sqrt(a2), modes);
-  }
-
+static void store_modes(const Mode *modes, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]) {
   double work[NWAVE][2 * NWAVE] = {{0}};
   for (int wave = 0; wave < NWAVE; wave++) {
     ConsS cell;
@@ -126,11 +109,67 @@ static void eigensystem(Mean mean, Real speeds[], Real right[][NWAVE], Real left
   }
 }
 
+static void eigensystem(Mean mean, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]) {
+  const Gas *gas = classic_setup.gas;
+  const double kinetic = 0.5 * vector_dot(mean.v, mean.v);
+  const double gamma_1 = HAS_ENERGY ? gas->gamma - 1 : 0;
+  const double a2 = (HAS_ENERGY ? gamma_1 * (mean.h - kinetic - vector_dot(mean.b, mean.b) / mean.d)
+                                : SQR(gas->iso_csound)) -
+                    (gamma_1 - 1) * mean.x;
+  Mode modes[7];
+  if (HAS_ENERGY) {
+    modes[3] =
+        (Mode){mean.v.x, {.d = 1, .m = mean.v, .e = kinetic + (gamma_1 - 1) * mean.x / gamma_1}};
+  }
+  if (HAS_FIELD) {
+    mhd_modes(mean, a2, gamma_1 - (gamma_1 - 1) * mean.y, modes);
+  } else {
+    hydro_modes(mean, sqrt(a2), modes);
+  }
+  store_modes(modes, speeds, right, left);
+}
+
+/* Appendix A, for gas with `stiffness` = gamma P. Its vectors are those of gas at rest in the other
+ * variables, but for their lengths. */
+static void primitive_eigensystem(double d, double v, double stiffness, Vector b, Real speeds[],
+                                  Real right[][NWAVE], Real left[][NWAVE]) {
+  const double a2 = stiffness / d;
+  const Mean rest = {.d = d, .b = b, .y = 1};
+  Mode modes[7];
+  modes[3] = (Mode){0, {.d = 1}};
+  if (HAS_FIELD) {
+    mhd_modes(rest, a2, 1, modes);
+  } else {
+    hydro_modes(rest, sqrt(a2), modes);
+  }
+  for (int wave = 0; wave < NWAVE; wave++) {
+    Conserved *r = &modes[wave].r;
+    const bool entropy = HAS_ENERGY && wave == 3;
+    const double length = entropy || (!HAS_FIELD && r->d > 0) ? 1 : d;
+    modes[wave].speed += v;
+    r->d *= length;
+    r->m = vector_scale(length / d, r->m);
+    r->e = entropy ? 0 : a2 * r->d;
+    r->b = vector_scale(length, r->b);
+  }
+  if (HAS_ENERGY && !HAS_FIELD) { /* Here the entropy wave comes before the shear waves. */
+    const Mode entropy = modes[3];
+    memmove(&modes[2], &modes[1], 2 * sizeof *modes);
+    modes[1] = entropy;
+  }
+  store_modes(modes, speeds, right, left);
+}
+
 #if HAS_FIELD && HAS_ENERGY
 void esys_roe_adb_mhd(Real d, Real v1, Real v2, Real v3, Real h, Real b1, Real b2, Real b3, Real x,
                       Real y, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]) {
   eigensystem((Mean){d, h, vector_make(v1, v2, v3), vector_make(b1, b2, b3), x, y}, speeds, right,
               left);
+}
+
+void esys_prim_adb_mhd(Real d, Real v1, Real rho_a2, Real b1, Real b2, Real b3, Real speeds[],
+                       Real right[][NWAVE], Real left[][NWAVE]) {
+  primitive_eigensystem(d, v1, rho_a2, vector_make(b1, b2, b3), speeds, right, left);
 }
 #elif HAS_FIELD
 void esys_roe_iso_mhd(Real d, Real v1, Real v2, Real v3, Real b1, Real b2, Real b3, Real x, Real y,
@@ -138,14 +177,30 @@ void esys_roe_iso_mhd(Real d, Real v1, Real v2, Real v3, Real b1, Real b2, Real 
   eigensystem((Mean){d, 0, vector_make(v1, v2, v3), vector_make(b1, b2, b3), x, y}, speeds, right,
               left);
 }
+
+void esys_prim_iso_mhd(Real d, Real v1, Real b1, Real b2, Real b3, Real speeds[],
+                       Real right[][NWAVE], Real left[][NWAVE]) {
+  primitive_eigensystem(d, v1, d * SQR(classic_setup.gas->iso_csound), vector_make(b1, b2, b3),
+                        speeds, right, left);
+}
 #elif HAS_ENERGY
 void esys_roe_adb_hyd(Real v1, Real v2, Real v3, Real h, Real speeds[], Real right[][NWAVE],
                       Real left[][NWAVE]) {
   eigensystem((Mean){.d = 1, .h = h, .v = vector_make(v1, v2, v3)}, speeds, right, left);
 }
+
+void esys_prim_adb_hyd(Real d, Real v1, Real rho_a2, Real speeds[], Real right[][NWAVE],
+                       Real left[][NWAVE]) {
+  primitive_eigensystem(d, v1, rho_a2, vector_make(0, 0, 0), speeds, right, left);
+}
 #else
 void esys_roe_iso_hyd(Real v1, Real v2, Real v3, Real speeds[], Real right[][NWAVE],
                       Real left[][NWAVE]) {
   eigensystem((Mean){.d = 1, .v = vector_make(v1, v2, v3)}, speeds, right, left);
+}
+
+void esys_prim_iso_hyd(Real d, Real v1, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]) {
+  primitive_eigensystem(d, v1, d * SQR(classic_setup.gas->iso_csound), vector_make(0, 0, 0), speeds,
+                        right, left);
 }
 #endif

@@ -5,13 +5,13 @@
 
 /* Stand-ins for the globals that this build lacks. */
 #if !CLASSIC_VISCOSITY
-static const Real nu_iso = 0, nu_aniso = 0;
+static Real nu_iso, nu_aniso;
 #endif
 #if !CLASSIC_CONDUCTION
-static const Real kappa_iso = 0, kappa_aniso = 0;
+static Real kappa_iso, kappa_aniso;
 #endif
 #if !CLASSIC_RESISTIVITY
-static const Real eta_Ohm = 0, Q_Hall = 0, Q_AD = 0, d_ind = 0;
+static Real eta_Ohm, Q_Hall, Q_AD, d_ind;
 #endif
 #if !CLASSIC_GRAVITY
 static Real four_pi_G, grav_mean_rho;
@@ -25,38 +25,75 @@ static const GravPotFun_t ShearingBoxPot = NULL;
 static Physics given;
 static Curve interstellar;
 
+static const struct {
+  bool enabled;
+  size_t offset;
+  Real *global;
+} coefficients[] = {
+    {CLASSIC_VISCOSITY, offsetof(Physics, nu_iso), &nu_iso},
+    {CLASSIC_VISCOSITY, offsetof(Physics, nu_aniso), &nu_aniso},
+    {CLASSIC_CONDUCTION, offsetof(Physics, kappa_iso), &kappa_iso},
+    {CLASSIC_CONDUCTION, offsetof(Physics, kappa_aniso), &kappa_aniso},
+    {CLASSIC_RESISTIVITY, offsetof(Physics, eta_ohm), &eta_Ohm},
+    {CLASSIC_RESISTIVITY, offsetof(Physics, eta_hall), &Q_Hall},
+    {CLASSIC_RESISTIVITY, offsetof(Physics, eta_ambipolar), &Q_AD},
+    {CLASSIC_RESISTIVITY, offsetof(Physics, d_ind), &d_ind},
+    {CLASSIC_GRAVITY, offsetof(Physics, four_pi_G), &four_pi_G},
+};
+
+#ifdef RESISTIVITY
 static Diffusivities user_diffusivities(const void *data, const GridS *grid, Index c) {
   Real eta[3] = {0, 0, 0};
   get_eta_user((GridS *)grid, c.i, c.j, c.k, &eta[0], &eta[1], &eta[2]);
   return (Diffusivities){eta[0], eta[1], eta[2]};
 }
 
+void eta_standard(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A) {
+  const Conserved u = state_read(&grid->U[k][j][i]);
+  *eta_O = eta_Ohm;
+  *eta_H = (Real)(Q_Hall * vector_length(u.b) / pow(u.d, d_ind));
+  *eta_A = (Real)(Q_AD * vector_dot(u.b, u.b) / pow(u.d, 1 + d_ind));
+}
+
+void convert_diffusion(Real sigma_O, Real sigma_H, Real sigma_P, Real *eta_O, Real *eta_H,
+                       Real *eta_A) {
+  const Real across2 = sigma_H * sigma_H + sigma_P * sigma_P;
+  *eta_O = 1 / sigma_O;
+  *eta_H = sigma_H / across2;
+  *eta_A = sigma_P / across2 - *eta_O;
+}
+#endif
+
 void classic_extensions_start(void) {
   given = *classic_setup.physics;
   four_pi_G = grav_mean_rho = -1;
-  if (CLASSIC_RESISTIVITY && par_geti_def("problem", "CASE", 1) != 1) {
+#ifdef RESISTIVITY
+  if (par_geti_def("problem", "CASE", 1) != 1) {
     classic_setup.problem->resistivity = user_diffusivities;
   }
+#endif
 }
 
-static void take(bool enabled, size_t offset, Real global) {
-  if (enabled && *(double *)((char *)&given + offset) == 0) {
-    *(double *)((char *)classic_setup.physics + offset) = global;
+/* The member of <physics> that a global stands for, or NULL if the global does not count. */
+static double *coefficient(int n) {
+  const size_t offset = coefficients[n].offset;
+  return coefficients[n].enabled && *(double *)((char *)&given + offset) == 0
+             ? (double *)((char *)classic_setup.physics + offset)
+             : NULL;
+}
+
+void classic_extensions_fetch(void) {
+  for (int n = 0; n < COUNT_OF(coefficients); n++) {
+    *coefficients[n].global = coefficient(n) ? (Real)*coefficient(n) : *coefficients[n].global;
   }
 }
 
-/* The file gives each grid its units. There, a density of 1 is one particle in a cubic centimetre,
- * and a particle is a hydrogen atom with a tenth of a helium atom. */
-static void take_cooling(const Mesh *mesh) {
+/* The file gives its units to the Grid of Domain[0][0]. There, a density of 1 is one particle in a
+ * cubic centimetre, and a particle is a hydrogen atom with a tenth of a helium atom. */
+static void take_cooling(const Mesh *mesh, const GridS *root) {
 #if CLASSIC_COOLING
-  double values[4] = {0, 0, 0, 0};
-  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
-    const double own[4] = {grid->units.Lcode, grid->units.Vcode, grid->units.Dcode,
-                           (double)grid->heat0 * grid->heat_ratio};
-    for (int n = 0; n < 4; n++) {
-      values[n] = fmax(values[n], own[n]);
-    }
-  }
+  double values[4] = {root->units.Lcode, root->units.Vcode, root->units.Dcode,
+                      (double)root->heat0 * root->heat_ratio};
   comm_max(mesh->comm, values, 4);
   Physics *physics = classic_setup.physics;
   if (!given.cooling && values[0] * values[1] * values[2] > 0) {
@@ -74,17 +111,13 @@ static void take_cooling(const Mesh *mesh) {
 #endif
 }
 
-void classic_extensions_publish(const Mesh *mesh) {
+void classic_extensions_publish(const Mesh *mesh, const GridS *root) {
   Physics *physics = classic_setup.physics;
-  take(CLASSIC_VISCOSITY, offsetof(Physics, nu_iso), nu_iso);
-  take(CLASSIC_VISCOSITY, offsetof(Physics, nu_aniso), nu_aniso);
-  take(CLASSIC_CONDUCTION, offsetof(Physics, kappa_iso), kappa_iso);
-  take(CLASSIC_CONDUCTION, offsetof(Physics, kappa_aniso), kappa_aniso);
-  take(CLASSIC_RESISTIVITY, offsetof(Physics, eta_ohm), eta_Ohm);
-  take(CLASSIC_RESISTIVITY, offsetof(Physics, eta_hall), Q_Hall);
-  take(CLASSIC_RESISTIVITY, offsetof(Physics, eta_ambipolar), Q_AD);
-  take(CLASSIC_RESISTIVITY, offsetof(Physics, d_ind), d_ind);
-  take(CLASSIC_GRAVITY, offsetof(Physics, four_pi_G), four_pi_G);
+  for (int n = 0; n < COUNT_OF(coefficients); n++) {
+    if (coefficient(n)) {
+      *coefficient(n) = *coefficients[n].global;
+    }
+  }
   if (physics->four_pi_G < 0) {
     error_all("with --with-gravity, the problem must set four_pi_G");
   }
@@ -93,11 +126,11 @@ void classic_extensions_publish(const Mesh *mesh) {
     physics->qshear = qshear;
     physics->shear_plane = ShBoxCoord == xz && mesh->domain.ndim == 2 ? "xz" : "xy";
   }
-  take_cooling(mesh);
+  take_cooling(mesh, root);
 }
 
 double classic_extra_potential(Vector x) {
-  if (!CLASSIC_SHEARING_BOX) {
+  if (!classic_has_extra_potential()) {
     return 0;
   }
   const Physics *physics = classic_setup.physics;
@@ -107,16 +140,7 @@ double classic_extra_potential(Vector x) {
 }
 
 bool classic_has_extra_potential(void) {
-  bool found = false;
-  for (int n = 0; n < 64 && CLASSIC_SHEARING_BOX; n++) {
-    const Domain *domain = classic_setup.domain;
-    Vector x = domain->min;
-    for (int dir = 0; dir < 3; dir++) {
-      x.c[dir] += random_uniform((uint64_t)dir, (uint64_t)n) * domain->length.c[dir];
-    }
-    found = found || classic_extra_potential(x) != 0;
-  }
-  return found;
+  return CLASSIC_SHEARING_BOX && (ShearingBoxPot || classic_setup.physics->full_velocity);
 }
 
 void classic_extensions_free(void) {
@@ -140,10 +164,12 @@ Real KoyInut(Real d, Real p, Real dt) {
   return (Real)(n * BOLTZMANN * (t - after) / (gamma_1 * dt));
 }
 
+#ifdef SELF_GRAVITY
 void bvals_grav_fun(DomainS *domain, enum BCDirection side, VGFun_t function) {
   error_all("bvals_grav_fun: a problem cannot set the potential's boundaries. Choose periodic, "
             "disk or open ones with physics/gravity_bc");
 }
+#endif
 
 #if CLASSIC_COOLING
 void init_consts(ConstS *constants) {
@@ -183,6 +209,12 @@ void init_units(UnitS *units) {
                    .mH = cgs.mH / mass,
                    .aR = cgs.aR * CUBE(length) / energy,
                    .kB = cgs.kB / energy,
-                   .c = cgs.c / speed};
+                   .c = cgs.c / speed,
+                   .cm = 1 / length,
+                   .g = 1 / mass,
+                   .s = 1 / time,
+                   .K = 1,
+                   .dyne = length / energy,
+                   .erg = 1 / energy};
 }
 #endif

@@ -8,7 +8,10 @@
 void classic_extensions_start(void);
 
 /* Call after each hook. A key of <physics> that is not 0 overrides its global. */
-void classic_extensions_publish(const Mesh *mesh);
+void classic_extensions_publish(const Mesh *mesh, const GridS *root);
+
+/* The reverse, for the coefficients that may change in the loop. */
+void classic_extensions_fetch(void);
 
 /* What ShearingBoxPot holds besides the tidal potential, which the core applies itself. */
 bool classic_has_extra_potential(void);

@@ -1,5 +1,5 @@
 /* Stand-ins for the hooks that a problem file leaves out. The linker prefers the file's own. */
-#include "classic/include/prototypes.h"
+#include "classic/adapter.h"
 
 #define WEAK __attribute__((weak))
 
@@ -19,6 +19,8 @@ WEAK VOutFun_t get_usr_out_fun(const char *name) {
   return NULL;
 }
 
+#ifdef RESISTIVITY
 WEAK void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A) {
   ath_error("<problem> CASE is not 1, so the problem must define get_eta_user()");
 }
+#endif

@@ -1,59 +1,6 @@
 /* The helper functions of Athena 4.2, on top of ours. */
 #include "classic/adapter.h"
 
-/* A table of one row gives a classic key the same syntax and messages as any other. */
-static void read_key(const char *block, const char *name, KeyType type, const char *fallback,
-                     void *value) {
-  const Key keys[] = {{.name = name,
-                       .type = type,
-                       .fallback = fallback,
-                       .help = "a key that the problem file reads"},
-                      KEY_END};
-  keys_read(classic_setup.input, block, keys, value);
-}
-
-double par_getd(const char *block, const char *name) {
-  double value = 0;
-  read_key(block, name, KEY_REAL, KEY_REQUIRED, &value);
-  return value;
-}
-
-int par_geti(const char *block, const char *name) {
-  int value = 0;
-  read_key(block, name, KEY_INT, KEY_REQUIRED, &value);
-  return value;
-}
-
-char *par_gets(const char *block, const char *name) {
-  const char *value = NULL;
-  read_key(block, name, KEY_TEXT, KEY_REQUIRED, (void *)&value);
-  return memory_format("%s", value);
-}
-
-double par_getd_def(const char *block, const char *name, double otherwise) {
-  char text[32];
-  snprintf(text, sizeof text, "%.17g", otherwise);
-  double value = NAN;
-  read_key(block, name, KEY_REAL, isfinite(otherwise) ? text : KEY_OPTIONAL, &value);
-  return isnan(value) ? otherwise : value;
-}
-
-int par_geti_def(const char *block, const char *name, int otherwise) {
-  char text[32];
-  snprintf(text, sizeof text, "%d", otherwise);
-  read_key(block, name, KEY_INT, text, &otherwise);
-  return otherwise;
-}
-
-char *par_gets_def(const char *block, const char *name, const char *otherwise) {
-  read_key(block, name, KEY_TEXT, otherwise ? otherwise : KEY_OPTIONAL, (void *)&otherwise);
-  return otherwise ? memory_format("%s", otherwise) : NULL;
-}
-
-int par_exist(const char *block, const char *name) {
-  return input_find(classic_setup.input, block, name) != NULL;
-}
-
 void ath_error(const char *format, ...) {
   Buffer message = {0};
   va_list arguments;
@@ -71,6 +18,28 @@ static int print_at_level(FILE *stream, int level, const char *format, va_list a
   const int own = stream == stdout ? log->out_level : log->err_level;
   const int child = stream == stdout ? log->child_out_level : log->child_err_level;
   return level <= (myID_Comm_world == 0 ? own : child) ? vfprintf(stream, format, arguments) : 0;
+}
+
+void ath_log_set_level(int out, int err) {
+  LogSettings *log = &classic_run->settings.log;
+  *(myID_Comm_world == 0 ? &log->out_level : &log->child_out_level) = out;
+  *(myID_Comm_world == 0 ? &log->err_level : &log->child_err_level) = err;
+}
+
+FILE *athout_fp(void) {
+  return stdout;
+}
+
+FILE *atherr_fp(void) {
+  return stderr;
+}
+
+void ath_flush_out(void) {
+  fflush(stdout);
+}
+
+void ath_flush_err(void) {
+  fflush(stderr);
 }
 
 int ath_pout(int level, const char *format, ...) {
@@ -111,6 +80,45 @@ Real compute_div_b(GridS *grid) {
     most = fmax(most, fabs(grid_divergence(grid, c)));
   }
   return (Real)most;
+}
+
+void do_nothing_bc(GridS *grid) {}
+
+#if ATHENA_MPI
+void baton_start(int count, int tag) {
+  if (count > 0 && myID_Comm_world >= count) {
+    MPI_Recv(NULL, 0, MPI_BYTE, myID_Comm_world - count, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  }
+}
+
+void baton_stop(int count, int tag) {
+  if (count > 0 && myID_Comm_world + count < comm_world().size) {
+    MPI_Send(NULL, 0, MPI_BYTE, myID_Comm_world + count, tag, MPI_COMM_WORLD);
+  }
+}
+#else
+void baton_start(int count, int tag) {}
+
+void baton_stop(int count, int tag) {}
+#endif
+
+char *ath_strdup(const char *text) {
+  return memory_format("%s", text);
+}
+
+int ath_big_endian(void) {
+  const uint16_t one = 1;
+  return *(const char *)&one == 0;
+}
+
+void ath_bswap(void *items, int size, int count) {
+  for (char *item = items; count > 0; count--, item += size) {
+    for (int n = 0; n < size / 2; n++) {
+      const char byte = item[n];
+      item[n] = item[size - 1 - n];
+      item[size - 1 - n] = byte;
+    }
+  }
 }
 
 int ath_gcd(int a, int b) {
@@ -225,4 +233,58 @@ Prim1DS Cons1D_to_Prim1D(const Cons1DS *u, const Real *bx) {
   Prim1DS w;
   narrow(&converted, &w);
   return w;
+}
+
+static Packed pack_state(const Prim1DS *w) {
+  Packed packed;
+  for (int v = 0; v < NPACKED; v++) {
+    packed.q[v] = simd_splat(((const Real *)w)[v]);
+  }
+  return packed;
+}
+
+Real cfast_prim(const Prim1DS *w, const Real *bx) {
+  return simd_lane(eos_fast_speed(eos_of(classic_setup.gas), prim_unpack(pack_state(w)),
+                                  simd_splat(HAS_FIELD ? *bx : 0)),
+                   0);
+}
+
+Real cfast(const Cons1DS *u, const Real *bx) {
+  const Prim1DS w = Cons1D_to_Prim1D(u, bx);
+  return cfast_prim(&w, bx);
+}
+
+void fluxes(Cons1DS u_left, Cons1DS u_right, Prim1DS left, Prim1DS right, Real bx, Cons1DS *flux) {
+  const Packed states[2] = {pack_state(&left), pack_state(&right)};
+  const VReal field = simd_splat(bx);
+  Packed found;
+  classic_run->method.solver->solve(&(RiemannRow){.count = 1,
+                                                  .eos = eos_of(classic_setup.gas),
+                                                  .left = &states[0],
+                                                  .right = &states[1],
+                                                  .bx = &field,
+                                                  .flux = &found});
+  for (int v = 0; v < NPACKED; v++) {
+    ((Real *)flux)[v] = simd_lane(found.q[v], 0);
+  }
+}
+
+void new_dt(MeshS *view) {
+  const Mesh *mesh = &classic_run->mesh;
+  double rate = 0;
+  classic_require_all("new_dt");
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
+      const Primitive w = grid_primitive(grid, c);
+      const double stiffness = (HAS_ENERGY ? mesh->gas.gamma : 1) * w.p;
+      const double sum = stiffness + vector_dot(w.b, w.b);
+      for (int dir = 0; dir < mesh->domain.ndim; dir++) {
+        const double split = sqrt(fmax(sum * sum - 4 * stiffness * SQR(w.b.c[dir]), 0));
+        rate = fmax(rate,
+                    (fabs(w.v.c[dir]) + sqrt(0.5 * (sum + split) / w.d)) / grid->domain->dx.c[dir]);
+      }
+    }
+  }
+  comm_max(mesh->comm, &rate, 1);
+  view->dt = (Real)((1 - 16 * REAL_EPSILON) * CourNo / rate); /* Not above the core's own. */
 }

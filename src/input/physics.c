@@ -21,6 +21,9 @@ const Key physics_keys[] = {
         "1: super-time-stepping, so that diffusion need not limit the step"),
     KEY(Physics, sts_ratio, "10000", "[1, 1e6]",
         "With `sts`, the most explicit steps that one step may stand for"),
+    KEY(Physics, sts_tolerance, "1e-3", "[0, inf)",
+        "With `sts`, the error allowed in a super-step, as a share of what the velocity, the "
+        "temperature or the field varies by. 0: no limit"),
     KEY(Physics, cooling, KEY_OPTIONAL, "none|koyama-inutsuka|table",
         "The cooling curve. Left out: the table if one is given, or else the problem's own "
         "function if it has one"),
@@ -32,6 +35,9 @@ const Key physics_keys[] = {
     KEY(Physics, t_floor, KEY_OPTIONAL, POSITIVE,
         "Gas does not cool below this, in K; without units it is P/d. Left out: 10 K for "
         "koyama-inutsuka, and a table's first row"),
+    KEY(Physics, cooling_cfl, "0.004", NOT_NEGATIVE,
+        "The most that a step may be, in growth times of thermal instability; the rate is the mean "
+        "over the cells. 0: no limit"),
     KEY(Physics, unit_length, KEY_OPTIONAL, POSITIVE,
         "The code's unit of length, in cm. A cooling curve needs all three units"),
     KEY(Physics, unit_velocity, KEY_OPTIONAL, POSITIVE, "Of velocity, in cm/s"),
@@ -40,6 +46,8 @@ const Key physics_keys[] = {
         "The mean mass of a particle in hydrogen masses, which turns P/d into T"),
     KEY(Physics, mu_n, KEY_OPTIONAL, POSITIVE,
         "The same for the n of n^2 Lambda and n Gamma; left out, `mu`"),
+    KEY(Physics, static_potential, "0", "0|1",
+        "1: the problem's potential does not change, so it need not be evaluated in each step"),
     KEY(Physics, four_pi_G, "0", NOT_NEGATIVE, "4 pi G, for self-gravity"),
     KEY(Physics, gravity_bc, KEY_OPTIONAL, "periodic|open|disk",
         "The potential's boundaries; disk is open along the last direction only. Left out, they "

@@ -10,12 +10,13 @@ typedef struct {
   double kappa_iso, kappa_aniso;
   double eta_ohm, eta_ambipolar, eta_hall, d_ind;
   int sts;
-  double sts_ratio;
+  double sts_ratio, sts_tolerance;
 
   const char *cooling, *cooling_table;
-  double heating, t_floor;
+  double heating, t_floor, cooling_cfl;
   double unit_length, unit_velocity, unit_density, mu, mu_n;
 
+  int static_potential;
   double four_pi_G;
   const char *gravity_bc;
 

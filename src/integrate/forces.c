@@ -1,80 +1,5 @@
 #include "integrate/forces.h"
 
-#include "base/random.h"
-
-/* A Gravity for one cell, and the round-off that it may carry. */
-typedef struct {
-  double below[3], above[3];
-  double noise;
-} Pull;
-
-static Pull pull_on_image(const GridS *grid, Image image, PotentialFunction potential,
-                          const void *data) {
-  const Domain *domain = grid->domain;
-  const Index c = image.cell;
-  const double centre = potential(data, grid_centre(grid, c));
-  Pull pull = {{0}, {0}, 0};
-  for (int dir = 0; dir < domain->ndim; dir++) {
-    const double half_dx = 0.5 * domain->dx.c[dir];
-    const double below = potential(data, grid_face_centre(grid, dir, c));
-    const double above = potential(data, grid_face_centre(grid, dir, index_step(c, dir, 1)));
-    const bool mirrored = image.v_sign.c[dir] < 0;
-    pull.below[dir] = (centre - (mirrored ? above : below)) / half_dx;
-    pull.above[dir] = ((mirrored ? below : above) - centre) / half_dx;
-    pull.noise +=
-        64 * REAL_EPSILON * (fabs(centre) + domain->nx[dir] * fabs(above - below)) / half_dx;
-  }
-  return pull;
-}
-
-/* A problem that builds its own wall may have mirrored the potential too, but only to round-off. */
-static Pull pull_on(const Boundaries *boundaries, const GridS *grid, Index c,
-                    PotentialFunction potential, const void *data) {
-  const Image sure = boundary_image(boundaries, grid, c, false);
-  const Image possible = boundary_image(boundaries, grid, c, true);
-  const Pull pull = pull_on_image(grid, sure, potential, data);
-  if (box_has(box_of_cell(sure.cell), possible.cell)) {
-    return pull;
-  }
-  const Pull mirrored = pull_on_image(grid, possible, potential, data);
-  double difference = 0;
-  for (int dir = 0; dir < 3; dir++) {
-    difference +=
-        fabs(mirrored.below[dir] - pull.below[dir]) + fabs(mirrored.above[dir] - pull.above[dir]);
-  }
-  return difference <= pull.noise ? mirrored : pull;
-}
-
-Real *forces_tabulate_gravity(const Boundaries *boundaries, const GridS *grid,
-                              PotentialFunction potential, const void *data) {
-  Real *slopes = grid_allocate_values(grid, 6);
-  for (Index c = grid->all.lo; box_has(grid->all, c); c = box_next(grid->all, c)) {
-    Real *slope = slopes + 6 * box_offset(grid->all, c);
-    const Pull pull = pull_on(boundaries, grid, c, potential, data);
-    for (int dir = 0; dir < 3; dir++) {
-      slope[dir] = (Real)pull.below[dir];
-      slope[3 + dir] = (Real)pull.above[dir];
-    }
-  }
-  return slopes;
-}
-
-uint64_t forces_fingerprint(const Domain *domain, PotentialFunction potential, const void *data) {
-  enum { PROBES = 512 };
-  const GridS whole = grid_describe(domain, NULL, box_of_size(domain->nx));
-  const uint64_t cells = (uint64_t)box_volume(whole.cells);
-  uint64_t print = 0;
-  for (uint64_t n = 0; n < PROBES && n < cells; n++) {
-    const Index c =
-        box_cell(whole.cells, (int64_t)(cells > PROBES ? random_bits(0, n) % cells : n));
-    const double value = potential(data, grid_centre(&whole, c));
-    uint64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    print += random_bits(bits, n);
-  }
-  return print | 1;
-}
-
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
   if (!tile->task.gravity || !row_in(pass->lower[dir].range, row)) {
     return;
@@ -122,6 +47,28 @@ static Conserved source_at(const Task *task, Index c, double time, Primitive w) 
   return rate;
 }
 
+static void note_strain(Findings *findings, Strain kind, double size, Index c) {
+  if (size > findings->strain[kind].size) {
+    findings->strain[kind] = (Extreme){size, c};
+  }
+}
+
+/* The guards on face states would hide a rate that is not a number, so it is looked for here. */
+static void judge_source(const Tile *tile, Index c, Primitive w, Conserved rate) {
+  double sum = rate.d + rate.m.x + rate.m.y + rate.m.z + (HAS_ENERGY ? rate.e : 0);
+  for (int n = 0; n < NSCALARS; n++) {
+    sum += rate.s[n];
+  }
+  note_strain(tile->findings, STRAIN_NOT_FINITE, !isfinite(sum) && w.d > 0 && w.p > 0, c);
+  if (box_has(tile->box, c)) {
+    const double dt = tile->task.dt;
+    const double heat = rate.e - vector_dot(w.v, rate.m) + 0.5 * vector_dot(w.v, w.v) * rate.d;
+    note_strain(tile->findings, STRAIN_MASS, -dt * rate.d / w.d, c);
+    note_strain(tile->findings, STRAIN_HEAT,
+                HAS_ENERGY ? -dt * heat * (tile->task.old->gas->gamma - 1) / w.p : 0, c);
+  }
+}
+
 static Primitive primitive_in_lane(const Gas *gas, const Cell *cell, int lane) {
   ConsS values;
   for (int v = 0; v < NCONS; v++) {
@@ -147,8 +94,11 @@ void forces_source_change(const Tile *tile, const Ring *cells, Real fraction, Ro
       if (!box_has(wanted, c)) {
         continue;
       }
+      const Primitive state = primitive_in_lane(task->old->gas, &w[n], lane);
+      const Conserved given = source_at(task, c, time, state);
+      judge_source(tile, c, state, given);
       ConsS rate;
-      state_write(&rate, source_at(task, c, time, primitive_in_lane(task->old->gas, &w[n], lane)));
+      state_write(&rate, given);
       for (int v = 0; v < NFLUID; v++) {
         simd_set_lane(&change[n].q[v], lane,
                       fraction * (Real)task->dt * ((Real *)&rate)[fluid_in_cell(v)]);

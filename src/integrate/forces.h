@@ -1,19 +1,9 @@
-/* Static gravity and a problem's own source terms.
- *
- * Beyond a wall or a periodic side they act on a ghost cell exactly as on the cell that it is an
- * image of. Otherwise mass would cross the wall, or the two ends of the domain would disagree on a
- * flux. Even round-off would tip the upwinding of an emf there, and give the field a divergence. */
+/* What a potential and a problem's own source terms do to a tile. Like the potential, the source
+ * acts on a ghost cell exactly as on the cell that it is an image of: see potential.h. */
 #ifndef ATHENA_INTEGRATE_FORCES_H
 #define ATHENA_INTEGRATE_FORCES_H
 
 #include "integrate/tile.h"
-
-/* Samples the potential for one block, as Task.gravity wants it. Release with free(). */
-Real *forces_tabulate_gravity(const Boundaries *boundaries, const GridS *grid,
-                              PotentialFunction potential, const void *data);
-
-/* A hash of the potential at up to 512 scattered cells, to notice cheaply when it changes. */
-uint64_t forces_fingerprint(const Domain *domain, PotentialFunction potential, const void *data);
 
 /* Accelerates a row's traced face states along `dir` for half a step. */
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row);

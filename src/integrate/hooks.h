@@ -4,8 +4,11 @@
 
 #include "physics/state.h"
 
-/* A static gravitational potential. It is also evaluated in the ghost cells. */
+/* A gravitational potential. It is also evaluated in the ghost cells. */
 typedef double (*PotentialFunction)(const void *data, Vector x);
+
+/* One that depends on time. A step takes it at its middle, which is of second order. */
+typedef double (*MovingPotentialFunction)(const void *data, Vector x, double time);
 
 /* The rate of change of density, momentum, total energy and scalars, per unit volume and time.
  * The field has no source, so `b` of the result is ignored. It is called more than once a step

@@ -35,12 +35,13 @@ typedef struct {
   const char *name;
   void (*advance)(Tile *);
   double largest_cour_no[3]; /* In 1D, 2D and 3D. */
+  int margin;                /* The layers that it reads beyond the reconstruction's reach. */
 } Integrator;
 
 static const Integrator *choose_integrator(const Settings *settings, const Input *input) {
-  static const Integrator integrators[] = {{"ctu", ctu_advance, {1, 1, 0.5}},
-                                           {"vl", vl_advance, {0.5, 0.5, 0.5}},
-                                           {"rk3", rk3_advance, {1, 0.5, 0.4}}};
+  static const Integrator integrators[] = {{"ctu", ctu_advance, {1, 1, 0.5}, 1 + HAS_FIELD},
+                                           {"vl", vl_advance, {0.5, 0.5, 0.5}, 2},
+                                           {"rk3", rk3_advance, {1, 0.5, 0.4}, 1}};
   const Integrator *integrator = integrators;
   while (strcmp(integrator->name, settings->method.integrator) != 0) {
     integrator++;
@@ -58,15 +59,21 @@ static const Integrator *choose_integrator(const Settings *settings, const Input
 
 Method method_choose(const Settings *settings, const Input *input) {
   const MethodSettings *choice = &settings->method;
+  const Integrator *integrator = choose_integrator(settings, input);
   Method method = {
-      .advance = choose_integrator(settings, input)->advance,
+      .advance = integrator->advance,
       .reconstruction = choose_reconstruction(choice),
       .characteristic = choice->order[1] != 'p',
       .tracing = TRACE_NONE,
       .solver = choose_solver(choice, input),
       .h_correction = choice->h_correction,
       .cour_no = settings->time.cour_no,
+      .largest_cour_no = integrator->largest_cour_no[settings->ndim - 1],
   };
+  method.ghosts_read = integrator->margin + method.reconstruction->reach;
+  method.ghosts_pulled = method.advance == ctu_advance  ? integrator->margin
+                         : method.advance == vl_advance ? method.ghosts_read - 1
+                                                        : 0;
   if (method.advance == ctu_advance) {
     /* The H-correction gives the outgoing waves a say in the flux, so they must be traced. */
     const bool upwind = method.solver->upwinds_each_wave && !method.h_correction;

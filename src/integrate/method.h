@@ -15,7 +15,9 @@ typedef struct {
   Tracing tracing;
   const RiemannSolver *solver;
   bool h_correction;
-  double cour_no;
+  double cour_no, largest_cour_no;
+  int ghosts_read;   /* Layers of ghost cells that a step reads. */
+  int ghosts_pulled; /* Those in which it applies a potential. */
 } Method;
 
 /* Refuses a combination that does not work, or a Courant number that is unstable with it. */

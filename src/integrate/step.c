@@ -5,8 +5,8 @@
 #include "integrate/rk3.h"
 #include "integrate/update.h"
 
-Stepper step_create(Mesh *mesh, const Boundaries *boundaries, Exchange *exchange, Method method,
-                    const MeshSettings *tiles, const void *data) {
+Stepper step_create(Mesh *mesh, const Boundaries *boundaries, Exchange *exchange,
+                    const Method *method, const MeshSettings *tiles, const void *data) {
   Stepper stepper = {.mesh = mesh,
                      .boundaries = boundaries,
                      .exchange = exchange,
@@ -22,24 +22,53 @@ void step_take_blocks(Stepper *stepper) {
   stepper->findings = memory_allocate(count, sizeof(Findings));
   stepper->gravity = memory_allocate(count, sizeof(Real *));
   stepper->marks = memory_allocate(count, sizeof(Real *));
-  stepper->potential_print = 0;
+  stepper->tabulated = false;
   if (mesh_is_refined(stepper->mesh)) {
     stepper->correction = correction_plan(stepper->mesh);
   }
 }
 
-void step_set_forces(Stepper *stepper, PotentialFunction potential, const void *data,
-                     SourceFunction source) {
-  const Mesh *mesh = stepper->mesh;
-  const uint64_t print = potential ? forces_fingerprint(&mesh->domain, potential, data) : 0;
-  for (int n = 0; n < mesh->grid_count && print != stepper->potential_print; n++) {
-    free(stepper->gravity[n]);
-    stepper->gravity[n] =
-        potential ? forces_tabulate_gravity(stepper->boundaries, &mesh->grids[n], potential, data)
-                  : NULL;
-  }
-  stepper->potential_print = print;
+void step_set_forces(Stepper *stepper, Potential potential, SourceFunction source) {
+  stepper->tabulated &=
+      potential.given == stepper->potential.given && potential.moving == stepper->potential.moving;
+  stepper->potential = potential;
   stepper->source = source;
+  stepper->steps++;
+}
+
+/* A potential that is said to be static is still looked at now and then, in case that is wrong. */
+static bool needs_tables(const Stepper *stepper) {
+  const int64_t steps = stepper->steps;
+  const bool looks = (steps & (steps - 1)) == 0 || steps % 256 == 0;
+  return !stepper->tabulated || !potential_is_static(&stepper->potential) ||
+         (stepper->potential.given && looks);
+}
+
+static char *tabulate_potential(Stepper *stepper) {
+  const Mesh *mesh = stepper->mesh;
+  const Potential *potential = &stepper->potential;
+  stepper->pulls &= potential_exists(potential);
+  if (!potential_exists(potential) || !needs_tables(stepper)) {
+    return NULL;
+  }
+  Tabulation found = {0};
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const GridS *grid = &mesh->grids[n];
+    Real **table = &stepper->gravity[n];
+    *table = *table ? *table : grid_allocate_values(grid, POTENTIAL_WIDTH);
+    potential_tabulate(potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid,
+                       stepper->method->ghosts_pulled, *table, &found);
+  }
+  if (!found.fault && found.changed && stepper->tabulated && potential_is_static(potential)) {
+    found.fault = memory_format("the potential has changed, though it was said to be static");
+  }
+  double any[2] = {found.pulls, found.fault != NULL};
+  comm_max(mesh->comm, any, 2);
+  stepper->tabulated = true;
+  stepper->pulls = any[0] > 0;
+  char *fault = any[1] > 0 ? comm_first_text(mesh->comm, found.fault) : NULL;
+  free(found.fault);
+  return fault;
 }
 
 void step_leave_blocks(Stepper *stepper) {
@@ -67,13 +96,13 @@ static void forget(Findings *findings) {
 
 Task step_task(const Stepper *stepper, int n) {
   const Mesh *mesh = stepper->mesh;
-  return (Task){.method = &stepper->method,
+  return (Task){.method = stepper->method,
                 .old = &mesh->grids[n],
                 .stage = stepper->stage ? &stepper->stage[n] : NULL,
                 .next = &mesh->spares[n],
                 .time = mesh->time,
                 .dt = mesh->dt,
-                .gravity = stepper->gravity[n],
+                .gravity = stepper->pulls ? stepper->gravity[n] : NULL,
                 .surface = correction_surface(&stepper->correction, n),
                 .unchecked = correction_changes(&stepper->correction, n),
                 .boundaries = stepper->boundaries,
@@ -95,7 +124,7 @@ static void queue_check(Stepper *stepper, const GridS *grids, int n) {
 void step_sweep(Stepper *stepper) {
   Mesh *mesh = stepper->mesh;
   correction_undo(&stepper->correction);
-  sweep_run(&stepper->sweeper, stepper->method.advance);
+  sweep_run(&stepper->sweeper, stepper->method->advance);
   if (!stepper->correction.mesh) {
     return;
   }
@@ -119,40 +148,25 @@ void step_check(Stepper *stepper, const GridS *grids) {
 }
 
 void step_survey(Stepper *stepper) {
-  enum { RATE, FAILED };
+  enum { RATE = STRAIN_COUNT, FAILED, COUNT };
   const Mesh *mesh = stepper->mesh;
-  double most[2] = {0, 0};
+  double most[COUNT] = {0};
   for (int n = 0; n < mesh->grid_count; n++) {
     const Domain *domain = mesh->grids[n].domain;
     for (int dir = 0; dir < domain->ndim; dir++) {
       most[RATE] = fmax(most[RATE], stepper->findings[n].speed[dir] / domain->dx.c[dir]);
     }
     most[FAILED] += stepper->findings[n].failed.size > 0;
+    for (Strain kind = 0; kind < STRAIN_COUNT; kind++) {
+      most[kind] = fmax(most[kind], stepper->findings[n].strain[kind].size);
+    }
   }
   const double start = comm_wall_time();
-  comm_max(mesh->comm, most, 2);
+  comm_max(mesh->comm, most, COUNT);
   stepper->communication += comm_wall_time() - start;
-  stepper->stable_dt = stepper->method.cour_no / most[RATE];
+  stepper->stable_dt = stepper->method->cour_no / most[RATE];
   stepper->failed = most[FAILED] > 0;
-}
-
-static char *describe_cell(const GridS *grid, Index c) {
-  const Index global = grid_global_index(grid, c);
-  const Vector x = grid_centre(grid, c);
-  const Primitive w = grid_primitive(grid, c);
-  Buffer text = {0};
-  if (grid->domain->level > 0) {
-    buffer_printf(&text, "on level %d, ", grid->domain->level);
-  }
-  buffer_printf(&text, "cell (%d, %d, %d) at x = (%g, %g, %g) has d = %g, v = (%g, %g, %g), P = %g",
-                global.i, global.j, global.k, x.x, x.y, x.z, w.d, w.v.x, w.v.y, w.v.z, w.p);
-  if (HAS_FIELD) {
-    buffer_printf(&text, ", B = (%g, %g, %g)", w.b.x, w.b.y, w.b.z);
-  }
-  for (int n = 0; n < NSCALARS; n++) {
-    buffer_printf(&text, ", r%d = %g", n, w.r[n]);
-  }
-  return text.bytes;
+  memcpy(stepper->strain, most, sizeof stepper->strain);
 }
 
 /* The first on level 0 in the order of the files, so that every decomposition names the same. */
@@ -171,7 +185,7 @@ char *step_describe_failure(const Stepper *stepper, const GridS *grids) {
       if (order < first) {
         first = order;
         free(text);
-        text = describe_cell(&grids[n], c);
+        text = grid_describe_cell(&grids[n], c);
       }
     }
   }
@@ -192,7 +206,7 @@ char *step_describe_fastest(const Stepper *stepper) {
       if (speed > most) {
         most = speed;
         free(text);
-        text = describe_cell(grid, c);
+        text = grid_describe_cell(grid, c);
       }
     }
   }
@@ -203,13 +217,29 @@ char *step_describe_fastest(const Stepper *stepper) {
   return chosen;
 }
 
+char *step_describe_strain(const Stepper *stepper, Strain kind) {
+  const Mesh *mesh = stepper->mesh;
+  char *text = NULL;
+  for (int n = 0; n < mesh->grid_count && !text; n++) {
+    const Extreme most = stepper->findings[n].strain[kind];
+    text =
+        most.size == stepper->strain[kind] ? grid_describe_cell(&mesh->grids[n], most.cell) : NULL;
+  }
+  char *chosen = comm_first_text(mesh->comm, text);
+  free(text);
+  return chosen;
+}
+
 char *step_inspect(Stepper *stepper) {
   step_check(stepper, stepper->mesh->grids);
   return stepper->failed ? step_describe_failure(stepper, stepper->mesh->grids) : NULL;
 }
 
 static void attempt(Stepper *stepper) {
-  if (stepper->method.advance == rk3_advance) {
+  for (int n = 0; n < stepper->mesh->grid_count; n++) {
+    memset(stepper->findings[n].strain, 0, sizeof stepper->findings[n].strain);
+  }
+  if (stepper->method->advance == rk3_advance) {
     rk3_take_early_stages(stepper);
   }
   for (int n = 0; n < stepper->mesh->grid_count; n++) {
@@ -221,32 +251,48 @@ static void attempt(Stepper *stepper) {
   step_survey(stepper);
 }
 
-/* Returns the number of cells that needed repair. */
-static int64_t attempt_with_repair(Stepper *stepper, double dt) {
-  mesh_set_clock(stepper->mesh, stepper->mesh->time, dt);
-  attempt(stepper);
-  return stepper->failed ? repair_conservatively(stepper) : 0;
+/* A floor would let a sink run on and on, in a cell whose signals get ever faster. */
+static Outcome judge_source(const Stepper *stepper, double courant_dt) {
+  const double drained = stepper->strain[STRAIN_MASS];
+  const double shorter = 0.5 * stepper->mesh->dt / drained;
+  if (stepper->strain[STRAIN_NOT_FINITE] > 0) {
+    return (Outcome){.fault = memory_format("the problem's source is NaN or infinite where %s",
+                                            step_describe_strain(stepper, STRAIN_NOT_FINITE))};
+  }
+  if (drained > 1 && shorter < 1e-3 * courant_dt) {
+    return (Outcome){
+        .fault = memory_format("the problem's source drains more mass than a cell holds, even in a "
+                               "thousandth of the usual step: %s",
+                               step_describe_strain(stepper, STRAIN_MASS))};
+  }
+  return (Outcome){.shorter = drained > 1 ? shorter : 0};
 }
 
-char *step_advance(Stepper *stepper) {
+Outcome step_advance(Stepper *stepper, double courant_dt) {
   Mesh *mesh = stepper->mesh;
-  const double planned = mesh->dt;
-  const double stable = stepper->stable_dt;
-  int64_t repaired = attempt_with_repair(stepper, planned);
+  Outcome outcome = {.fault = tabulate_potential(stepper)};
+  if (step_is_good(outcome)) {
+    attempt(stepper);
+    outcome = judge_source(stepper, courant_dt);
+  }
+  if (!step_is_good(outcome)) {
+    return outcome;
+  }
+  const int64_t repaired = stepper->failed ? repair_conservatively(stepper) : 0;
 
   /* A step that is already short is not halved, or the run might never reach its end. */
-  while (stepper->failed && mesh->dt > 0.6 * stable) {
-    repaired = attempt_with_repair(stepper, 0.5 * mesh->dt);
+  if (stepper->failed && mesh->dt > 0.6 * courant_dt) {
+    return (Outcome){.shorter = 0.5 * mesh->dt};
   }
   const int64_t floored = stepper->failed ? repair_with_floors(stepper) : 0;
   if (stepper->failed) {
-    mesh_set_clock(mesh, mesh->time, planned);
-    return step_describe_failure(stepper, mesh->spares);
+    return (Outcome){.fault = memory_format("the step gave NaN or infinity: %s",
+                                            step_describe_failure(stepper, mesh->spares))};
   }
   mesh->repaired += repaired;
   mesh->floored += floored;
   for (int n = 0; n < mesh->grid_count; n++) {
     grid_swap(&mesh->grids[n], &mesh->spares[n]);
   }
-  return NULL;
+  return outcome;
 }

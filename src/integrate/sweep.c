@@ -96,6 +96,10 @@ void sweep_run(Sweeper *sweeper, void (*advance)(Tile *)) {
     for (int dir = 0; dir < 3; dir++) {
       jobs[n].findings->speed[dir] = fmax(jobs[n].findings->speed[dir], found->speed[dir]);
     }
+    for (Strain kind = 0; kind < STRAIN_COUNT; kind++) {
+      Extreme *most = &jobs[n].findings->strain[kind];
+      *most = found->strain[kind].size > most->size ? found->strain[kind] : *most;
+    }
     if (found->failed.size > 0) {
       buffer_append(&jobs[n].findings->failed, found->failed.bytes, found->failed.size);
     }

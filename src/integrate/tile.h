@@ -51,10 +51,20 @@ typedef struct {
   const void *data;
 } Task;
 
-/* What the check of the new cells found. */
+/* How hard the problem's source presses a cell: whether it is not finite, and the shares of the
+ * cell's mass and of its heat that it takes in one step. */
+typedef enum { STRAIN_NOT_FINITE, STRAIN_MASS, STRAIN_HEAT, STRAIN_COUNT } Strain;
+
+typedef struct {
+  double size;
+  Index cell;
+} Extreme;
+
+/* What a sweep and the check of its new cells found. */
 typedef struct {
   double speed[3]; /* The largest |v| + C_f along each direction, among the good cells. */
   Buffer failed;   /* The Index of each cell that is not physical. */
+  Extreme strain[STRAIN_COUNT];
 } Findings;
 
 /* Memory for rings. Start from {0}. */

@@ -140,3 +140,22 @@ double grid_divergence(const GridS *grid, Index c) {
   }
   return sum;
 }
+
+char *grid_describe_cell(const GridS *grid, Index c) {
+  const Index global = grid_global_index(grid, c);
+  const Vector x = grid_centre(grid, c);
+  const Primitive w = grid_primitive(grid, c);
+  Buffer text = {0};
+  if (grid->domain->level > 0) {
+    buffer_printf(&text, "on level %d, ", grid->domain->level);
+  }
+  buffer_printf(&text, "cell (%d, %d, %d) at x = (%g, %g, %g) has d = %g, v = (%g, %g, %g), P = %g",
+                global.i, global.j, global.k, x.x, x.y, x.z, w.d, w.v.x, w.v.y, w.v.z, w.p);
+  if (HAS_FIELD) {
+    buffer_printf(&text, ", B = (%g, %g, %g)", w.b.x, w.b.y, w.b.z);
+  }
+  for (int n = 0; n < NSCALARS; n++) {
+    buffer_printf(&text, ", r%d = %g", n, w.r[n]);
+  }
+  return text.bytes;
+}

@@ -16,6 +16,7 @@ enum { NGHOST = 4 };
 typedef struct {
   Real Lcode, Mcode, Tcode, Vcode, Dcode;
   Real G, Msun, Lsun, Myr, pc, kpc, kms, mH, aR, kB, c;
+  Real cm, g, s, K, dyne, erg;
 } UnitS;
 #endif
 
@@ -42,6 +43,7 @@ typedef struct GridS {
   Real time, dt;
   const Domain *domain;
   const Gas *gas;
+  int rank_beside[SIDE_COUNT]; /* Set only for files of Athena 4.2, like the members below. */
 #if CLASSIC_COOLING
   Real heat0, heat_ratio;
   UnitS units;
@@ -153,5 +155,8 @@ Vector grid_centred_field(const GridS *grid, Index c);
 
 /* The divergence of the face fields. */
 double grid_divergence(const GridS *grid, Index c);
+
+/* A new string with the cell's place and its values, for a message. */
+char *grid_describe_cell(const GridS *grid, Index c);
 
 #endif

@@ -186,11 +186,23 @@ void archive_close(Archive *archive) {
   archive->descriptor = -1;
 }
 
-Section archive_find(const Archive *archive, const char *name) {
+static const Section *look_for(const Archive *archive, const char *name) {
   for (int n = 0; n < archive->contents.count; n++) {
     if (strncmp(archive->contents.sections[n].name, name, ARCHIVE_NAME_SIZE) == 0) {
-      return archive->contents.sections[n];
+      return &archive->contents.sections[n];
     }
+  }
+  return NULL;
+}
+
+bool archive_has(const Archive *archive, const char *name) {
+  return look_for(archive, name);
+}
+
+Section archive_find(const Archive *archive, const char *name) {
+  const Section *section = look_for(archive, name);
+  if (section) {
+    return *section;
   }
   error_all("%s has no section \"%s\"", archive->path, name);
 }

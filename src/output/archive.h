@@ -48,6 +48,8 @@ typedef struct {
 char *archive_open(Archive *archive, Comm comm, const char *path);
 void archive_close(Archive *archive);
 
+bool archive_has(const Archive *archive, const char *name);
+
 /* A section that must be there. */
 Section archive_find(const Archive *archive, const char *name);
 

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "input/parse.h"
+#include "output/checkpoint_ghosts.h"
 #include "output/checkpoint_tree.h"
 #include "output/table_mark.h"
 
@@ -15,7 +16,7 @@ typedef struct {
   double min[3], max[3];
   double time, last_dt;
   int64_t cycle, repaired, floored;
-  int number, finished, own_parts;
+  int number, finished, own_parts, own_sides;
 } State;
 
 #define AXIS_KEYS(n)                                                                               \
@@ -41,6 +42,8 @@ static const Key state_keys[] = {
     KEY(State, number, KEY_REQUIRED, "[0, 1e9]", "the checkpoint's number"),
     KEY(State, finished, KEY_REQUIRED, "0|1", "whether the run had ended"),
     KEY(State, own_parts, KEY_REQUIRED, "[1, inf)", "the parts of the problem's data"),
+    KEY(State, own_sides, KEY_OPTIONAL, "[0, 63]",
+        "a bit for each side whose ghost cells are kept"),
     KEY_END,
 };
 
@@ -82,6 +85,7 @@ static Buffer format_state(const Outputs *outputs, const Extras *extras, int own
   state.number = extras->number;
   state.finished = extras->finished;
   state.own_parts = own_parts;
+  state.own_sides = checkpoint_ghosts_sides(mesh, outputs->boundaries);
   Buffer text = {0};
   keys_format("state", state_keys, &state, &text);
   for (const Series *series = outputs->series; series < outputs->series + outputs->count;
@@ -93,6 +97,7 @@ static Buffer format_state(const Outputs *outputs, const Extras *extras, int own
     keys_format(series->label, counter_keys, &counters, &text);
     free(table);
   }
+  buffer_append(&text, extras->notes.bytes, extras->notes.size);
   return text;
 }
 
@@ -142,6 +147,12 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   }
   archive_plan(&contents, "own_sizes", (int64_t)sizeof own_size * own_parts);
   archive_plan(&contents, "own", own_total);
+  const int own_sides = checkpoint_ghosts_sides(mesh, outputs->boundaries);
+  checkpoint_ghosts_plan(&contents, mesh, own_sides);
+  const Buffer *table = &extras->cooling_table;
+  if (table->size > 0) {
+    archive_plan(&contents, "cooling_table", (int64_t)table->size);
+  }
 
   ArchiveWriter writer = archive_create(comm, path, &contents);
   for (int n = 0; n < 2; n++) {
@@ -159,18 +170,31 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   }
   archive_append(&writer, &own_size, comm.rank < own_parts ? sizeof own_size : 0);
   archive_append(&writer, extras->own.bytes, (size_t)own_size);
+  checkpoint_ghosts_write(&writer, mesh, own_sides);
+  archive_append(&writer, table->bytes, comm.rank == 0 ? table->size : 0);
   archive_finish(&writer, comm);
 }
 
-static Input *read_text(const Archive *archive, const char *name) {
+static Buffer read_section(const Archive *archive, const char *name) {
   const Section section = archive_find(archive, name);
-  const size_t size = (size_t)section.size;
-  char *bytes = memory_allocate(size, 1);
-  archive_read(archive, section.offset, bytes, size);
+  Buffer bytes = {0};
+  archive_read(archive, section.offset, buffer_extend(&bytes, (size_t)section.size),
+               (size_t)section.size);
+  return bytes;
+}
+
+static Input *read_text(const Archive *archive, const char *name) {
+  const Buffer text = read_section(archive, name);
   Input *input = input_create();
-  parse_bytes(input, archive->path, bytes, size, ENTRY_STORED);
-  free(bytes);
+  parse_bytes(input, archive->path, text.bytes, text.size, ENTRY_STORED);
+  free(text.bytes);
   return input;
+}
+
+Buffer checkpoint_cooling_table(const Checkpoint *checkpoint) {
+  const Archive *archive = &checkpoint->archive;
+  return archive_has(archive, "cooling_table") ? read_section(archive, "cooling_table")
+                                               : (Buffer){0};
 }
 
 static State read_state(const Checkpoint *checkpoint) {
@@ -307,6 +331,7 @@ Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
   for (int part = FIRST_PART; part < PART_COUNT && !checkpoint_is_refined(checkpoint); part++) {
     load_part(&checkpoint->archive, mesh, part);
   }
+  checkpoint_ghosts_load(&checkpoint->archive, mesh, state.own_sides);
   mesh_set_clock(mesh, state.time, state.last_dt);
   mesh->cycle = state.cycle;
   mesh->repaired = state.repaired;
@@ -331,7 +356,7 @@ Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
     }
   }
   return (Extras){state.number, state.last_dt, state.finished,
-                  load_own(&checkpoint->archive, mesh->comm, state.own_parts)};
+                  .own = load_own(&checkpoint->archive, mesh->comm, state.own_parts)};
 }
 
 void checkpoint_rewind_tables(const Checkpoint *checkpoint, const Outputs *outputs) {

@@ -12,6 +12,8 @@ typedef struct {
   double last_dt; /* The step that led to this state, or 0. */
   bool finished;  /* The run had reached its end and written its last outputs. */
   Buffer own;     /* This rank's bytes from the problem. */
+  Buffer notes;   /* Further blocks for the section "state". They are read from Checkpoint.state. */
+  Buffer cooling_table;
 } Extras;
 
 void checkpoint_write(const char *path, const Outputs *outputs, const Extras *extras);
@@ -27,12 +29,15 @@ typedef struct {
 char *checkpoint_open(Checkpoint *checkpoint, const char *path);
 void checkpoint_close(Checkpoint *checkpoint);
 
+/* A new copy of the text of the cooling table, which may be empty. */
+Buffer checkpoint_cooling_table(const Checkpoint *checkpoint);
+
 bool checkpoint_is_refined(const Checkpoint *checkpoint);
 
 /* Refuses settings whose grid is not the checkpoint's, and gives them the size of its leaves. */
 void checkpoint_check_grid(const Checkpoint *checkpoint, Settings *settings, const Input *input);
 
-/* Sets the active cells and faces, the clock, and the outputs' counters. */
+/* Sets the active cells and faces, the stored ghost cells, the clock, and the outputs' counters. */
 Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs);
 
 /* Takes out of the history, and of other files that grow, the rows written after the checkpoint.

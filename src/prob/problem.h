@@ -71,7 +71,13 @@ struct Problem {
   double error_estimate;
 
   BoundaryFunction boundary[SIDE_COUNT];
+
+  /* The gas feels the sum of these two. Each step evaluates them afresh, since even `potential`
+   * might read a clock; say `static_potential` to spare it that. */
   PotentialFunction potential;
+  bool static_potential;
+  MovingPotentialFunction moving_potential;
+
   SourceFunction source;
   CoolingFunction cooling; /* Used unless <physics> names a curve, or none. */
   ResistivityFunction resistivity;
@@ -83,7 +89,8 @@ struct Problem {
 
   /* All ranks call these. `before_loop` sees the initial state with its ghost cells; on a
    * restart it runs before the checkpoint is loaded. `in_loop` follows each update and may
-   * change the active cells; the time has not advanced yet and the ghost cells are stale.
+   * change the active cells; the time has not advanced yet and the ghost cells are stale. If it,
+   * or `load`, puts another value in mesh->dt, the next step is no longer than that.
    * `after_loop` comes before the last outputs. */
   void (*before_loop)(void *data, Mesh *mesh);
   void (*in_loop)(void *data, Mesh *mesh);

@@ -9,6 +9,16 @@
  */
 void health_check_start(Run *run);
 
+/* Checks the cells and faces that the problem may have set, and finds the stepper's stable_dt.
+ * Returns NULL, or a new string on a value that is not physical. */
+char *health_inspect_state(Run *run);
+
+/* Before a step: NULL, or a new string on why the problem's boundaries or its source forbid one. */
+char *health_inspect_cycle(const Run *run);
+
+/* After a step, warns once of a source that is too stiff for it, and of a run that crawls. */
+void health_check_step(Run *run);
+
 /* Warns once if the field has gained a divergence. It looks only now and then, unless `at_end`. */
 void health_check_field(Run *run, bool at_end);
 

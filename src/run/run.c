@@ -3,6 +3,7 @@
 #include "base/signals.h"
 #include "output/error_norms.h"
 #include "run/health.h"
+#include "run/notes.h"
 #include "run/report.h"
 
 #include <string.h>
@@ -30,24 +31,55 @@ static Buffer save_own(Run *run) {
 static char *write_checkpoint(Run *run, bool finished) {
   const double start = comm_wall_time();
   int *next = run->outputs.checkpoints ? &run->outputs.checkpoints->number : &run->next_checkpoint;
-  const Extras extras = {(*next)++, run->last_dt, finished, save_own(run)};
+  const Extras extras = {(*next)++,     run->last_dt,     finished,
+                         save_own(run), notes_write(run), run->sources.cooling.table};
   char *path = memory_format("%s.%04d.rst", run->outputs.base, extras.number);
   checkpoint_write(path, &run->outputs, &extras);
   free(extras.own.bytes);
+  free(extras.notes.bytes);
   run->checkpoint_cycle = run->mesh.cycle;
   run->clocks.checkpoint = comm_wall_time() - start;
   return path;
 }
 
 /* The grids still hold the last good state. */
-static _Noreturn void fail_step(Run *run, const char *what, const char *detail) {
+static _Noreturn void fail_step(Run *run, const char *fault) {
   report_interrupt(run);
   if (run->mesh.cycle == run->first_cycle && !run->restart.path) {
-    error_all("%s in the first step, at time %g: %s", what, run->mesh.time, detail);
+    error_all("in the first step, at time %g, %s", run->mesh.time, fault);
   }
   const char *path = write_checkpoint(run, false);
-  error_all("%s in cycle %lld, at time %.9g: %s. The last good state is in %s", what,
-            (long long)run->mesh.cycle + 1, run->mesh.time, detail, path);
+  error_all("in cycle %lld, at time %.9g, %s. The last good state is in %s",
+            (long long)run->mesh.cycle + 1, run->mesh.time, fault, path);
+}
+
+void run_take_requests(Run *run, double shown) {
+  Mesh *mesh = &run->mesh;
+  const double cour_no = run->method.cour_no;
+  double most[] = {mesh->dt == shown ? -INFINITY : -mesh->dt, isnan(mesh->dt + cour_no), cour_no,
+                   -cour_no};
+  comm_max(mesh->comm, most, COUNT_OF(most));
+  if (most[0] >= 0 || most[1] > 0) {
+    error_all("the problem has asked for a time step or a Courant number that is not positive");
+  }
+  if (most[2] > run->method.largest_cour_no || most[3] >= 0) {
+    error_all("the problem has set the Courant number to %g, and this run needs one in (0, %g]",
+              most[3] >= 0 ? -most[3] : most[2], run->method.largest_cour_no);
+  }
+  run->asked_dt = isfinite(most[0]) ? -most[0] : 0;
+  run->method.cour_no = -most[3];
+}
+
+/* A step that the problem asks for need not wait to grow by doubling. */
+static double obey_problem(Run *run, double allowed) {
+  if (run->asked_dt > allowed && !run->health.overruled) {
+    run->health.overruled = true;
+    report_interrupt(run);
+    error_warn("the problem asks for a step of %g at time %g, but no step is made longer than is "
+               "stable: here %g",
+               run->asked_dt, run->mesh.time, allowed);
+  }
+  return fmin(allowed, run->asked_dt);
 }
 
 /* Stone et al. (2008) section 6.1 step 11, with the limits of Athena 4.2. */
@@ -55,8 +87,9 @@ void run_choose_step(Run *run) {
   const double remaining = run->settings.time.tlim - run->mesh.time;
   double dt = sources_limit_step(&run->sources);
   dt = fmin(dt, run->stepper.stable_dt);
+  dt = run->asked_dt > 0 ? obey_problem(run, dt) : dt;
   run->longest_dt = dt;
-  dt = run->last_dt > 0 ? fmin(dt, 2 * run->last_dt) : dt;
+  dt = run->last_dt > 0 && run->asked_dt == 0 ? fmin(dt, 2 * run->last_dt) : dt;
   mesh_set_clock(&run->mesh, run->mesh.time, remaining > 0 ? fmin(dt, remaining) : dt);
 }
 
@@ -68,13 +101,22 @@ static StopReason reason_to_stop(const Run *run) {
   return run->mesh.time >= limits->tlim ? STOP_TIME : STOP_NONE;
 }
 
-/* Another step must leave time for the checkpoint, which costs no more than a few steps. */
+/* Twice what the last one took. The first is guessed, for a slow shared disk. */
+static double time_for_checkpoint(const Run *run) {
+  const double bytes_per_second = 2e8;
+  const double bytes =
+      (double)mesh_cell_count(&run->mesh) * sizeof(double) * (NCONS + 3 * HAS_FIELD);
+  return run->clocks.checkpoint > 0 ? 2 * run->clocks.checkpoint
+                                    : fmin(bytes / bytes_per_second, 0.1 * run->line.wall_limit);
+}
+
+/* Another step must leave time for the checkpoint. */
 static StopReason reason_to_pause(Run *run) {
   Clocks *clocks = &run->clocks;
   const double now = comm_wall_time();
   clocks->last_cycle = clocks->cycle_end > 0 ? now - clocks->cycle_end : 0;
   clocks->cycle_end = now;
-  const double needed = 5 * clocks->last_cycle + 2 * clocks->checkpoint;
+  const double needed = 5 * clocks->last_cycle + time_for_checkpoint(run);
   double reason = signals_caught()                                        ? STOP_SIGNAL
                   : now - clocks->launch + needed >= run->line.wall_limit ? STOP_WALL_TIME
                                                                           : STOP_NONE;
@@ -105,21 +147,48 @@ bool run_goes_on(Run *run) {
   return run->stop == STOP_NONE;
 }
 
+static void adopt_boundaries(Run *run) {
+  for (Side side = 0; side < SIDE_COUNT && side_direction(side) < run->mesh.domain.ndim; side++) {
+    const BoundaryFunction wanted = run->problem.boundary[side];
+    const int kind = run->boundaries.kind[side];
+    if (!wanted != !run->boundaries.function[side] && (kind == BOUNDARY_PERIODIC || kind == 0)) {
+      error_all("the problem has changed which sides it sets itself, which in the loop it can do "
+                "only for a side with a flag that is not periodic");
+    }
+    run->boundaries.function[side] = wanted;
+  }
+}
+
 /* The hook may change cells, so they are checked again. */
 static void call_problem(Run *run) {
   Mesh *mesh = &run->mesh;
   if (run->problem.classic) {
     boundary_keep_ghosts(mesh, sources_state_before(&run->sources));
   }
+
+  /* A step that was asked for is shown a hair longer, so that asking for it again is seen. */
+  const double time = mesh->time;
+  const double dt = mesh->dt;
+  const double shown = dt == run->asked_dt ? dt * (1 + 2 * REAL_EPSILON) : dt;
+  mesh_set_clock(mesh, time, shown);
   run->problem.in_loop(run->data, mesh);
-  const char *fault = step_inspect(&run->stepper);
+  if (mesh->time != time) {
+    error_here("the problem has changed the time in the loop, which this athena cannot follow");
+  }
+  run_take_requests(run, shown);
+  mesh_set_clock(mesh, time, dt);
+
+  const char *fault = health_inspect_state(run);
   if (fault) {
     for (int n = 0; n < mesh->grid_count; n++) {
       grid_swap(&mesh->grids[n], &sources_state_before(&run->sources)[n]);
     }
-    fail_step(run, "the problem's work in the loop left a state that is not physical", fault);
+    fail_step(run,
+              memory_format("the problem's work in the loop left a state that is not physical: %s",
+                            fault));
   }
-  sources_notice_changes(&run->sources);
+  adopt_boundaries(run);
+  sources_notice_changes(&run->sources, run->problem.cooling, run->problem.resistivity);
 }
 
 void run_warn_of_floors(Run *run, int64_t before) {
@@ -136,16 +205,24 @@ void run_advance(Run *run) {
   const double start = comm_wall_time();
   const double tlim = run->settings.time.tlim;
   if (!(run->longest_dt > 1e-13 * fabs(mesh->time))) {
-    fail_step(run, "the time step collapsed", step_describe_fastest(&run->stepper));
+    fail_step(run,
+              memory_format("the time step collapsed: %s", step_describe_fastest(&run->stepper)));
   }
   const int64_t floored = mesh->floored;
-  const char *fault = sources_advance(&run->sources, run->problem.potential, run->problem.source);
+  const Problem *problem = &run->problem;
+  const Potential potential = {problem->potential, problem->moving_potential, run->data,
+                               .given_is_static = problem->static_potential};
+  const char *fault = health_inspect_cycle(run);
+  fault = fault ? fault : sources_advance(&run->sources, potential, problem->source);
   if (fault) {
-    fail_step(run, "the step gave NaN or infinity", fault);
+    fail_step(run, fault);
   }
+  health_check_step(run);
   run_warn_of_floors(run, floored);
   if (run->problem.in_loop) {
     call_problem(run);
+  } else {
+    run->asked_dt = 0;
   }
 
   /* A step that was cut short to end at tlim does not hold back those of a longer run. */
@@ -194,7 +271,7 @@ void run_finish(Run *run) {
     }
     measure_error(run);
     /* Even without an rst output, the next -r latest must find that the run has ended. */
-    if (outputs_write(&run->outputs, true) ||
+    if (outputs_write(&run->outputs, true) || run->checkpoint_wanted ||
         (run->line.restart && strcmp(run->line.restart, "latest") == 0)) {
       free(write_checkpoint(run, true));
     }

@@ -20,6 +20,12 @@ typedef struct {
   double shown;                             /* When the progress line was last drawn. */
 } Clocks;
 
+/* What the checks of health.h remember. Each warning is given once. */
+typedef struct {
+  bool diverges, source_is_stiff, crawls, overruled;
+  double longest_step; /* That the Courant condition has allowed. */
+} Health;
+
 typedef struct {
   CommandLine line;
   Input *input;
@@ -37,9 +43,12 @@ typedef struct {
   Criterion criterion;
   Outputs outputs;
 
-  double longest_dt; /* What the gas and the modules allow the coming step. */
-  double step_taken; /* The last step. */
-  double last_dt;    /* The same, unless that was cut short to end at tlim. */
+  double longest_dt;   /* What the gas and the modules allow the coming step. */
+  double step_taken;   /* The last step. */
+  double last_dt;      /* The same, unless that was cut short to end at tlim. */
+  double asked_dt;     /* The most that the problem allows the coming step, or 0. */
+  Method first_method; /* These two as they were before the problem's work in the loop. */
+  Physics first_physics;
   double first_time; /* Where this launch began. */
   int64_t first_cycle;
   double updates[2]; /* Of cells since then: on this rank, and on all. */
@@ -49,7 +58,7 @@ typedef struct {
   bool checkpoint_wanted;   /* By the problem, in the middle of a cycle. */
   int64_t checkpoint_cycle; /* Of the last checkpoint, or -1. */
   bool had_finished;        /* It restarted from the end of a run. */
-  bool diverges;            /* The field has been found to, and the user told. */
+  Health health;
   StopReason stop;
   Clocks clocks;
 } Run;
@@ -68,6 +77,10 @@ bool run_goes_on(Run *run);
 void run_write_outputs(Run *run);
 void run_advance(Run *run);
 void run_finish(Run *run);
+
+/* Call after a hook that was shown `shown` as mesh->dt. If it has put another there, that becomes
+ * the limit of the next step. */
+void run_take_requests(Run *run, double shown);
 
 /* Warns if the first floor has been used since the count was `before`. */
 void run_warn_of_floors(Run *run, int64_t before);

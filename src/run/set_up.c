@@ -7,6 +7,7 @@
 #include "output/checkpoint_tree.h"
 #include "prob/registry.h"
 #include "run/health.h"
+#include "run/notes.h"
 #include "run/report.h"
 
 #include <errno.h>
@@ -65,9 +66,21 @@ static void choose_boundaries(Run *run) {
   run->boundaries.initial = &run->problem.initial;
 }
 
+/* The checkpoint's cooling table serves unless the run names another. */
+static void find_stored_table(Run *run) {
+  if (run->restart.path && !run->restart.classic && !run->sources.stored_table.bytes) {
+    const Entry *then = input_peek(run->restart.checkpoint.parameters, "physics", "cooling_table");
+    const Entry *now = input_peek(run->input, "physics", "cooling_table");
+    if (!now || (then && strcmp(then->value, now->value) == 0)) {
+      run->sources.stored_table = checkpoint_cooling_table(&run->restart.checkpoint);
+    }
+  }
+}
+
 static void choose_physics(Run *run) {
   run->sources.own_cooling = run->problem.cooling;
   run->sources.own_resistivity = run->problem.resistivity;
+  find_stored_table(run);
   sources_choose(&run->sources, run->input);
   const Entry *stored =
       run->restart.path && !run->restart.classic
@@ -135,7 +148,9 @@ void run_plan(Run *run) {
       run->input, &run->settings, &run->mesh, &run->boundaries,
       (OutputHooks){run->problem.history, run->problem.variables, run->problem.writers, run->data});
   protect_checkpoints(run);
-  input_warn_unread(run->input);
+  if (!run->problem.classic || run->line.dry_run) {
+    input_warn_unread(run->input);
+  }
 }
 
 /* A classic problem chooses its boundaries and its physics while it sets or loads its state. */
@@ -206,10 +221,16 @@ static void load_state(Run *run) {
       error_here("cannot make a temporary file for the problem's data: %s", strerror(errno));
     }
     rewind(stream);
+    const double shown = run->mesh.dt;
     run->problem.load(run->data, &run->mesh, stream);
     fclose(stream);
+    run_take_requests(run, shown);
+    mesh_set_clock(&run->mesh, run->mesh.time, shown);
   }
   free(extras.own.bytes);
+  if (!run->restart.classic) {
+    notes_read(run, run->restart.checkpoint.state);
+  }
   connect_blocks(run);
 }
 
@@ -233,12 +254,17 @@ void run_set_up(Run *run) {
   run->checkpoint_cycle = -1;
   mesh_allocate(&run->mesh);
   set_initial_state(run);
+  run_take_requests(run, run->mesh.dt);
+  notes_start(run);
   if (run->restart.path) {
     load_state(run);
   } else if (run->problem.before_loop) {
     run_fill_ghosts(run);
   }
-  run->stepper = step_create(&run->mesh, &run->boundaries, &run->exchange, run->method,
+  if (run->problem.classic) { /* By now it has read most of its keys. */
+    input_warn_unread(run->input);
+  }
+  run->stepper = step_create(&run->mesh, &run->boundaries, &run->exchange, &run->method,
                              &run->settings.mesh, run->data);
   if (run->restart.path && mesh_is_refined(&run->mesh)) {
     run_add_regions(run);

@@ -4,13 +4,37 @@
 #include "sources/cooling_exact.h"
 
 #include <string.h>
+#include <unistd.h>
 
-static void choose_curve(Cooling *cooling, const Physics *physics, const Input *input, bool table) {
+/* A restart needs no file. But if it names the table again, the file counts as long as it is there.
+ */
+static Buffer find_table(const char *path, const Input *input, const Buffer *stored) {
+  const Entry *entry = input_peek(input, "physics", "cooling_table");
+  const bool named = entry && entry->kind == ENTRY_GIVEN;
+  Buffer text = {0};
+  if (stored->size > 0 &&
+      !(named && comm_any(comm_world(), comm_world().rank == 0 && access(path, F_OK) == 0))) {
+    buffer_append(&text, stored->bytes, stored->size);
+    return text;
+  }
+  text = curve_read_text(path);
+  if (stored->size > 0 &&
+      (text.size != stored->size || memcmp(text.bytes, stored->bytes, text.size) != 0)) {
+    input_warn(input, "physics", "cooling_table",
+               "has changed since the checkpoint. The run goes on with the new rows");
+  }
+  return text;
+}
+
+static void choose_curve(Cooling *cooling, const Physics *physics, const Input *input, bool table,
+                         const Buffer *stored) {
   if (table && !physics->cooling_table) {
     input_fail(input, "physics", "cooling_table",
                "is missing. It is: the file of the cooling curve");
   }
-  cooling->curve = table ? curve_read(physics->cooling_table) : curve_koyama_inutsuka();
+  cooling->table = table ? find_table(physics->cooling_table, input, stored) : (Buffer){0};
+  cooling->curve =
+      table ? curve_parse(cooling->table.bytes, physics->cooling_table) : curve_koyama_inutsuka();
   static const double usual_heating[2] = {2e-26, 0};
   cooling->heating = isnan(physics->heating) ? &usual_heating[table] : &physics->heating;
   const double lowest = cooling->curve.nodes[0].t;
@@ -25,12 +49,12 @@ static void choose_curve(Cooling *cooling, const Physics *physics, const Input *
 }
 
 Cooling cooling_create(const Physics *physics, const Input *input, const Gas *gas,
-                       CoolingFunction own, const void *data) {
+                       CoolingFunction own, const void *data, const Buffer *stored) {
   const char *kind = physics->cooling         ? physics->cooling
                      : physics->cooling_table ? "table"
                      : own                    ? "own"
                                               : "none";
-  Cooling cooling = {.data = data};
+  Cooling cooling = {.data = data, .physics = physics};
   if (strcmp(kind, "none") == 0) {
     return cooling;
   }
@@ -55,13 +79,14 @@ Cooling cooling_create(const Physics *physics, const Input *input, const Gas *ga
     cooling.own = own;
     cooling.floor = isnan(physics->t_floor) ? 0 : physics->t_floor;
   } else {
-    choose_curve(&cooling, physics, input, strcmp(kind, "table") == 0);
+    choose_curve(&cooling, physics, input, strcmp(kind, "table") == 0, stored);
   }
   return cooling;
 }
 
 void cooling_free(Cooling *cooling) {
   curve_free(&cooling->curve);
+  free(cooling->table.bytes);
 }
 
 /* One cell under a problem's function. */
@@ -132,8 +157,9 @@ SIMD_INLINE VReal pressure_after_curve(const Cooling *cooling, Prim w, double dt
   return simd_select(physical, w.p * (after / t), w.p);
 }
 
-/* The first `lanes` cells of a row. A cell whose pressure stays as it was keeps its bits. */
-SIMD_INLINE void cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells, int lanes,
+/* The first `lanes` cells of a row. A cell whose pressure stays as it was keeps its bits.
+ * Returns their new state. */
+SIMD_INLINE Prim cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells, int lanes,
                             double dt) {
   const Eos eos = eos_of(gas);
   Cell cell;
@@ -146,7 +172,7 @@ SIMD_INLINE void cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells
     cell.q[v] = simd_splat(0);
   }
   const Cons u = cons_unpack(cell_along(&cell, frame_along(2)));
-  const Prim w = eos_primitive(eos, u, cell_field(&cell, 2));
+  Prim w = eos_primitive(eos, u, cell_field(&cell, 2));
   const VReal after = cooling->own ? pressure_after_own(cooling, gas, w, lanes, dt)
                                    : pressure_after_curve(cooling, w, dt);
   const VReal bulk = eos_bulk_energy(w, u, cell_field(&cell, 2));
@@ -156,18 +182,79 @@ SIMD_INLINE void cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells
       ((Real *)&cells[lane])[HAS_ENERGY ? CONS_E : 0] = simd_lane(energy, lane);
     }
   }
+  w.p = after;
+  return w;
 }
 
-void cooling_apply(const Cooling *cooling, GridS *grid, double dt) {
-  const Box rows = box_row_starts(grid->cells);
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    ConsS *cells = grid_cell(grid, c);
-    int i = 0;
-    for (; i + LANES <= grid->Nx[0]; i += LANES) {
-      cool_cells(cooling, grid->gas, cells + i, LANES, dt);
-    }
-    if (i < grid->Nx[0]) {
-      cool_cells(cooling, grid->gas, cells + i, grid->Nx[0] - i, dt);
+/* Field's (1965) rate of thermal instability: how fast a ripple of the temperature grows at
+ * constant pressure. It is negative in stable gas, and 0 at the floor. */
+SIMD_INLINE VReal growth_on_curve(const Cooling *cooling, const Gas *gas, VReal d, VReal p) {
+  const VReal t = simd_max((Real)cooling->kelvin * (p / d), simd_splat((Real)cooling->floor));
+  const VReal n = (Real)cooling->density * d;
+  const VReal excess = n * cooling_exact_response(&cooling->curve, t) - (Real)*cooling->heating;
+  return simd_select(simd_less(simd_splat((Real)(1.001 * cooling->floor)), t),
+                     (Real)(cooling->span / gas->gamma) * excess / t, simd_splat(0));
+}
+
+static VReal growth_under_own(const Cooling *cooling, const Gas *gas, VReal d, VReal p, int lanes) {
+  VReal growth = simd_splat(0);
+  for (int lane = 0; lane < lanes; lane++) {
+    const double density = simd_lane(d, lane);
+    const double pressure = simd_lane(p, lane);
+    if (cooling->kelvin * pressure > 1.001 * cooling->floor * density) {
+      const double rise = cooling->own(cooling->data, (1 + 1e-4) * density, pressure) -
+                          cooling->own(cooling->data, density, pressure);
+      simd_set_lane(&growth, lane, (Real)((1 - 1 / gas->gamma) * rise / (1e-4 * pressure)));
     }
   }
+  return growth;
+}
+
+enum { TALLY_STEPS = 1 << 20 };
+
+/* The sum of the growth rates, each from 0 up to `cap`. It counts in whole steps, so that it is the
+ * same in any order. */
+SIMD_INLINE int64_t tally_growth(const Cooling *cooling, const Gas *gas, Prim w, int lanes,
+                                 double cap) {
+  const VReal growth = cooling->own ? growth_under_own(cooling, gas, w.d, w.p, lanes)
+                                    : growth_on_curve(cooling, gas, w.d, w.p);
+  const VReal steps = simd_min(simd_max(growth * (Real)(TALLY_STEPS / cap), simd_splat(0)),
+                               simd_splat(TALLY_STEPS));
+  int64_t sum = 0;
+  for (int lane = 0; lane < lanes; lane++) {
+    sum += (int32_t)simd_lane(steps, lane);
+  }
+  return sum;
+}
+
+/* Returns the tally, unless `cap` is 0. */
+static int64_t cool_grid(const Cooling *cooling, const GridS *grid, double dt, double cap) {
+  const Box rows = box_row_starts(grid->cells);
+  int64_t sum = 0;
+  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+    ConsS *cells = grid_cell(grid, c);
+    for (int i = 0; i < grid->Nx[0]; i += LANES) {
+      const int lanes = int_min(grid->Nx[0] - i, LANES);
+      const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt)
+                                    : cool_cells(cooling, grid->gas, cells + i, lanes, dt);
+      sum += cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, cap) : 0;
+    }
+  }
+  return sum;
+}
+
+/* Gas is only briefly unstable on its way through a shock, but may then be so at any rate. So no
+ * cell counts for more than a growth time of five Courant steps. */
+double cooling_apply(const Cooling *cooling, const Mesh *mesh, double dt, double courant_dt) {
+  const double allowed = cooling->physics->cooling_cfl;
+  const double cap = allowed > 0 ? 0.2 / courant_dt : 0;
+  int64_t sum = 0;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    sum += cool_grid(cooling, &mesh->grids[n], dt, cap);
+  }
+  if (cap == 0) {
+    return INFINITY;
+  }
+  comm_sum(mesh->comm, &sum, 1);
+  return allowed / (cap * (double)sum / TALLY_STEPS / (double)mesh_cell_count(mesh));
 }

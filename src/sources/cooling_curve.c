@@ -61,7 +61,7 @@ Curve curve_koyama_inutsuka(void) {
   return join_nodes(nodes);
 }
 
-static Buffer read_text(const char *path) {
+Buffer curve_read_text(const char *path) {
   Buffer bytes = {0};
   char *fault = NULL;
   if (comm_world().rank == 0) {
@@ -112,12 +112,12 @@ static bool read_row(char *line, const char *path, int number, CurveNode *node) 
   return count > 0;
 }
 
-Curve curve_read(const char *path) {
-  const Buffer text = read_text(path);
+Curve curve_parse(const char *table, const char *path) {
+  char *text = memory_format("%s", table);
   Buffer nodes = {0};
   double last = 0;
   int number = 1;
-  for (char *line = text.bytes, *end; (end = strchr(line, '\n')); line = end + 1, number++) {
+  for (char *line = text, *end; (end = strchr(line, '\n')); line = end + 1, number++) {
     CurveNode node = {0};
     *end = '\0';
     if (read_row(line, path, number, &node)) {
@@ -128,7 +128,7 @@ Curve curve_read(const char *path) {
       buffer_append(&nodes, &node, sizeof node);
     }
   }
-  free(text.bytes);
+  free(text);
   if (nodes.size < 2 * sizeof(CurveNode)) {
     error_all("the cooling table %s needs at least two rows", path);
   }

@@ -25,8 +25,10 @@ typedef struct {
 double curve_koyama_inutsuka_at(double t);
 Curve curve_koyama_inutsuka(void);
 
-/* Collective: reads a table. A fault ends the run, and names the file and the line. */
-Curve curve_read(const char *path);
+/* Collective: a table's text, and its curve. A fault ends the run, and names the file and the line.
+ */
+Buffer curve_read_text(const char *path);
+Curve curve_parse(const char *table, const char *path);
 
 /* Adds nodes, so that straight lines between them follow the power laws. */
 void curve_subdivide(Curve *curve);

@@ -103,3 +103,12 @@ VReal cooling_exact_heated(const Curve *curve, VReal t, VReal heating, VReal spa
   }
   return t;
 }
+
+VReal cooling_exact_response(const Curve *curve, VReal t) {
+  const Walk walk = walk_from(curve, t);
+  const VReal index = walk_read(&walk, offsetof(CurveNode, index));
+  const VReal lambda =
+      walk_read(&walk, offsetof(CurveNode, lambda)) +
+      walk_read(&walk, offsetof(CurveNode, slope)) * (t - walk_read(&walk, offsetof(CurveNode, t)));
+  return (2 - index) * lambda;
+}

@@ -15,4 +15,7 @@ VReal cooling_exact(const Curve *curve, VReal t, VReal span, VReal floor);
  * and constant above the last. */
 VReal cooling_exact_heated(const Curve *curve, VReal t, VReal heating, VReal span, VReal floor);
 
+/* 2 Lambda - T dLambda/dT: how n^2 Lambda responds to n at constant pressure, over n. */
+VReal cooling_exact_response(const Curve *curve, VReal t);
+
 #endif

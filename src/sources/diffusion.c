@@ -3,15 +3,15 @@
 #include "base/error.h"
 #include "sources/slab.h"
 
-static bool is_viscous(const Physics *physics) {
+bool diffusion_is_viscous(const Physics *physics) {
   return physics->nu_iso > 0 || physics->nu_aniso > 0;
 }
 
-static bool conducts(const Physics *physics) {
+bool diffusion_conducts(const Physics *physics) {
   return physics->kappa_iso > 0 || physics->kappa_aniso > 0;
 }
 
-static bool is_resistive(const Diffusion *diffusion, Terms terms) {
+bool diffusion_is_resistive(const Diffusion *diffusion, Terms terms) {
   const Physics *physics = diffusion->physics;
   return HAS_FIELD && (diffusion->own ||
                        (terms == TERMS_HALL ? physics->eta_hall != 0
@@ -19,9 +19,9 @@ static bool is_resistive(const Diffusion *diffusion, Terms terms) {
 }
 
 bool diffusion_has(const Diffusion *diffusion, Terms terms) {
-  return is_resistive(diffusion, terms) ||
+  return diffusion_is_resistive(diffusion, terms) ||
          (terms == TERMS_PARABOLIC &&
-          (is_viscous(diffusion->physics) || conducts(diffusion->physics)));
+          (diffusion_is_viscous(diffusion->physics) || diffusion_conducts(diffusion->physics)));
 }
 
 void diffusion_check(const Diffusion *diffusion, const Input *input) {
@@ -78,6 +78,12 @@ static inline Diffusivities reduced_diffusivities(const Diffusion *diffusion, co
   if (diffusion->own) {
     const Diffusivities eta = diffusion->own(diffusion->data, grid, c);
     const double b2 = field_squared(grid, c);
+    if (!(eta.ohm >= 0 && eta.ambipolar >= 0 && isfinite(eta.ohm + eta.hall + eta.ambipolar)) &&
+        grid_primitive(grid, c).p > 0) {
+      error_here("the problem gives the diffusivities %g (Ohmic), %g (Hall) and %g (ambipolar). "
+                 "They must be finite, and none but Hall's negative. There, %s",
+                 eta.ohm, eta.hall, eta.ambipolar, grid_describe_cell(grid, c));
+    }
     return (Diffusivities){eta.ohm, b2 > 0 ? eta.hall / sqrt(b2) : 0,
                            b2 > 0 ? eta.ambipolar / b2 : 0};
   }
@@ -105,12 +111,6 @@ void diffusion_find_limits(const Diffusion *diffusion, const Mesh *mesh,
     for (Index c = grid->cells.lo; HAS_FIELD && varies && box_has(grid->cells, c);
          c = box_next(grid->cells, c)) {
       const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
-      if (eta.ohm < 0 || eta.ambipolar < 0) {
-        const Vector x = grid_centre(grid, c);
-        error_here(
-            "the problem gives a negative Ohmic or ambipolar diffusivity at x = (%g, %g, %g)", x.x,
-            x.y, x.z);
-      }
       const double b2 = field_squared(grid, c);
       most = eta.ohm + eta.ambipolar * b2 > most ? eta.ohm + eta.ambipolar * b2 : most;
       hall2 = eta.hall * eta.hall * b2 > hall2 ? eta.hall * eta.hall * b2 : hall2;
@@ -144,8 +144,8 @@ static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, con
 void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, GridS *rate,
                           Surface *surface) {
   const Physics *physics = diffusion->physics;
-  const SlabFluxes found = {terms == TERMS_PARABOLIC && is_viscous(physics),
-                            is_resistive(diffusion, terms), diffusion->azimuth,
+  const SlabFluxes found = {terms == TERMS_PARABOLIC && diffusion_is_viscous(physics),
+                            diffusion_is_resistive(diffusion, terms), diffusion->azimuth,
                             (Real)(-physics->qshear * physics->omega)};
   diffusion->workspace = diffusion->workspace ? diffusion->workspace : slab_allocate_workspace();
   int pieces[3];
@@ -156,7 +156,7 @@ void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, 
     if (found.momentum) {
       viscosity_add_fluxes(&slab, physics, found.azimuth, found.shear);
     }
-    if (terms == TERMS_PARABOLIC && conducts(physics)) {
+    if (terms == TERMS_PARABOLIC && diffusion_conducts(physics)) {
       conduction_add_fluxes(&slab, physics);
     }
     if (found.emfs) {

@@ -27,6 +27,9 @@ void diffusion_check(const Diffusion *diffusion, const Input *input);
 void diffusion_check_hall_walls(const Boundaries *boundaries, int ndim);
 void diffusion_free(Diffusion *diffusion);
 
+bool diffusion_is_viscous(const Physics *physics);
+bool diffusion_conducts(const Physics *physics);
+bool diffusion_is_resistive(const Diffusion *diffusion, Terms terms);
 bool diffusion_has(const Diffusion *diffusion, Terms terms);
 
 /* Collective: the longest explicit step of each kind. It may be infinite. */

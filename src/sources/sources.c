@@ -3,6 +3,8 @@
 #include "base/error.h"
 #include "integrate/repair.h"
 
+#include <string.h>
+
 static bool rotates(const Sources *sources) {
   return sources->shear.omega != 0;
 }
@@ -29,6 +31,7 @@ void sources_choose(Sources *sources, const Input *input) {
   const Physics *physics = &sources->physics;
   Mesh *mesh = sources->mesh;
   sources->input = input;
+  sources->known = *physics;
   sources->shear = shear_describe(physics, mesh->domain.ndim);
   shear_check(physics, input, mesh);
   if (rotates(sources) && boundary_is_periodic(sources->boundaries, 0)) {
@@ -45,8 +48,8 @@ void sources_choose(Sources *sources, const Input *input) {
     diffusion_check_hall_walls(sources->boundaries, sources->mesh->domain.ndim);
   }
   cooling_free(&sources->cooling);
-  sources->cooling =
-      cooling_create(physics, input, &mesh->gas, sources->own_cooling, sources->data);
+  sources->cooling = cooling_create(physics, input, &mesh->gas, sources->own_cooling, sources->data,
+                                    &sources->stored_table);
   if (physics->four_pi_G > 0) {
     sources->gravity_kind = gravity_choose(physics, input, mesh, sources->boundaries);
   }
@@ -138,6 +141,7 @@ void sources_leave_blocks(Sources *sources) {
 void sources_free(Sources *sources) {
   sources_leave_blocks(sources);
   cooling_free(&sources->cooling);
+  free(sources->stored_table.bytes);
   diffusion_free(&sources->diffusion);
   gravity_free(&sources->gravity);
   orbit_free(&sources->orbit);
@@ -163,7 +167,7 @@ static void find_relative_speeds(Sources *sources) {
 }
 
 double sources_limit_step(Sources *sources) {
-  double dt = INFINITY;
+  double dt = sources->advice > 0 ? sources->advice : INFINITY;
   if (has_full_velocity(sources)) {
     find_relative_speeds(sources);
   }
@@ -173,20 +177,20 @@ double sources_limit_step(Sources *sources) {
     if (isfinite(sources->limits[TERMS_HALL])) {
       diffusion_check_hall_walls(sources->boundaries, sources->mesh->domain.ndim);
     }
-    dt = fmin(sources->limits[TERMS_HALL],
+    dt = fmin(fmin(dt, 2 * sources->limits[TERMS_HALL]),
               sources->limits[TERMS_PARABOLIC] *
                   (sources->physics.sts ? sources->physics.sts_ratio : 1));
   }
   if (sources->gravity.mesh) {
-    dt = fmin(dt, sources->stepper->method.cour_no * sources->gravity.free_fall);
+    dt = fmin(dt, sources->stepper->method->cour_no * sources->gravity.free_fall);
   }
   return rotates(sources)
              ? fmin(dt, 0.25 / fmax(fabs(sources->shear.omega), fabs(sources->shear.rate)))
              : dt;
 }
 
-/* The modules that act on each cell alone. */
-static void act_locally(Sources *sources, double dt, bool backwards) {
+/* The forces that act on each cell alone. */
+static void accelerate(Sources *sources, double dt, bool backwards) {
   const Mesh *mesh = sources->mesh;
   for (GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
     if (rotates(sources) && backwards) {
@@ -198,12 +202,53 @@ static void act_locally(Sources *sources, double dt, bool backwards) {
     if (rotates(sources) && !backwards) {
       shear_turn(&sources->shear, grid, dt);
     }
-    if (cooling_is_on(&sources->cooling)) {
-      cooling_apply(&sources->cooling, grid, dt);
-    }
   }
-  sources->ghosts_stale |=
-      rotates(sources) || sources->gravity.mesh || cooling_is_on(&sources->cooling);
+  sources->ghosts_stale |= rotates(sources) || sources->gravity.mesh;
+}
+
+/* What the modules think of the length of the step in hand. */
+typedef struct {
+  double next;    /* The longest that they advise for the next. */
+  double shorter; /* If this one was too long, what to try in its place; otherwise 0. */
+} Advice;
+
+static void advise(Advice *advice, double dt, bool too_long) {
+  advice->next = fmin(advice->next, dt);
+  advice->shorter = too_long ? advice->next : advice->shorter;
+}
+
+/* It is enough to look for instability once a step. */
+static void cool(Sources *sources, double half, bool backwards, Advice *advice) {
+  if (cooling_is_on(&sources->cooling)) {
+    const double dt = cooling_apply(&sources->cooling, sources->mesh, half,
+                                    backwards ? INFINITY : sources->courant_dt);
+    advise(advice, dt, dt < half);
+    sources->ghosts_stale = true;
+  }
+}
+
+/* The error goes as the cube of the step. Halves within the explicit limit are always taken. */
+static void take_super_step(Sources *sources, double half, Advice *advice) {
+  const double limit = sources->limits[TERMS_PARABOLIC];
+  const double error = stages_rkl2(&sources->stages, half, limit);
+  advise(advice, 2 * fmax(half * fmax(0.8 / cbrt(error), 0.1), limit),
+         error > 1 && half > 1.1 * limit);
+}
+
+static void diffuse(Sources *sources, double half, bool backwards, Advice *advice) {
+  const bool hall =
+      isfinite(sources->limits[TERMS_HALL]) && diffusion_has(&sources->diffusion, TERMS_HALL);
+  if (hall && backwards) {
+    stages_hall(&sources->stages, half);
+  }
+  if (takes_super_steps(sources)) {
+    take_super_step(sources, half, advice);
+  } else if (diffusion_has(&sources->diffusion, TERMS_PARABOLIC)) {
+    (backwards ? stages_heun_close : stages_heun_open)(&sources->stages, 2 * half);
+  }
+  if (hall && !backwards) {
+    stages_hall(&sources->stages, half);
+  }
 }
 
 static void advect_in_orbit(Sources *sources, double dt, double end) {
@@ -215,59 +260,65 @@ static void advect_in_orbit(Sources *sources, double dt, double end) {
 
 /* Checks the grids after the modules. What they leave without pressure is mended as after a step.
  */
-static char *mend(Sources *sources) {
-  return repair_changed_grids(sources->stepper, sources->before);
+static Outcome mend(Sources *sources, Advice advice) {
+  if (advice.shorter > 0) {
+    return (Outcome){.shorter = advice.shorter};
+  }
+  const char *cell = repair_changed_grids(sources->stepper, sources->before);
+  return (Outcome){.fault = cell ? memory_format("the step gave NaN or infinity: %s", cell) : NULL};
 }
 
-static char *take_first_half(Sources *sources) {
+static Outcome take_first_half(Sources *sources, Advice *advice) {
   const Mesh *mesh = sources->mesh;
   const double half = 0.5 * mesh->dt;
   if (has_full_velocity(sources)) {
     add_background(sources, -1);
     sources->ghosts_stale = true; /* The limiter of the remap depends on the frame. */
   }
-  if (takes_super_steps(sources)) {
-    stages_rkl2(&sources->stages, half, sources->limits[TERMS_PARABOLIC]);
-  }
-  act_locally(sources, half, false);
+  diffuse(sources, half, false, advice);
+  cool(sources, half, false, advice);
+  accelerate(sources, half, false);
   advect_in_orbit(sources, half, mesh->time + half);
-  const bool may_spoil = takes_super_steps(sources) || cooling_is_on(&sources->cooling) ||
-                         (HAS_ENERGY && rotates(sources));
-  char *fault = may_spoil ? mend(sources) : NULL;
+  const bool may_spoil =
+      diffuses(sources) || cooling_is_on(&sources->cooling) || (HAS_ENERGY && rotates(sources));
+  Outcome outcome = may_spoil ? mend(sources, *advice) : (Outcome){0};
+
+  /* Heating can raise the sound speed so much that the step is no longer stable. */
+  if (step_is_good(outcome) && mesh->dt > 1.1 * sources->stepper->stable_dt) {
+    outcome.shorter = fmax(sources->stepper->stable_dt, 0.25 * mesh->dt);
+  }
   fill_ghosts(sources);
-  return fault;
+  return outcome;
 }
 
-/* The gas dynamics may have shortened its step, so `rest` need not be half of it. */
-static char *take_second_half(Sources *sources, double rest) {
+/* Time passes in the gas dynamics, so the boundaries are now those of the end of the step. */
+static Outcome take_second_half(Sources *sources, Advice *advice) {
   Mesh *mesh = sources->mesh;
+  const double start = mesh->time;
+  const double half = 0.5 * mesh->dt;
+  mesh_set_clock(mesh, start + mesh->dt, mesh->dt);
   sources->ghosts_stale = true;
-  advect_in_orbit(sources, rest, mesh->time + mesh->dt);
+  advect_in_orbit(sources, half, mesh->time);
   if (sources->gravity.mesh) {
     gravity_solve(&sources->gravity, sources->sides.slide);
   }
-  act_locally(sources, rest, true);
+  accelerate(sources, half, true);
+  cool(sources, half, true, advice);
   if (takes_super_steps(sources)) {
     diffusion_find_limits(&sources->diffusion, mesh, sources->limits);
-    stages_rkl2(&sources->stages, rest, sources->limits[TERMS_PARABOLIC]);
-  } else if (diffusion_has(&sources->diffusion, TERMS_PARABOLIC)) {
-    stages_euler(&sources->stages, mesh->dt);
   }
-  if (diffusion_has(&sources->diffusion, TERMS_HALL) && isfinite(sources->limits[TERMS_HALL])) {
-    stages_hall(&sources->stages, mesh->dt);
-  }
+  diffuse(sources, half, true, advice);
   if (sources->relative) {
     add_background(sources, 1);
   }
-  return mend(sources);
+  mesh_set_clock(mesh, start, mesh->dt);
+  return mend(sources, *advice);
 }
 
 static double stratified_potential(const void *context, Vector x) {
-  const Sources *sources = context;
-  const double omega = sources->shear.omega;
-  const double z = x.c[sources->shear.vertical];
-  return 0.5 * omega * omega * (z * z) +
-         (sources->potential ? sources->potential(sources->data, x) : 0);
+  const Shear *shear = context;
+  const double z = x.c[shear->vertical];
+  return 0.5 * shear->omega * shear->omega * (z * z);
 }
 
 static void go_back(Sources *sources) {
@@ -277,55 +328,99 @@ static void go_back(Sources *sources) {
   mesh->floored = sources->floored;
   sources->relative = false;
   sources->ghosts_stale = false;
+  sources->stepper->stable_dt = sources->courant_dt;
   shear_sides_set_time(&sources->sides, mesh->time);
+  if (sources->gravity.mesh && !gravity_is_current(&sources->gravity)) {
+    gravity_solve(&sources->gravity, sources->sides.slide);
+  }
+  if (takes_super_steps(sources)) {
+    diffusion_find_limits(&sources->diffusion, mesh, sources->limits);
+  }
 }
 
-static char *advance_gas(Sources *sources) {
-  char *fault = step_advance(sources->stepper);
-  if (!fault) {
+static Outcome advance_gas(Sources *sources) {
+  const Outcome outcome = step_advance(sources->stepper, sources->courant_dt);
+  if (step_is_good(outcome)) {
     boundary_carry_over(sources->boundaries, sources->mesh);
   }
-  return fault;
+  return outcome;
 }
 
-char *sources_advance(Sources *sources, PotentialFunction potential, SourceFunction source) {
-  Mesh *mesh = sources->mesh;
-  Stepper *stepper = sources->stepper;
-  const bool stratified = sources->physics.stratified;
-  sources->potential = potential;
-  step_set_forces(stepper, stratified ? stratified_potential : potential,
-                  stratified ? sources : sources->data, source);
-  if (!any_on(sources)) {
-    return advance_gas(sources);
+static Outcome advance_all(Sources *sources) {
+  Advice advice = {INFINITY, 0};
+  Outcome outcome = take_first_half(sources, &advice);
+  outcome = step_is_good(outcome) ? advance_gas(sources) : outcome;
+  outcome = step_is_good(outcome) ? take_second_half(sources, &advice) : outcome;
+  if (step_is_good(outcome)) {
+    sources->advice = isfinite(advice.next) ? advice.next : 0;
+  } else {
+    go_back(sources);
   }
-  keep_state(sources);
-  char *fault = take_first_half(sources);
+  return outcome;
+}
 
-  /* Heating can raise the sound speed so much that the step is no longer stable. */
-  while (!fault && mesh->dt > 1.1 * stepper->stable_dt) {
-    go_back(sources);
-    mesh_set_clock(mesh, mesh->time, fmax(stepper->stable_dt, 0.25 * mesh->dt));
-    fault = take_first_half(sources);
+char *sources_advance(Sources *sources, Potential potential, SourceFunction source) {
+  Mesh *mesh = sources->mesh;
+  const double planned = mesh->dt;
+  potential.given_is_static |= sources->physics.static_potential;
+  potential.background = sources->physics.stratified ? stratified_potential : NULL;
+  potential.context = &sources->shear;
+  step_set_forces(sources->stepper, potential, source);
+  sources->courant_dt = sources->stepper->stable_dt;
+  sources->advice = any_on(sources) ? sources->advice : 0;
+  if (any_on(sources)) {
+    keep_state(sources);
   }
-  const double done = 0.5 * mesh->dt;
-  fault = fault ? fault : advance_gas(sources);
-  fault = fault ? fault : take_second_half(sources, fmax(mesh->dt - done, 0));
-  if (fault) {
-    go_back(sources);
+  for (;;) {
+    const Outcome outcome = any_on(sources) ? advance_all(sources) : advance_gas(sources);
+    if (outcome.shorter == 0) {
+      mesh_set_clock(mesh, mesh->time, outcome.fault ? planned : mesh->dt);
+      return outcome.fault;
+    }
+    mesh_set_clock(mesh, mesh->time, outcome.shorter);
   }
-  return fault;
 }
 
 GridS *sources_state_before(const Sources *sources) {
   return any_on(sources) ? sources->before : sources->mesh->spares;
 }
 
-void sources_notice_changes(Sources *sources) {
+static bool same_text(const char *a, const char *b) {
+  return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool cools_alike(const Physics *a, const Physics *b) {
+  return same_text(a->cooling, b->cooling) && same_text(a->cooling_table, b->cooling_table) &&
+         (a->heating > 0) == (b->heating > 0) && isnan(a->heating) == isnan(b->heating) &&
+         memcmp((const char *)&a->t_floor, (const char *)&b->t_floor,
+                offsetof(Physics, static_potential) - offsetof(Physics, t_floor)) == 0;
+}
+
+void sources_notice_changes(Sources *sources, CoolingFunction cooling,
+                            ResistivityFunction resistivity) {
   const Physics *physics = &sources->physics;
-  if (physics->omega != sources->shear.omega ||
-      (rotates(sources) && physics->qshear != sources->shear.qshear)) {
+  const Physics *known = &sources->known;
+  if (physics->omega != known->omega ||
+      (rotates(sources) &&
+       (physics->qshear != known->qshear || physics->full_velocity != known->full_velocity ||
+        !same_text(physics->shear_plane, known->shear_plane)))) {
     error_all("the problem has changed the rotation or the shear, which must stay as they began");
   }
+  if (sources->gravity.mesh && !same_text(physics->gravity_bc, known->gravity_bc)) {
+    error_all("the problem has changed gravity_bc, which must stay as it began");
+  }
+  if (cooling != sources->own_cooling || !cools_alike(physics, known)) {
+    Buffer table = sources->cooling.table;
+    sources->cooling.table = (Buffer){0};
+    cooling_free(&sources->cooling);
+    sources->own_cooling = cooling;
+    sources->cooling = cooling_create(
+        physics, sources->input, &sources->mesh->gas, cooling, sources->data,
+        same_text(physics->cooling_table, known->cooling_table) ? &table : &(Buffer){0});
+    free(table.bytes);
+  }
+  sources->known = *physics;
+  sources->diffusion.own = resistivity;
   diffusion_check(&sources->diffusion, sources->input);
   if (!sources->gravity.mesh && physics->four_pi_G > 0) {
     sources->gravity_kind =

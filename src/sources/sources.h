@@ -1,6 +1,6 @@
 /* The physics beyond ideal MHD, split from the gas dynamics in the manner of Strang: half a step of
- * each module before it, and the rest after it in the reverse order. Explicit diffusion takes its
- * whole step afterwards. With every module off these calls do nothing. All ranks call them. */
+ * each module before it, and the rest after it in the reverse order. With every module off these
+ * calls do nothing. All ranks call them. */
 #ifndef ATHENA_SOURCES_SOURCES_H
 #define ATHENA_SOURCES_SOURCES_H
 
@@ -20,9 +20,11 @@ typedef struct {
   Boundaries *boundaries;
   Exchange *exchange;
   Stepper *stepper;
+  Buffer stored_table; /* The cooling table of the checkpoint. */
 
   /* The rest is set by the calls below. */
   const Input *input;
+  Physics known; /* What the modules were made for. */
   Cooling cooling;
   Diffusion diffusion;
   Stages stages;
@@ -31,9 +33,10 @@ typedef struct {
   Shear shear;
   Orbit orbit;
   ShearSides sides;
-  PotentialFunction potential; /* The problem's, which stratification adds to. */
 
   double limits[TERMS_COUNT]; /* The explicit steps of diffusion. */
+  double advice;              /* What the last step's errors allow the next one, or 0. */
+  double courant_dt;          /* What the Courant condition allows this one. */
   bool relative;              /* The background flow has been taken out of the full velocity. */
   bool ghosts_stale;
   int64_t repaired, floored; /* The mesh's counts at the start of the step. */
@@ -59,13 +62,15 @@ void sources_fill_ghosts(Sources *sources);
 /* The longest step that the modules allow the present state. It may raise the stepper's own. */
 double sources_limit_step(Sources *sources);
 
-/* Like step_advance(), with the modules around it and the problem's forces within it. */
-char *sources_advance(Sources *sources, PotentialFunction potential, SourceFunction source);
+/* Advances the grids by mesh->dt, which it may shorten, with the problem's forces. If the step
+ * cannot be made, it leaves them as they were and returns a new string that says why. */
+char *sources_advance(Sources *sources, Potential potential, SourceFunction source);
 
 /* The grids that hold the state from before that step. */
 GridS *sources_state_before(const Sources *sources);
 
 /* Call if the problem may have changed the state or the physics at the end of a step. */
-void sources_notice_changes(Sources *sources);
+void sources_notice_changes(Sources *sources, CoolingFunction cooling,
+                            ResistivityFunction resistivity);
 
 #endif

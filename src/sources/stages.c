@@ -3,6 +3,7 @@
 #include "sources/stages.h"
 
 #include "base/simd.h"
+#include "sources/super_error.h"
 
 enum { RATE, START, CHANGE, OLDER_CHANGE, FIRST_RATE };
 
@@ -67,10 +68,21 @@ static void take_stage(const Mesh *mesh, const GridS *start, GridS *change, Blen
   }
 }
 
-void stages_euler(Stages *stages, double dt) {
+void stages_heun_open(Stages *stages, double dt) {
+  GridS *change = get(stages, FIRST_RATE);
+  find_rates(stages, TERMS_PARABOLIC, change);
+  take_stage(stages->mesh, stages->mesh->grids, change, (Blend){{0.5 * dt}, {change}});
+}
+
+/* The first half's change, made again, predicts the end of the step. Half a step at the rate there
+ * then takes its place. */
+void stages_heun_close(Stages *stages, double dt) {
+  const Mesh *mesh = stages->mesh;
+  GridS *change = get(stages, FIRST_RATE);
   GridS *rate = get(stages, RATE);
+  take_stage(mesh, mesh->grids, change, (Blend){{1}, {change}});
   find_rates(stages, TERMS_PARABOLIC, rate);
-  take_stage(stages->mesh, stages->mesh->grids, rate, (Blend){{dt}, {rate}});
+  take_stage(mesh, mesh->grids, rate, (Blend){{0.5 * dt, -1}, {rate, change}});
 }
 
 /* Finds the first rates, and keeps the state that they belong to. */
@@ -86,7 +98,7 @@ static double legendre_weight(int j) {
 }
 
 /* Their equations 15 to 19. They advise an odd number of stages, which damps the shortest waves. */
-void stages_rkl2(Stages *stages, double dt, double limit) {
+double stages_rkl2(Stages *stages, double dt, double limit) {
   const int count = int_max((int)ceil(0.5 * (sqrt(9 + 16 * dt / limit) - 1)), 3) | 1;
   const double w = 4 * dt / (count * count + count - 2);
   GridS *first_rate = get(stages, FIRST_RATE);
@@ -103,6 +115,12 @@ void stages_rkl2(Stages *stages, double dt, double limit) {
                (Blend){{mu, j > 2 ? nu : 0, mu * w, gamma * w},
                        {change[1 - j % 2], j > 2 ? change[j % 2] : NULL, rate, first_rate}});
   }
+  if (stages->diffusion->physics->sts_tolerance == 0) {
+    return 0;
+  }
+  find_rates(stages, TERMS_PARABOLIC, rate);
+  return super_error(stages->diffusion, stages->mesh,
+                     (SuperStep){dt, limit, change[count % 2], first_rate, rate});
 }
 
 /* The three-stage Runge-Kutta method of Shu & Osher (1988). No method of fewer stages is stable for

@@ -21,11 +21,14 @@ void stages_release(Stages *stages);
 
 /* These are collective. Each fills the ghost cells before a stage, and leaves them stale. */
 
-/* One forward Euler step of the parabolic terms. */
-void stages_euler(Stages *stages, double dt);
+/* Heun's method for the parabolic terms, in two parts that go around the rest of a step of `dt`.
+ * The whole is of second order, with one evaluation of the terms in each part. */
+void stages_heun_open(Stages *stages, double dt);
+void stages_heun_close(Stages *stages, double dt);
 
-/* A super-step of those terms, where `limit` is their longest explicit step. */
-void stages_rkl2(Stages *stages, double dt, double limit);
+/* A super-step of those terms, where `limit` is their longest explicit step. Returns an estimate
+ * of its error over that which sts_tolerance allows, or 0 without a tolerance. */
+double stages_rkl2(Stages *stages, double dt, double limit);
 
 /* One step of the Hall term. */
 void stages_hall(Stages *stages, double dt);

@@ -1,24 +1,35 @@
-/* The types that problem files of Athena 4.2 use. ConsS and GridS are the code's own. */
-#ifndef ATHENA_CLASSIC_ATHENA_H
-#define ATHENA_CLASSIC_ATHENA_H
+/* The types that problem files of Athena 4.2 use. */
+#ifndef ATHENA_H
+#define ATHENA_H
 
 #include "defs.h"
-#include "mesh/grid.h"
 
-#if ATHENA_MPI
+#ifndef ATHENA_MESH_GRID_H /* The adapter has the code's own. */
+#include "athena_grid.h"
+#endif
+
+#ifdef MPI_PARALLEL
 #include <mpi.h>
 #endif
 
-typedef struct {
+typedef struct Real3Vect_s {
   Real x1, x2, x3;
 } Real3Vect;
 
-typedef struct {
+typedef struct Int3Vect_s {
+  int i, j, k;
+} Int3Vect;
+
+typedef struct Side_s {
+  int ijkl[3], ijkr[3];
+} SideS;
+
+typedef struct Prim_s {
   Real d, V1, V2, V3;
-#if HAS_ENERGY
+#ifdef ADIABATIC
   Real P;
 #endif
-#if HAS_FIELD
+#ifdef MHD
   Real B1c, B2c, B3c;
 #endif
 #if NSCALARS > 0
@@ -26,12 +37,12 @@ typedef struct {
 #endif
 } PrimS;
 
-typedef struct {
+typedef struct Cons1D_s {
   Real d, Mx, My, Mz;
-#if HAS_ENERGY
+#ifdef ADIABATIC
   Real E;
 #endif
-#if HAS_FIELD
+#ifdef MHD
   Real By, Bz;
 #endif
 #if NSCALARS > 0
@@ -39,12 +50,12 @@ typedef struct {
 #endif
 } Cons1DS;
 
-typedef struct {
+typedef struct Prim1D_s {
   Real d, Vx, Vy, Vz;
-#if HAS_ENERGY
+#ifdef ADIABATIC
   Real P;
 #endif
-#if HAS_FIELD
+#ifdef MHD
   Real By, Bz;
 #endif
 #if NSCALARS > 0
@@ -52,17 +63,26 @@ typedef struct {
 #endif
 } Prim1DS;
 
-typedef struct {
+typedef void (*VGFun_t)(GridS *grid);
+
+typedef struct GridsData_s {
+  int Nx[3], Disp[3];
+  int ID_Comm_world, ID_Comm_Domain;
+} GridsDataS;
+
+typedef struct Domain_s {
   GridS *Grid;
+  GridsDataS ***GData; /* [k][j][i], for each of the NGrid pieces. */
   Real RootMinX[3], RootMaxX[3], MinX[3], MaxX[3], dx[3];
-  int Level, DomNumber;
+  int Level, DomNumber, InputBlock;
   int Nx[3], Disp[3], NGrid[3];
-#if ATHENA_MPI
+  VGFun_t ix1_BCFun, ox1_BCFun, ix2_BCFun, ox2_BCFun, ix3_BCFun, ox3_BCFun;
+#ifdef MPI_PARALLEL
   MPI_Comm Comm_Domain;
 #endif
 } DomainS;
 
-typedef struct {
+typedef struct Mesh_s {
   DomainS **Domain; /* [level][number] */
   int NLevels, *DomainsPerLevel;
   int nstep, Nx[3];
@@ -72,19 +92,35 @@ typedef struct {
   char *outfilename;
 } MeshS;
 
-typedef struct {
-  int n, num;
-  Real dt, t;
-  char *out, *id;
-} OutputS;
-
 enum BCDirection { left_x1, right_x1, left_x2, right_x2, left_x3, right_x3 };
 
+struct Output_s;
 typedef Real (*ConsFun_t)(const GridS *grid, int i, int j, int k);
-typedef void (*VOutFun_t)(MeshS *mesh, OutputS *output);
-typedef void (*VGFun_t)(GridS *grid);
+typedef void (*VOutFun_t)(MeshS *mesh, struct Output_s *output);
+typedef void (*VResFun_t)(MeshS *mesh, struct Output_s *output);
 typedef void (*VDFun_t)(DomainS *domain);
 typedef Real (*GravPotFun_t)(Real x1, Real x2, Real x3);
 typedef Real (*CoolingFun_t)(Real d, Real p, Real dt);
+#ifdef RESISTIVITY
+typedef void (*EtaFun_t)(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A);
+#endif
+
+/* An <outputN> block. */
+typedef struct Output_s {
+  int n;
+  Real dt, t;
+  int num;
+  char *out, *id;
+  int nlevel, ndomain;
+  Real dmin, dmax, gmin, gmax; /* The colour limits, and the extremes so far. */
+  int sdmin, sdmax;            /* Are those limits given? */
+  int ndim, reduce_x1, reduce_x2, reduce_x3;
+  Real x1l, x1u, x2l, x2u, x3l, x3u; /* What a reduced axis is averaged over. */
+  char *out_fmt, *dat_fmt, *palette;
+  float *rgb, *der; /* The palette's 256 colours, and the change from each to the next. */
+  VOutFun_t out_fun;
+  VResFun_t res_fun;
+  ConsFun_t expr;
+} OutputS;
 
 #endif

@@ -1,48 +1,40 @@
-/* The macros that problem files of Athena 4.2 test and use. */
-#ifndef ATHENA_CLASSIC_DEFS_H
-#define ATHENA_CLASSIC_DEFS_H
+/* The macros that problem files of Athena 4.2 test and use.
+ *
+ * The headers of this folder declare only names that 4.2's do, since all others belong to the file.
+ * Their guards are 4.2's too, so that in its own tree its headers have nothing left to say. */
+#ifndef DEFINITIONS_H
+#define DEFINITIONS_H
 
-#include "base/build.h"
-#include "base/vector.h" /* PI */
-
-#define A_PROBLEM ATHENA_PROBLEM
-#define CARTESIAN
-
-#if HAS_FIELD
-#define MHD
-#else
-#define HYDRO
-#endif
-
-#if HAS_ENERGY
-#define ADIABATIC
-#else
-#define ISOTHERMAL
-#define BAROTROPIC
-#endif
-
-#if ATHENA_SINGLE
-#define SINGLE_PREC
-#else
-#define DOUBLE_PREC
-#endif
-
-#if ATHENA_MPI
-#define MPI_PARALLEL
-#endif
-
-#if ATHENA_WRITE_GHOST
-#define WRITE_GHOST_CELLS
-#endif
-
-/* Those of the default method, such as ROE_FLUX. */
+/* Those that follow from configure's flags, such as MHD and ROE_FLUX. */
 #include "classic_macros.h"
 
-#define NWAVE (4 + HAS_ENERGY + 2 * HAS_FIELD)
-#define NVAR (4 + HAS_ENERGY + 3 * HAS_FIELD + NSCALARS)
+#ifdef ISOTHERMAL
+#define BAROTROPIC
+#define EOS_STR "isothermal"
+#else
+#define EOS_STR "adiabatic"
+#endif
+
+#if defined(MHD) && defined(ADIABATIC)
+#define NWAVE 7
+#elif defined(MHD)
+#define NWAVE 6
+#elif defined(ADIABATIC)
+#define NWAVE 5
+#else
+#define NWAVE 4
+#endif
+#define NVAR (NWAVE + (NWAVE > 5) + NSCALARS)
 #define MAXLEN 256
 enum { nghost = 4, num_digit = 4 };
 
+#ifdef SHEARING_BOX
+enum SS2DCoord { xy, xz };
+#endif
+
+#ifndef PI
+#define PI 3.14159265358979323846
+#endif
 #define TINY_NUMBER 1.0e-20
 #define HUGE_NUMBER 1.0e+20
 #define SQRT2 1.41421356237309504880
@@ -60,5 +52,6 @@ enum { nghost = 4, num_digit = 4 };
 #define SIGN(a) ((a) < 0 ? -1.0 : 1.0)
 #define SQR(x) ((x) * (x))
 #define CUBE(x) ((x) * (x) * (x))
+#define STR(x) #x
 
 #endif

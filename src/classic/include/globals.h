@@ -1,7 +1,7 @@
 /* The globals of Athena 4.2. The adapter sets them before problem(), and reads the two pointers
  * after each hook. */
-#ifndef ATHENA_CLASSIC_GLOBALS_H
-#define ATHENA_CLASSIC_GLOBALS_H
+#ifndef GLOBALS_H
+#define GLOBALS_H
 
 #include "athena.h"
 
@@ -9,7 +9,7 @@
 #define CLASSIC_GLOBAL extern
 #endif
 
-#if HAS_ENERGY
+#ifdef ADIABATIC
 CLASSIC_GLOBAL Real Gamma, Gamma_1, Gamma_2;
 #else
 CLASSIC_GLOBAL Real Iso_csound, Iso_csound2;
@@ -20,23 +20,24 @@ CLASSIC_GLOBAL GravPotFun_t StaticGravPot;
 CLASSIC_GLOBAL CoolingFun_t CoolingFunc;
 
 /* Each name exists only with its flag, since a file may use it for something else. */
-#if CLASSIC_VISCOSITY
+#ifdef VISCOSITY
 CLASSIC_GLOBAL Real nu_iso, nu_aniso;
 #endif
-#if CLASSIC_CONDUCTION
+#ifdef THERMAL_CONDUCTION
 CLASSIC_GLOBAL Real kappa_iso, kappa_aniso;
 #endif
-#if CLASSIC_RESISTIVITY
+#ifdef RESISTIVITY
 CLASSIC_GLOBAL Real eta_Ohm, Q_Hall, Q_AD, d_ind;
 #endif
-#if CLASSIC_GRAVITY
+#ifdef SELF_GRAVITY
 CLASSIC_GLOBAL Real four_pi_G, grav_mean_rho;
 #endif
-#if CLASSIC_SHEARING_BOX
-enum SS2DCoord { xy, xz };
+#ifdef SHEARING_BOX
 CLASSIC_GLOBAL Real Omega_0, qshear;
 CLASSIC_GLOBAL enum SS2DCoord ShBoxCoord;
 CLASSIC_GLOBAL GravPotFun_t ShearingBoxPot;
 #endif
+
+#undef CLASSIC_GLOBAL
 
 #endif

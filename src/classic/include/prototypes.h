@@ -1,13 +1,11 @@
 /* The functions that a problem file of Athena 4.2 defines, and those that it may call. */
-#ifndef ATHENA_CLASSIC_PROTOTYPES_H
-#define ATHENA_CLASSIC_PROTOTYPES_H
+#ifndef PROTOTYPES_H
+#define PROTOTYPES_H
 
 #include "athena.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* The file's own. All but the first may be left out. */
 void problem(DomainS *domain);
@@ -17,13 +15,15 @@ void problem_write_restart(MeshS *mesh, FILE *stream);
 void problem_read_restart(MeshS *mesh, FILE *stream);
 ConsFun_t get_usr_expr(const char *name);
 VOutFun_t get_usr_out_fun(const char *name);
+#ifdef RESISTIVITY
 void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A);
+#endif
 
 /* The cooling curve of Koyama & Inutsuka (2002), for CoolingFunc. All is in cgs units. */
 Real KoyInut(Real d, Real p, Real dt);
 
-#if CLASSIC_COOLING
-typedef struct {
+#ifdef OPERATOR_SPLIT_COOLING
+typedef struct Const_S {
   Real G, Msun, Lsun, Myr, pc, kpc, kms, mH, aR, kB, c;
 } ConstS;
 
@@ -31,7 +31,9 @@ void init_consts(ConstS *constants);
 void init_units(UnitS *units);
 #endif
 
+#ifdef SELF_GRAVITY
 void bvals_grav_fun(DomainS *domain, enum BCDirection side, VGFun_t function);
+#endif
 void bvals_mhd_fun(DomainS *domain, enum BCDirection side, VGFun_t function);
 void dump_history_enroll(ConsFun_t function, const char *label);
 void data_output(MeshS *mesh, int force);
@@ -69,18 +71,29 @@ ConsS Prim_to_Cons(const PrimS *w);
 PrimS Cons_to_Prim(const ConsS *u);
 
 /* The eigensystem of appendix B. Right vectors are columns. Either matrix may be NULL. */
-#if HAS_FIELD && HAS_ENERGY
+#if NWAVE == 7
 void esys_roe_adb_mhd(Real d, Real v1, Real v2, Real v3, Real h, Real b1, Real b2, Real b3, Real x,
                       Real y, Real speeds[], Real right[][NWAVE], Real left[][NWAVE]);
-#elif HAS_FIELD
+#elif NWAVE == 6
 void esys_roe_iso_mhd(Real d, Real v1, Real v2, Real v3, Real b1, Real b2, Real b3, Real x, Real y,
                       Real speeds[], Real right[][NWAVE], Real left[][NWAVE]);
-#elif HAS_ENERGY
+#elif NWAVE == 5
 void esys_roe_adb_hyd(Real v1, Real v2, Real v3, Real h, Real speeds[], Real right[][NWAVE],
                       Real left[][NWAVE]);
 #else
 void esys_roe_iso_hyd(Real v1, Real v2, Real v3, Real speeds[], Real right[][NWAVE],
                       Real left[][NWAVE]);
 #endif
+
+#ifndef ATHENA_FEWER_NAMES /* See ../prepare. */
+#include "athena_helpers.h"
+#endif
+
+/* The rest of 4.2's headers of prototypes. */
+#define GRAVITY_PROTOTYPES_H
+#define INTEGRATORS_PROTOTYPES_H
+#define MICROPHYS_PROTOTYPES_H
+#define RECONSTRUCTION_PROTOTYPES_H
+#define RSOLVERS_PROTOTYPES_H
 
 #endif

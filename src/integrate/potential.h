@@ -1,0 +1,44 @@
+/* The gravitational potential that a step feels, as a table of its slopes in each cell.
+ *
+ * Beyond a wall or a periodic side a ghost cell gets exactly the slopes of the cell that it is an
+ * image of. Otherwise mass would cross the wall, or the two ends of the domain would disagree on a
+ * flux. Even round-off would tip the upwinding of an emf there, and give the field a divergence. */
+#ifndef ATHENA_INTEGRATE_POTENTIAL_H
+#define ATHENA_INTEGRATE_POTENTIAL_H
+
+#include "boundary/boundary.h"
+#include "integrate/hooks.h"
+
+/* The sum of up to three functions. */
+typedef struct {
+  PotentialFunction given; /* These two are the problem's, and take its `data`. */
+  MovingPotentialFunction moving;
+  const void *data;
+  PotentialFunction background; /* It is static, and takes `context`. */
+  const void *context;
+  bool given_is_static; /* Someone has said so. A function may keep a clock of its own. */
+} Potential;
+
+static inline bool potential_exists(const Potential *potential) {
+  return potential->given || potential->moving || potential->background;
+}
+
+static inline bool potential_is_static(const Potential *potential) {
+  return !potential->moving && (!potential->given || potential->given_is_static);
+}
+
+/* Reals for each cell: the slopes from its three lower faces to its centre, and on to its upper. */
+enum { POTENTIAL_WIDTH = 6 };
+
+/* What a tabulation found. Start from {0}. */
+typedef struct {
+  bool pulls;   /* Some slope is not 0. */
+  bool changed; /* Some slope differs from the one that it replaced. */
+  char *fault;  /* A new string on the first value that was not finite. */
+} Tabulation;
+
+/* Fills the table of a grid, for its cells and `margin` layers around them. */
+void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
+                        const GridS *grid, int margin, Real *table, Tabulation *found);
+
+#endif
