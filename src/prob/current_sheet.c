@@ -1,9 +1,10 @@
 /* Two current sheets, shaken by a standing Alfven wave. Numerical reconnection turns magnetic
  * energy into heat and magnetic islands, which is a hard test of robustness at low pressure. */
-#include "prob/problem.h"
+#include "prob/harmonic.h"
 
 typedef struct {
   double uflow, beta;
+  const Domain *domain;
 } CurrentSheet;
 
 static const Key keys[] = {
@@ -13,11 +14,15 @@ static const Key keys[] = {
     KEY_END,
 };
 
+static void setup(void *data, const Setup *setup) {
+  ((CurrentSheet *)data)->domain = setup->domain;
+}
+
 static Primitive state(const void *data, Vector x, double time) {
   const CurrentSheet *sheet = data;
   return (Primitive){
       .d = 1,
-      .v.x = sheet->uflow * cos(PI * x.y),
+      .v.x = sheet->uflow * harmonic_at(sheet->domain, 1, x, 2).cos,
       .p = sheet->beta,
       .b.y = x.x > 0.5 && x.x < 1.5 ? -1 : 1,
   };
@@ -28,5 +33,6 @@ const Problem THIS_PROBLEM = {
     .needs = NEEDS_MHD | NEEDS_ADIABATIC,
     .keys = keys,
     .data_size = sizeof(CurrentSheet),
+    .setup = setup,
     .initial = {.state = state},
 };

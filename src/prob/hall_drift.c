@@ -1,6 +1,6 @@
 /* The Hall drift wave of Huba (2003). The field lies along x3 and varies along x1; the density
  * varies along x2. Until the gas responds, the field drifts along x1 at eta_hall B d(1/d)/dx2. */
-#include "prob/wave.h"
+#include "prob/harmonic.h"
 
 typedef struct {
   double B0, dB, drho, Q_H, pres;
@@ -25,10 +25,11 @@ static void setup(void *data, const Setup *setup) {
 
 static Primitive state(const void *data, Vector x, double time) {
   const Drift *drift = data;
-  const Vector side = drift->domain->length;
-  return (Primitive){.d = 1 / (1 - drift->drho * wave_cos(x.y / side.y)),
+  const double cos_x = harmonic_across(drift->domain, 0, x).cos;
+  const double cos_y = harmonic_across(drift->domain, 1, x).cos;
+  return (Primitive){.d = 1 / (1 - drift->drho * cos_y),
                      .p = drift->pres,
-                     .b = vector_make(0, 0, drift->B0 + drift->dB * wave_cos(x.x / side.x))};
+                     .b = vector_make(0, 0, drift->B0 + drift->dB * cos_x)};
 }
 
 const Problem THIS_PROBLEM = {

@@ -1,5 +1,6 @@
 /* The Kelvin-Helmholtz instability of a flow along x1 that is sheared in x2. */
 #include "prob/color.h"
+#include "prob/harmonic.h"
 
 typedef struct {
   int iprob;
@@ -38,14 +39,14 @@ static Primitive slip_surfaces(const KelvinHelmholtz *kh, Vector x) {
 }
 
 /* One wave along x1, confined to about `width` on each side of a shear layer. */
-static double mode(double x1, double height, double width) {
-  return sin(2 * PI * x1) * exp(-height * height / (width * width));
+static double mode(const KelvinHelmholtz *kh, Vector x, double height, double width) {
+  return harmonic_at(kh->domain, 0, x, 1).sin * exp(-height * height / (width * width));
 }
 
 static Primitive one_layer(const KelvinHelmholtz *kh, Vector x) {
   return (Primitive){
       .d = 1,
-      .v = vector_make(kh->vflow * tanh(x.y / 0.05), kh->amp * mode(x.x, x.y, 0.2), 0),
+      .v = vector_make(kh->vflow * tanh(x.y / 0.05), kh->amp * mode(kh, x, x.y, 0.2), 0),
       .p = 1,
       .r = {x.y > 0},
   };
@@ -53,7 +54,7 @@ static Primitive one_layer(const KelvinHelmholtz *kh, Vector x) {
 
 static Primitive two_layers(const KelvinHelmholtz *kh, Vector x) {
   const double height = fabs(x.y) - 0.5, step = tanh(height / 0.01);
-  const double outwards = kh->amp * kh->vflow * mode(x.x, height, 0.1);
+  const double outwards = kh->amp * kh->vflow * mode(kh, x, height, 0.1);
   return (Primitive){
       .d = 0.505 + 0.495 * step,
       .v = vector_make(kh->vflow * step, x.y < 0 ? -outwards : outwards, 0),

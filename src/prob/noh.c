@@ -1,10 +1,11 @@
 /* Cold gas that converges on the origin at unit speed and stops behind an infinitely strong shock,
  * from Noh (1987): Stone et al. (2008) section 8.5, figure 31. The flow is planar in 1D,
  * cylindrical in 2D and spherical in 3D. */
-#include "prob/problem.h"
+#include "prob/harmonic.h"
 
 typedef struct {
   int error_test;
+  const Domain *domain;
   int ndim;
   double gamma;
 } Noh;
@@ -17,8 +18,10 @@ static const Key keys[] = {
 /* The exact solution, but for a small pressure in the inflow. */
 static Primitive state(const void *data, Vector x, double time) {
   const Noh *noh = data;
-  for (int dir = noh->ndim; dir < 3; dir++) {
-    x.c[dir] = 0;
+  /* Some ghost cells behind the walls are prescribed, and must equal those that are mirrored. */
+  for (int dir = 0; dir < 3; dir++) {
+    x.c[dir] =
+        dir < noh->ndim ? harmonic_cells(noh->domain, dir, x.c[dir]) * noh->domain->dx.c[dir] : 0;
   }
   const double r = vector_length(x), shock_speed = (noh->gamma - 1) / 2;
   if (r < shock_speed * time) {
@@ -38,6 +41,7 @@ static void inflow(const void *data, GridS *grid, Side side) {
 
 static void setup(void *data, const Setup *setup) {
   Noh *noh = data;
+  noh->domain = setup->domain;
   noh->ndim = setup->domain->ndim;
   noh->gamma = setup->gas->gamma;
   for (int dir = 0; dir < noh->ndim; dir++) {

@@ -1,22 +1,36 @@
 /* The vortex of Orszag & Tang (1979): Stone et al. (2008) section 8.4, figures 22 to 24. */
-#include "prob/problem.h"
+#include "prob/harmonic.h"
+
+typedef struct {
+  const Domain *domain;
+} Vortex;
+
+static void setup(void *data, const Setup *setup) {
+  ((Vortex *)data)->domain = setup->domain;
+}
 
 static Primitive state(const void *data, Vector x, double time) {
+  const Domain *domain = ((const Vortex *)data)->domain;
   return (Primitive){
       .d = 25 / (36 * PI),
-      .v = vector_make(-sin(2 * PI * x.y), sin(2 * PI * x.x), 0),
+      .v = vector_make(-harmonic_at(domain, 1, x, 1).sin, harmonic_at(domain, 0, x, 1).sin, 0),
       .p = 5 / (12 * PI),
   };
 }
 
 static Vector vector_potential(const void *data, Vector x, double time) {
+  const Domain *domain = ((const Vortex *)data)->domain;
   const double b0 = 1 / sqrt(4 * PI);
-  return vector_make(0, 0, b0 * (cos(4 * PI * x.x) / (4 * PI) + cos(2 * PI * x.y) / (2 * PI)));
+  const double cos_2x = harmonic_at(domain, 0, x, 0.5).cos,
+               cos_y = harmonic_at(domain, 1, x, 1).cos;
+  return vector_make(0, 0, b0 * (cos_2x / (4 * PI) + cos_y / (2 * PI)));
 }
 
 const Problem THIS_PROBLEM = {
     .summary = "The Orszag-Tang vortex, in a periodic unit square",
     .needs = NEEDS_MHD,
     .min_ndim = 2,
+    .data_size = sizeof(Vortex),
+    .setup = setup,
     .initial = {.state = state, .vector_potential = vector_potential},
 };

@@ -1,6 +1,7 @@
 /* The Rayleigh-Taylor instability: Stone et al. (2008) sections 8.3 and 8.4, figures 18 and 27.
  * Heavy gas rests on light gas of density 1. The height z is the last of the grid's coordinates. */
 #include "prob/color.h"
+#include "prob/harmonic.h"
 
 #include <string.h>
 
@@ -54,7 +55,7 @@ static double vertical_velocity(const RayleighTaylor *rt, Vector x) {
   }
   double profile = 1;
   for (int dir = 0; dir < rt->up; dir++) {
-    const double wave = cos(2 * PI * x.c[dir] / side.c[dir]);
+    const double wave = harmonic_across(rt->domain, dir, x).cos;
     profile *= rt->cosine ? wave : (1 + wave) / 2;
   }
   return rt->amp * profile * taper / 2;

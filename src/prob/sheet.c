@@ -1,6 +1,6 @@
 /* The isothermal sheet of Spitzer (1942), which its own gravity holds together: d = sech^2(z / h),
  * with h^2 = 2 P / (four_pi_G d). The height z is the last of the grid's coordinates. */
-#include "prob/problem.h"
+#include "prob/harmonic.h"
 
 typedef struct {
   double height, amp;
@@ -28,11 +28,12 @@ static void setup(void *data, const Setup *setup) {
 static Primitive state(const void *data, Vector x, double time) {
   const Sheet *sheet = data;
   const int up = sheet->domain->ndim - 1;
-  double phase = 0;
+  Harmonic waves[2] = {{.cos = 1}, {.cos = 1}};
   for (int dir = 0; dir < up; dir++) {
-    phase += 2 * PI * x.c[dir] / sheet->domain->length.c[dir];
+    waves[dir] = harmonic_across(sheet->domain, dir, x);
   }
-  const double d = (1 + sheet->amp * sin(phase)) / pow(cosh(x.c[up] / sheet->height), 2);
+  const double ripple = waves[0].sin * waves[1].cos + waves[0].cos * waves[1].sin;
+  const double d = (1 + sheet->amp * ripple) / pow(cosh(x.c[up] / sheet->height), 2);
   return (Primitive){.d = d, .p = d * sheet->temperature};
 }
 

@@ -1,7 +1,7 @@
 /* The thermal instability of interstellar gas: Field (1965), on the curve of Koyama & Inutsuka
  * (2002). The units are parsecs, km/s and hydrogen atoms in a cubic centimetre, each of which comes
  * with a tenth of a helium atom. */
-#include "prob/wave.h"
+#include "prob/harmonic.h"
 #include "sources/cooling.h"
 
 typedef struct {
@@ -46,7 +46,7 @@ static void setup(void *data, const Setup *setup) {
 static Primitive state(const void *data, Vector x, double time) {
   const Medium *medium = data;
   const double ripple = medium->iprob == 1
-                            ? wave_sin(x.x / medium->domain->length.x)
+                            ? harmonic_across(medium->domain, 0, x).sin
                             : problem_noise(medium->domain, x, (uint64_t)medium->seed, 0);
   return (Primitive){.d = medium->n0 * (1 + medium->amp * ripple), .p = medium->pressure};
 }
