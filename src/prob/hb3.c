@@ -35,7 +35,7 @@ const Problem THIS_PROBLEM = {
     .summary = "The magnetorotational instability in the radial and vertical plane",
     .min_ndim = 2,
     .max_ndim = 2,
-    MRI_MEMBERS,
+    MRI_MEMBERS(Mri),
     .keys = keys,
     .setup = setup,
     .initial = {.state = state},

@@ -34,8 +34,8 @@ enum { MRI_NOISE = 1, MRI_EPICYCLE, MRI_VORTEX };
       .needs = NEEDS_MHD)
 
 /* The members of Problem that are the same for all. */
-#define MRI_MEMBERS                                                                                \
-  .data_size = sizeof(Mri), .history = shearing_box_history, .variables = shearing_box_variables
+#define MRI_MEMBERS(Struct)                                                                        \
+  .data_size = sizeof(Struct), .history = shearing_box_history, .variables = shearing_box_variables
 
 static inline void mri_set_up(Mri *mri, const Setup *setup) {
   const Vector side = setup->domain->length;

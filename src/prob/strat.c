@@ -44,7 +44,7 @@ static void apply_floor(void *data, Mesh *mesh) {
 const Problem THIS_PROBLEM = {
     .summary = "The magnetorotational instability in a stratified shearing box",
     .min_ndim = 3,
-    MRI_MEMBERS,
+    MRI_MEMBERS(Mri),
     .keys = keys,
     .setup = setup,
     .initial = {.state = state},

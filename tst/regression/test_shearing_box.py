@@ -66,6 +66,78 @@ def test_vortical_wave_swings(simulate, integrator):
     assert measured("gain / exact", gain / 5) == pytest.approx(1, abs=0.02)
 
 
+def density_wave(cells, tlim, crest, **keys):
+    blocks = box("hgb", (cells, 4), tlim, (9, 8), amp=0, beta=1e30, ipert=4, crest=crest)
+    return harness.merge(blocks, {"physics": {"omega": None}, "problem": {"omega": 1, **keys}})
+
+
+def wave_speed(dump):
+    """Mass is conserved in the frame of the wave only if M1 is the speed times d - 1."""
+    return dump["M1"].max() / (dump["d"].max() - 1)
+
+
+@pytest.mark.parametrize("build", ["isomhd", "mhd"])
+def test_weak_density_wave_obeys_the_dispersion_relation(simulate, build):
+    dump = simulate(build, density_wave(16, 1, 1 + 1e-6, qshear=1.2), {"time/nlim": 0}).dump()
+    k = 2 * math.pi / 9
+    assert wave_speed(dump) == pytest.approx(math.sqrt(1 + 1.6 / k**2), rel=1e-8)
+    np.testing.assert_allclose(dump["d"][0, 0], 1 + 1e-6 * np.cos(k * dump.x1), rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize("build, crest, keys", [
+    ("isomhd", 1.05, {}), ("isomhd", 1.3, {"omega": -0.9, "qshear": 1}), ("mhd", 1.2, {}),
+])
+def test_nonlinear_density_wave_keeps_its_shape(simulate, build, crest, keys):
+    """Fromang & Papaloizou (2007). It crosses the box one and a quarter times."""
+    errors = []
+    for cells in (64, 128):
+        first = simulate(build, density_wave(cells, 1, crest, **keys), {"time/nlim": 0}).dump()
+        blocks = density_wave(cells, 1.25 * 9 / wave_speed(first), crest, **keys)
+        last = simulate(build, blocks, checks.smooth("ctu")).dump()
+        errors.append(np.abs(last["d"] - np.roll(first["d"], cells // 4, 2)).mean() / (crest - 1))
+    assert first["d"].mean() == pytest.approx(1, abs=1e-10)
+    assert first["d"].max() == pytest.approx(crest, rel=1e-3)
+    assert checks.order("density wave", *errors) > 1.8
+    assert errors[1] < 3e-4
+
+
+def balanced_vortex(simulate, cells, tlim, nwx):
+    """The amplitudes of d, M1 and M2 of a weak wave, over `amp`, at the start and at the end."""
+    blocks = box("hgb", (cells, cells // 2), tlim, (4, 4), amp=1e-7, beta=1e30, ipert=7, nwx=nwx)
+    run = simulate("isomhd", blocks, checks.smooth("ctu"))
+
+    def amplitudes(dump):
+        phase = math.pi / 2 * ((nwx + 1.5 * dump.time) * dump.x1 + dump.x2[:, None])
+        return 2e7 * np.array([((dump["d"] - 1) * np.cos(phase)).mean(),
+                               (dump["M1"] * np.sin(phase)).mean(),
+                               (dump["M2"] * np.sin(phase)).mean()])
+
+    return amplitudes(run.dump(index=0)), amplitudes(run.dump())
+
+
+def test_balanced_vortex_has_its_vorticity_and_little_sound(simulate):
+    """Heinemann & Papaloizou (2009). Without sound, a wave that the shear has turned equals one
+    that starts so. An incompressible start would be off by all of its density."""
+    (d, m1, m2), turned = balanced_vortex(simulate, 128, 2 / 3, -4)
+    assert math.pi / 2 * (-4 * m2 - m1) - 0.5 * d == pytest.approx(1, rel=1e-7)
+    np.testing.assert_allclose(turned, balanced_vortex(simulate, 16, 1e-9, -3)[0], rtol=0.05)
+
+
+def test_balanced_vortex_excites_the_sound_of_linear_theory(simulate):
+    def rates(time, state):
+        d, m1, m2 = state
+        k1, k2 = math.pi / 2 * (-2 + 1.5 * time), math.pi / 2
+        return np.array([-k1 * m1 - k2 * m2, k1 * d + 2 * m2, k2 * d - 0.5 * m1])
+
+    runs = [balanced_vortex(simulate, cells, 2.5, -2) for cells in (48, 96)]
+    exact, dt = runs[0][0], 2.5e-3
+    for time in dt * np.arange(1000):
+        exact = exact + dt * rates(time + dt / 2, exact + dt / 2 * rates(time, exact))
+    errors = [np.linalg.norm(last - exact) / np.linalg.norm(exact) for _, last in runs]
+    assert checks.order("balanced vortex", *errors) > 1.8
+    assert errors[1] < 0.01
+
+
 FIELD = {"b1": 0.1, "b2": 0.2, "b3": 0.3}
 
 
@@ -217,7 +289,10 @@ def test_sanitized(simulate, name):
     ("shwave", (8, 8), {"problem/n3": 1}, "n3", "does not extend"),
     ("hgb", (8, 8), {"physics/shear_plane": "xz"}, "shear_plane", "hb3"),
     ("hgb", (8, 8), {"problem/ipert": 3, "problem/nwy": 0}, "nwy", "vary along x2"),
-    ("hgb", (8, 8), {"problem/ipert": 4}, "ipert", "3"),
+    ("hgb", (8, 8), {"problem/ipert": 5}, "ipert", "1, 2, 3, 4, 7"),
+    ("hgb", (8, 8), {"problem/ipert": 4}, "crest", "would break"),
+    ("hgb", (8, 8), {"problem/ipert": 4, "physics/qshear": 2}, "ipert", "qshear below 2"),
+    ("hgb", (8, 8), {"problem/ipert": 7, "problem/nwx": 0}, "nwx", "vary along x1"),
     ("hgb", (8, 8), {"problem/ifield": 6}, "ifield", "5"),
     ("hb3", (8, 8), {"problem/ipert": 3}, "ipert", "2"),
     ("hb3", (8, 8, 8), {}, "problem", "at most 2 dimensions"),
