@@ -1,5 +1,6 @@
-/* Pictures of one variable, a pixel for each cell. Rank 0 takes the rows from the top down, a few
- * at a time, and writes them as they come. */
+/* Pictures of one variable, a pixel for each cell. The ranks share the work of averaging and
+ * painting, a few rows at a time from the top down. Rank 0 alone writes the pixels as they come,
+ * since to open so small a file on every rank would cost more than to write it. */
 #include "output/formats.h"
 
 #include "base/error.h"
@@ -17,16 +18,6 @@ typedef struct Picture {
   void *encoder;
 } Picture;
 
-static Picture picture_begin(const Dump *dump, int channels) {
-  int axes[3];
-  view_axes(&dump->view, axes);
-  return (Picture){.dump = dump,
-                   .width = box_size(dump->view.box, axes[0]),
-                   .height = box_size(dump->view.box, axes[1]),
-                   .channels = channels,
-                   .file = shared_file_create(dump->view.comm, dump->path)};
-}
-
 static void paint(const Dump *dump, double value, int channels, unsigned char *pixel) {
   const double span = dump->dmax - dump->dmin;
   if (channels == 1) {
@@ -39,32 +30,86 @@ static void paint(const Dump *dump, double value, int channels, unsigned char *p
   }
 }
 
+/* Collective: paints this rank's next chunk, which may be empty. False after the last round. */
+static bool paint_round(const Picture *picture, Raster *raster, Buffer *pixels) {
+  if (!raster_gather(raster)) {
+    return false;
+  }
+  pixels->size = 0;
+  for (size_t n = 0; n < raster->count; n++) {
+    paint(picture->dump, raster->values[n], picture->channels,
+          buffer_extend(pixels, (size_t)picture->channels));
+  }
+  return true;
+}
+
+static Raster raster_of(const Picture *picture) {
+  Raster raster = raster_begin(picture->dump->view, picture->dump->quantity);
+  raster.as_picture = true;
+  return raster;
+}
+
+/* The part of every rank but 0. */
+static void send_pixels(const Picture *picture) {
+  Buffer pixels = {0};
+  Raster raster = raster_of(picture);
+  while (paint_round(picture, &raster, &pixels)) {
+    const Message message = {.rank = 0, .bytes = pixels.bytes, .size = pixels.size};
+    Flight flight = comm_post(&message, pixels.size > 0, NULL, 0);
+    comm_wait(&flight);
+  }
+  free(pixels.bytes);
+}
+
+static void receive_pixels(const Picture *picture, const Raster *raster, int rank, Buffer *pixels) {
+  const size_t size = (size_t)box_volume(raster_chunk_of_rank(raster, rank)) * picture->channels;
+  pixels->size = 0;
+  const Message message = {.rank = rank, .bytes = buffer_extend(pixels, size), .size = size};
+  Flight flight = comm_post(NULL, 0, &message, size > 0);
+  comm_wait(&flight);
+}
+
 static void flush(Picture *picture) {
   shared_file_append(picture->file, picture->bytes.bytes, picture->bytes.size);
   picture->bytes.size = 0;
 }
 
+/* The part of rank 0. A chunk's last row is its highest, and so comes first in the file. */
 static void put_rows(Picture *picture) {
-  unsigned char *pixels = memory_allocate((size_t)picture->width, (size_t)picture->channels);
-  Raster raster = raster_begin(picture->dump->view, picture->dump->quantity);
-  raster.as_picture = true;
-  while (raster_gather(&raster)) {
-    for (size_t end = raster.count; end > 0; end -= (size_t)picture->width) {
-      const double *row = raster.values + end - picture->width;
-      for (int n = 0; n < picture->width; n++) {
-        paint(picture->dump, row[n], picture->channels, pixels + (size_t)n * picture->channels);
+  const size_t row_size = (size_t)picture->width * picture->channels;
+  Buffer pixels = {0};
+  Raster raster = raster_of(picture);
+  while (paint_round(picture, &raster, &pixels)) {
+    for (int rank = 0; rank < raster.view.comm.size; rank++) {
+      if (rank > 0) {
+        receive_pixels(picture, &raster, rank, &pixels);
       }
-      picture->put_row(picture, pixels);
+      for (size_t end = pixels.size; end > 0; end -= row_size) {
+        picture->put_row(picture, (unsigned char *)pixels.bytes + end - row_size);
+      }
+      flush(picture);
     }
-    flush(picture);
   }
-  free(pixels);
+  free(pixels.bytes);
 }
 
-static void picture_end(Picture *picture) {
-  flush(picture);
-  shared_file_close(picture->file, false);
-  free(picture->bytes.bytes);
+/* Only rank 0 calls `encode`, which must call put_rows(). */
+static void write_picture(const Dump *dump, int channels, void (*encode)(Picture *picture)) {
+  int axes[3];
+  view_axes(&dump->view, axes);
+  Picture picture = {.dump = dump,
+                     .width = box_size(dump->view.box, axes[0]),
+                     .height = box_size(dump->view.box, axes[1]),
+                     .channels = channels};
+  if (dump->view.comm.rank > 0) {
+    send_pixels(&picture);
+    return;
+  }
+  picture.file = shared_file_create(comm_self(), dump->path);
+  encode(&picture);
+  flush(&picture);
+  shared_file_close(picture.file, false);
+  free(picture.bytes.bytes);
 }
 
 static void put_plain_row(Picture *picture, unsigned char *pixels) {
@@ -75,20 +120,26 @@ static void finish_plain(Picture *picture) {
   shared_file_printf(picture->file, "%d %d\n255\n", picture->width, picture->height);
   picture->put_row = put_plain_row;
   put_rows(picture);
-  picture_end(picture);
+}
+
+static void encode_ppm(Picture *picture) {
+  const Dump *dump = picture->dump;
+  shared_file_printf(picture->file, "P6\n# dmin= %.7e, dmax= %.7e, gmin= %.7e, gmax= %.7e\n",
+                     dump->least, dump->most, dump->least_ever, dump->most_ever);
+  finish_plain(picture);
 }
 
 void picture_write_ppm(const Dump *dump) {
-  Picture picture = picture_begin(dump, 3);
-  shared_file_printf(picture.file, "P6\n# dmin= %.7e, dmax= %.7e, gmin= %.7e, gmax= %.7e\n",
-                     dump->least, dump->most, dump->least_ever, dump->most_ever);
-  finish_plain(&picture);
+  write_picture(dump, 3, encode_ppm);
+}
+
+static void encode_pgm(Picture *picture) {
+  shared_file_printf(picture->file, "P5\n");
+  finish_plain(picture);
 }
 
 void picture_write_pgm(const Dump *dump) {
-  Picture picture = picture_begin(dump, 1);
-  shared_file_printf(picture.file, "P5\n");
-  finish_plain(&picture);
+  write_picture(dump, 1, encode_pgm);
 }
 
 #if ATHENA_PNG
@@ -106,8 +157,8 @@ static void put_png_row(Picture *picture, unsigned char *pixels) {
   png_write_row(picture->encoder, pixels);
 }
 
-void picture_write_png(const Dump *dump) {
-  Picture picture = picture_begin(dump, 3);
+static void encode_png(Picture *picture) {
+  const Dump *dump = picture->dump;
   png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, (void *)dump->path, fail, NULL);
   png_infop info = png_create_info_struct(png);
   if (!info) {
@@ -116,22 +167,21 @@ void picture_write_png(const Dump *dump) {
   char *scale = memory_format("time= %.16e, dmin= %.7e, dmax= %.7e", dump->view.mesh->time,
                               dump->dmin, dump->dmax);
   png_text comment = {.compression = PNG_TEXT_COMPRESSION_NONE, .key = "Comment", .text = scale};
-  if (dump->view.comm.rank == 0) {
-    png_set_write_fn(png, &picture.bytes, take_bytes, skip_flush);
-    png_set_IHDR(png, info, (png_uint_32)picture.width, (png_uint_32)picture.height, 8,
-                 PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
-                 PNG_FILTER_TYPE_DEFAULT);
-    png_set_text(png, info, &comment, 1);
-    png_write_info(png, info);
-  }
-  picture.encoder = png;
-  picture.put_row = put_png_row;
-  put_rows(&picture);
-  if (dump->view.comm.rank == 0) {
-    png_write_end(png, NULL);
-  }
+  png_set_write_fn(png, &picture->bytes, take_bytes, skip_flush);
+  png_set_IHDR(png, info, (png_uint_32)picture->width, (png_uint_32)picture->height, 8,
+               PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
+               PNG_FILTER_TYPE_DEFAULT);
+  png_set_text(png, info, &comment, 1);
+  png_write_info(png, info);
+  picture->encoder = png;
+  picture->put_row = put_png_row;
+  put_rows(picture);
+  png_write_end(png, NULL);
   png_destroy_write_struct(&png, &info);
-  picture_end(&picture);
   free(scale);
+}
+
+void picture_write_png(const Dump *dump) {
+  write_picture(dump, 3, encode_png);
 }
 #endif

@@ -24,9 +24,14 @@ Box raster_shape(const View *view) {
   return shape;
 }
 
+/* No chunk crosses the side of a block. Most files have just one. */
+static Box block_shape(const Raster *raster) {
+  return raster->block.i > 0 ? box_of_size(raster->block.n) : raster_shape(&raster->view);
+}
+
 /* A part of a row, some rows of a plane, or some planes. */
 static Index chunk_size(const Raster *raster) {
-  const Box shape = raster_shape(&raster->view);
+  const Box shape = block_shape(raster);
   int64_t room = CHUNK_VALUES / raster->quantity.width;
   for (int dir = 0; dir < 3; dir++) {
     room /= raster->view.averaged[dir] ? box_size(raster->view.box, dir) : 1;
@@ -42,24 +47,35 @@ static Index chunk_size(const Raster *raster) {
   return size;
 }
 
-static int chunks_in_round(const Raster *raster) {
-  return raster->as_picture ? 1 : raster->view.comm.size;
+/* The places of the parts of `size` that cover `shape`. */
+static Box places_in(Box shape, Index size) {
+  return (Box){.hi = index_make(int_ceiling(shape.hi.i, size.i), int_ceiling(shape.hi.j, size.j),
+                                int_ceiling(shape.hi.k, size.k))};
 }
 
-/* The chunk of one rank in the round that starts at `first`. It may be empty. */
-static Box chunk_of(const Raster *raster, int64_t first, int rank) {
-  const Box shape = raster_shape(&raster->view);
-  const Index size = chunk_size(raster);
-  const Box chunks = {.hi = index_make(int_ceiling(shape.hi.i, size.i),
-                                       int_ceiling(shape.hi.j, size.j),
-                                       int_ceiling(shape.hi.k, size.k))};
-  if (rank >= chunks_in_round(raster) || first + rank >= box_volume(chunks)) {
-    return (Box){0};
-  }
-  const Index n =
-      box_cell(chunks, raster->as_picture ? box_volume(chunks) - 1 - first : first + rank);
+static Box part_of(Box shape, Index size, int64_t number) {
+  const Index n = box_cell(places_in(shape, size), number);
   const Index lo = index_make(n.i * size.i, n.j * size.j, n.k * size.k);
   return box_intersect(shape, (Box){lo, index_add(lo, size)});
+}
+
+/* The chunk that is dealt after `turn` others. It is empty once all have been dealt. */
+static Box chunk_of(const Raster *raster, int64_t turn) {
+  const Box shape = raster_shape(&raster->view);
+  const Box block = block_shape(raster);
+  const Index size = chunk_size(raster);
+  const int64_t in_block = box_volume(places_in(block, size));
+  const int64_t chunks = in_block * box_volume(places_in(shape, block.hi));
+  if (in_block == 0 || turn >= chunks) {
+    return (Box){0};
+  }
+  const int64_t number = raster->as_picture ? chunks - 1 - turn : turn;
+  return box_shift(part_of(block, size, number % in_block),
+                   part_of(shape, block.hi, number / in_block).lo);
+}
+
+Box raster_chunk_of_rank(const Raster *raster, int rank) {
+  return chunk_of(raster, raster->dealt - raster->view.comm.size + rank);
 }
 
 /* The global cells that go into a chunk. */
@@ -164,7 +180,6 @@ static void post_free(Post *post) {
 static void move_round(Raster *raster, bool storing) {
   const View *view = &raster->view;
   const Mesh *mesh = view->mesh;
-  const int64_t first = raster->dealt - chunks_in_round(raster);
   const Box cells = cells_of(view, raster->chunk);
   Post at_grids = {0};
   Post at_chunk = {0};
@@ -176,10 +191,10 @@ static void move_round(Raster *raster, bool storing) {
     }
     const GridS *grid = &mesh->grids[block->local];
     move_cells(raster, grid, box_intersect(reach, cells), raster->values, cells, storing);
-    for (int rank = 0; rank < chunks_in_round(raster); rank++) {
+    for (int rank = 0; rank < view->comm.size; rank++) {
       if (rank != view->comm.rank) {
         post_add(&at_grids, raster, rank,
-                 box_intersect(reach, cells_of(view, chunk_of(raster, first, rank))), grid);
+                 box_intersect(reach, cells_of(view, raster_chunk_of_rank(raster, rank))), grid);
       }
     }
   }
@@ -197,14 +212,14 @@ static void move_round(Raster *raster, bool storing) {
 }
 
 bool raster_deal(Raster *raster) {
-  if (box_volume(chunk_of(raster, raster->dealt, 0)) == 0) {
+  if (box_volume(chunk_of(raster, raster->dealt)) == 0) {
     free(raster->gathered.bytes);
     free(raster->sent.bytes);
     free(raster->received.bytes);
     return false;
   }
-  raster->chunk = chunk_of(raster, raster->dealt, raster->view.comm.rank);
-  raster->dealt += chunks_in_round(raster);
+  raster->dealt += raster->view.comm.size;
+  raster->chunk = raster_chunk_of_rank(raster, raster->view.comm.rank);
   raster->count = (size_t)box_volume(raster->chunk);
   raster->gathered.size = 0;
   raster->values =

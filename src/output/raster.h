@@ -26,7 +26,8 @@ typedef struct {
 typedef struct {
   View view;
   Quantity quantity;
-  bool as_picture; /* Rank 0 gets every chunk, in whole rows, and the last chunk first. */
+  bool as_picture; /* Chunks hold whole rows, and the last chunk is dealt first. */
+  Index block;     /* If not 0, the file holds blocks of this size in turn, x1 fastest. */
   int64_t dealt;   /* Chunks so far. */
 
   Box chunk; /* In the indices of raster_shape(), which start at 0. */
@@ -46,6 +47,9 @@ static inline Raster raster_begin(View view, Quantity quantity) {
 
 /* Collective. After the last round it frees the raster's memory and returns false. */
 bool raster_gather(Raster *raster);
+
+/* The chunk that a rank of the view holds in this round. */
+Box raster_chunk_of_rank(const Raster *raster, int rank);
 
 /* The reverse, without averages: raster_deal() sets the chunk, the caller fills its values, and
  * raster_scatter() stores them in the grids. */
