@@ -7,6 +7,13 @@
 #include "output/palette.h"
 #include "output/raster.h"
 
+/* The cells in the vtk files that yt joins into one grid: those of the ranks with per_rank_files,
+ * or those of the root and the classic domains. */
+typedef struct {
+  int64_t first; /* In the file of rank 0, or of the root. 0 if there is none. */
+  int64_t fewest, most;
+} Pieces;
+
 /* One file to write. Every rank of view.comm calls the writer. */
 typedef struct {
   View view;
@@ -18,6 +25,13 @@ typedef struct {
   const char *dat_fmt; /* Checked; or NULL for the format's own. */
   bool in_double;
   const Input *input;
+
+  /* For vtk. */
+  bool is_subdomain; /* A classic domain above the root. */
+  Pieces pieces;
+
+  /* For hdf5. */
+  bool with_xdmf;
 
   /* For a single variable. */
   double least, most;           /* In this file. */

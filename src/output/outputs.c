@@ -265,6 +265,11 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
                .dat_fmt = keys->dat_fmt,
                .in_double = keys->precision && strcmp(keys->precision, "double") == 0,
                .input = outputs->input,
+               .is_subdomain = series_has_own_folder(series),
+               .pieces = outputs->per_rank
+                             ? series_pieces_of_ranks(outputs->mesh)
+                             : series_pieces_of_domains(outputs->series, outputs->count),
+               .with_xdmf = keys->xdmf,
                .palette = &series->palette,
                .columns = outputs->hooks.history,
                .data = outputs->hooks.data};

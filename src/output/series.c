@@ -17,22 +17,44 @@
 #endif
 
 static const Format formats[] = {
-    {"hst", "hst", history_write, TAKES_CONS, .whole = true},
+    {"hst", "hst", history_write, TAKES_CONS, .whole = true, .uses = USES_DAT_FMT},
     {"rst", "rst", NULL, TAKES_CONS, .whole = true},
-    {"tab", "tab", tab_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 1, .most_axes = 3},
-    {"bin", "bin", bin_write, .takes = TAKES_STATE},
-    {"vtk", "vtk", vtk_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 2, .most_axes = 3},
+    {"tab", "tab", tab_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 1, .most_axes = 3,
+     .uses = USES_REGION | USES_DAT_FMT},
+    {"bin", "bin", bin_write, TAKES_STATE, .uses = USES_REGION},
+    {"vtk", "vtk", vtk_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 2, .most_axes = 3,
+     .uses = USES_REGION | USES_PRECISION},
     {"hdf5", "athdf", HDF5_WRITER, TAKES_STATE, .whole = true,
-     .package = ATHENA_MPI ? "libhdf5-mpich-dev" : "libhdf5-dev"},
-    {"png", "png", PNG_WRITER, TAKES_VARIABLE, 2, 2, .package = "libpng-dev"},
-    {"ppm", "ppm", picture_write_ppm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2},
-    {"pgm", "pgm", picture_write_pgm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2},
-    {"pdf", "prb", pdf_write, TAKES_VARIABLE, .whole = true},
+     .package = ATHENA_MPI ? "libhdf5-mpich-dev" : "libhdf5-dev",
+     .uses = USES_PRECISION | USES_XDMF},
+    {"png", "png", PNG_WRITER, TAKES_VARIABLE, 2, 2, .package = "libpng-dev",
+     .uses = USES_REGION | USES_LIMITS | USES_PALETTE},
+    {"ppm", "ppm", picture_write_ppm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2,
+     .uses = USES_REGION | USES_LIMITS | USES_PALETTE},
+    {"pgm", "pgm", picture_write_pgm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2,
+     .uses = USES_REGION | USES_LIMITS},
+    {"pdf", "prb", pdf_write, TAKES_VARIABLE, .whole = true, .uses = USES_REGION | USES_DAT_FMT},
+};
+
+/* The keys that an output may have no use for, and the reason to give. */
+static const struct {
+  unsigned use;
+  const char *names[3], *reason;
+} special_keys[] = {
+    {USES_DAT_FMT, {"dat_fmt"}, "only hst, tab and pdf print numbers"},
+    {USES_PRECISION, {"precision"}, "only vtk and hdf5 have a choice of precision"},
+    {USES_XDMF, {"xdmf"}, "only hdf5 has an XDMF file"},
+    {USES_LIMITS, {"dmin", "dmax"}, "only png, ppm and pgm have a colour scale"},
+    {USES_PALETTE, {"palette"}, "only png and ppm have colours"},
+    {USES_REGION, {"level", "domain"}, "hst, rst and hdf5 always cover every level and domain"},
+    {USES_ID, {"id"}, "only the files of one variable have it in their names"},
+    {USES_SLICE, {"x1", "x2", "x3"}, "only one variable in tab, vtk or a picture can be sliced"},
 };
 
 const Key series_keys[] = {
     KEY(SeriesSettings, out_fmt, KEY_OPTIONAL, KEY_ANY,
-        "hst, rst, tab, bin, vtk, hdf5, png, ppm, pgm or pdf. Required without `name`"),
+        "hst, rst, tab, bin, vtk, hdf5, png, ppm, pgm or pdf. Without it or `name`, the block is "
+        "skipped"),
     KEY(SeriesSettings, out, "cons", KEY_ANY, "cons, prim, or one variable"),
     KEY(SeriesSettings, dt, KEY_OPTIONAL, "[0, inf)",
         "Time between files. Required without `dcycle`"),
@@ -45,6 +67,8 @@ const Key series_keys[] = {
         "How hst, tab and pdf print a number, such as `%.15e`"),
     KEY(SeriesSettings, precision, KEY_OPTIONAL, "single|double",
         "Of vtk and hdf5; left out, single"),
+    KEY(SeriesSettings, xdmf, "1", "[0, 1]",
+        "0: hdf5 leaves out the XDMF file, which only ParaView and VisIt need"),
     KEY_NAMED("x1", SeriesSettings, slice[0], KEY_OPTIONAL, KEY_ANY,
               "For one variable: slice at `a`, or average over `a:b`, `a:`, `:b` or `:`"),
     KEY_NAMED("x2", SeriesSettings, slice[1], KEY_OPTIONAL, KEY_ANY, "The same along x2"),
@@ -212,6 +236,29 @@ static bool can_be_sliced(const Series *series) {
   return series->format && series->id && series->format->most_axes > 0;
 }
 
+/* A key that just repeats its default, as in an input copied from a log, asks for nothing. */
+static bool is_asked_for(const Series *series, const Input *input, const char *name) {
+  const Entry *entry = input_peek(input, series->name, name);
+  const Key *key = series_keys;
+  while (strcmp(key->name, name) != 0) {
+    key++;
+  }
+  return entry && entry->kind == ENTRY_GIVEN && strcmp(entry->value, key->fallback) != 0;
+}
+
+static void warn_of_ignored_keys(const Series *series, const Input *input) {
+  const unsigned uses =
+      series->format->uses | (series->id ? USES_ID : 0) | (can_be_sliced(series) ? USES_SLICE : 0);
+  for (int row = 0; row < COUNT_OF(special_keys); row++) {
+    for (int n = 0; n < COUNT_OF(special_keys[row].names); n++) {
+      const char *name = special_keys[row].names[n];
+      if (name && !(uses & special_keys[row].use) && is_asked_for(series, input, name)) {
+        input_warn(input, series->name, name, "is ignored: %s", special_keys[row].reason);
+      }
+    }
+  }
+}
+
 bool series_read(Series *series, Input *input, int block, const OutputHooks *hooks) {
   *series = (Series){.block = block, .least_ever = INFINITY, .most_ever = -INFINITY};
   const SeriesSettings *keys = &series->keys;
@@ -219,6 +266,10 @@ bool series_read(Series *series, Input *input, int block, const OutputHooks *hoo
   keys_read(input, series->name, series_keys, &series->keys);
   series->number = keys->num;
   series->next_time = keys->time;
+  if (!keys->out_fmt && !keys->name) {
+    input_warn(input, series->name, "out_fmt", "is missing, so this output is skipped");
+    return false;
+  }
   check_texts(series, input);
   choose_format(series, input, hooks);
   if (series->format && !choose_quantity(series, input, hooks)) {
@@ -230,12 +281,9 @@ bool series_read(Series *series, Input *input, int block, const OutputHooks *hoo
   if (can_be_sliced(series)) {
     const bool png = series_is(series, "png");
     palette_make(&series->palette, keys->palette ? keys->palette : png ? "uniform" : "rainbow");
-  } else if (series->format && (keys->slice[0] || keys->slice[1] || keys->slice[2])) {
-    input_warn(input, series->name,
-               keys->slice[0]   ? "x1"
-               : keys->slice[1] ? "x2"
-                                : "x3",
-               "is ignored: only one variable in tab, vtk or a picture can be sliced");
+  }
+  if (series->format) { /* A problem's own writer may read any key. */
+    warn_of_ignored_keys(series, input);
   }
   return true;
 }
@@ -253,4 +301,29 @@ Series series_for_region(const Series *series, const Input *input, const Domain 
     choose_slice(&copy, input, &domain);
   }
   return copy;
+}
+
+static void add_piece(Pieces *pieces, Box cells, bool is_first) {
+  const int64_t count = box_volume(cells);
+  pieces->first = is_first ? count : pieces->first;
+  pieces->fewest = pieces->fewest == 0 || count < pieces->fewest ? count : pieces->fewest;
+  pieces->most = count > pieces->most ? count : pieces->most;
+}
+
+Pieces series_pieces_of_ranks(const Mesh *mesh) {
+  Pieces pieces = {0};
+  for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
+    add_piece(&pieces, block->box, block->rank == 0);
+  }
+  return pieces;
+}
+
+Pieces series_pieces_of_domains(const Series *series, int count) {
+  Pieces pieces = {0};
+  for (int n = 0; n < count; n++) {
+    if (series_is(&series[n], "vtk") && !series[n].id) {
+      add_piece(&pieces, series[n].region.cells, !series_has_own_folder(&series[n]));
+    }
+  }
+  return pieces;
 }

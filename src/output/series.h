@@ -9,11 +9,23 @@ typedef struct {
   const char *out_fmt, *out, *id, *name, *dat_fmt, *precision, *palette;
   double dt, time, dmin, dmax;
   int64_t dcycle;
-  int num, level, domain, usr_expr_flag;
+  int num, level, domain, usr_expr_flag, xdmf;
   const char *slice[3];
 } SeriesSettings;
 
 enum { TAKES_CONS = 1, TAKES_PRIM = 2, TAKES_VARIABLE = 4, TAKES_STATE = TAKES_CONS | TAKES_PRIM };
+
+/* The keys that only some formats obey. */
+enum {
+  USES_DAT_FMT = 1,
+  USES_PRECISION = 2,
+  USES_XDMF = 4,
+  USES_LIMITS = 8, /* dmin and dmax */
+  USES_PALETTE = 16,
+  USES_REGION = 32, /* level and domain */
+  USES_ID = 64,     /* This and the next also depend on `out`, so no Format has them. */
+  USES_SLICE = 128,
+};
 
 typedef struct {
   const char *name, *extension;
@@ -22,6 +34,7 @@ typedef struct {
   int least_axes, most_axes; /* For one variable. 0 where it cannot be sliced. */
   bool whole;                /* One file for the domain, even with per_rank_files. */
   const char *package;
+  unsigned uses;
 } Format;
 
 /* What the problem adds to the outputs. */
@@ -53,7 +66,8 @@ typedef struct {
 
 extern const Key series_keys[];
 
-/* Reads and checks <outputN>. Returns false, with a warning, for an unknown variable. */
+/* Reads and checks <outputN>. Returns false, with a warning, if it has no format or an unknown
+ * variable. */
 bool series_read(Series *series, Input *input, int block, const OutputHooks *hooks);
 
 /* A copy of a series that has been read, for one region of the domain. */
@@ -64,6 +78,10 @@ Series series_for_region(const Series *series, const Input *input, const Domain 
 static inline bool series_has_own_folder(const Series *series) {
   return series->region.level > 0 && series->region.domain >= 0;
 }
+
+/* The sizes of the vtk dumps of each rank, or of the regions that `count` series show. */
+Pieces series_pieces_of_ranks(const Mesh *mesh);
+Pieces series_pieces_of_domains(const Series *series, int count);
 
 bool series_is(const Series *series, const char *format);
 
