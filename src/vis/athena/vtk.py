@@ -23,6 +23,8 @@ def _line(stream: BinaryIO) -> str:
     """The next line that is not blank; empty at the end of the file."""
     while raw := stream.readline(LONGEST_LINE):
         if raw.strip():
+            if not raw.endswith(b"\n"):  # Leading blanks may have taken most of the limit.
+                raw += stream.readline(LONGEST_LINE)
             return raw.decode("utf-8", errors="replace").strip()
     return ""
 
