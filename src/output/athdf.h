@@ -4,16 +4,45 @@
 
 #include "output/formats.h"
 
-enum { ATHDF_NAME_SIZE = 21 };
+enum { ATHDF_NAME_SIZE = 21, ATHDF_MAX_SETS = 3, ATHDF_MAX_VARIABLES = NCONS + 3 };
+
+/* A data set, which holds successive variables of the file. */
+typedef struct {
+  const char *name;
+  int first, count;
+  bool derived; /* It adds nothing to the state that the others hold. */
+} AthdfSet;
 
 typedef struct {
   const Dump *dump;
-  int blocks; /* The leaves of a refined mesh. A uniform one is one block, however it is divided. */
+  int blocks; /* The leaves of a refined mesh, or equal parts of a uniform one. */
   Index size; /* Of each. */
-  int fluid;  /* Variables in the first set, which ends with the potential if there is one. */
-  const char *sets[2];
-  char names[NCONS + 1][ATHDF_NAME_SIZE]; /* In the order of the file: the field comes last. */
+  AthdfSet sets[ATHDF_MAX_SETS];
+  int set_count;
+  char names[ATHDF_MAX_VARIABLES][ATHDF_NAME_SIZE];
+  Quantity quantities[ATHDF_MAX_VARIABLES];
+  int variable_count;
 } Athdf;
+
+/* The places of the blocks of a uniform mesh, which are numbered with x1 fastest. */
+static inline Box athdf_places(const Athdf *athdf) {
+  const int *nx = athdf->dump->view.mesh->domain.nx;
+  return (Box){.hi =
+                   index_make(nx[0] / athdf->size.i, nx[1] / athdf->size.j, nx[2] / athdf->size.k)};
+}
+
+static inline Node athdf_node(const Athdf *athdf, int block) {
+  const Mesh *mesh = athdf->dump->view.mesh;
+  return mesh_is_refined(mesh) ? mesh->tree.leaves[block].node
+                               : (Node){.place = box_cell(athdf_places(athdf), block)};
+}
+
+/* The lower (0) or upper (1) side of the domain. An unused direction without an extent is given
+ * one, since readers divide by it. */
+static inline double athdf_side(const Domain *root, int dir, int side) {
+  return domain_coordinate(root, dir, side * root->nx[dir]) +
+         (root->dx.c[dir] > 0 ? 0 : side - 0.5);
+}
 
 void xdmf_write(const Athdf *athdf);
 

@@ -9,52 +9,141 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Readers load whole blocks, so those of a uniform grid should have at most this many cells. */
+enum { MOST_IN_BLOCK = 1 << 20, SHORTEST_SIDE = 8 };
+
 typedef struct {
   Athdf athdf;
   const Mesh *mesh;
   hid_t file;
-  bool failed;
+  char *fault; /* The first on this rank, or NULL. */
 } Hdf5;
 
+/* HDF5 lists its errors from the cause outwards. If the cause lies with the system, that one's
+ * words are buried in a long list of arguments. */
+static herr_t take_cause(unsigned depth, const H5E_error2_t *error, void *fault) {
+  static const char mark[] = "error message = '";
+  if (depth == 0 && error->desc) {
+    const char *text = error->desc;
+    const char *quote = strstr(text, mark);
+    const char *words = quote ? quote + strlen(mark) : "";
+    *(char **)fault = quote ? memory_format("%.*s: %.*s", (int)strcspn(text, ":,"), text,
+                                            (int)strcspn(words, "'"), words)
+                            : memory_format("%.*s", (int)strcspn(text, "\n"), text);
+  }
+  return 0;
+}
+
+/* This must follow the call at once, as the next one clears HDF5's list of errors. */
 static hid_t check(Hdf5 *out, hid_t result) {
-  out->failed = out->failed || result < 0;
+  if (result < 0 && !out->fault) {
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_cause, (void *)&out->fault);
+    out->fault = out->fault ? out->fault : memory_format("no reason given");
+  }
   return result;
 }
 
-/* The member of the state that is variable number n of the file; NCONS for the potential. */
-static int member_of(const Hdf5 *out, int n) {
-  return n < CONS_B             ? n
-         : n < out->athdf.fluid ? n - CONS_B + CONS_S
-                                : n - out->athdf.fluid + CONS_B;
+static bool any_fault(const Hdf5 *out) {
+  return comm_any(out->mesh->comm, out->fault != NULL);
 }
 
-static void name_variables(Hdf5 *out) {
-  const bool conserved = out->athdf.dump->quantity.kind == QUANTITY_CONSERVED;
-  out->athdf.sets[0] = conserved ? "cons" : "prim";
-  out->athdf.sets[1] = "B";
-  for (int n = 0; n < out->athdf.fluid + 3 * HAS_FIELD; n++) {
-    const int v = member_of(out, n);
-    if (v == NCONS) {
-      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "phi");
-    } else if (v >= CONS_S) {
-      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s%d", conserved ? "s" : "r", v - CONS_S);
+static void begin_set(Athdf *athdf, const char *name, bool derived) {
+  athdf->sets[athdf->set_count++] =
+      (AthdfSet){.name = name, .first = athdf->variable_count, .derived = derived};
+}
+
+/* Adds a variable to the last set, and returns the place for its name. */
+static char *add_variable(Athdf *athdf, Quantity quantity) {
+  athdf->sets[athdf->set_count - 1].count++;
+  athdf->quantities[athdf->variable_count] = quantity;
+  return athdf->names[athdf->variable_count++];
+}
+
+/* Adds the members of a state from `first` up to `end`, under the names that Athena++ uses. */
+static void add_members(Athdf *athdf, QuantityKind kind, int first, int end) {
+  const bool conserved = kind == QUANTITY_CONSERVED;
+  for (int v = first; v < end; v++) {
+    char *name = add_variable(athdf, quantity_part((Quantity){.kind = kind}, v, 1));
+    if (v >= CONS_S) {
+      snprintf(name, ATHDF_NAME_SIZE, "%s%d", conserved ? "s" : "r", v - CONS_S);
     } else if (v >= CONS_B) {
-      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "Bcc%d", v - CONS_B + 1);
+      snprintf(name, ATHDF_NAME_SIZE, "Bcc%d", v - CONS_B + 1);
     } else if (v == CONS_D || v == CONS_E) {
-      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s",
+      snprintf(name, ATHDF_NAME_SIZE, "%s",
                v == CONS_D ? (conserved ? "dens" : "rho") : (conserved ? "Etot" : "press"));
     } else {
-      snprintf(out->athdf.names[n], ATHDF_NAME_SIZE, "%s%d", conserved ? "mom" : "vel",
-               v - CONS_M + 1);
+      snprintf(name, ATHDF_NAME_SIZE, "%s%d", conserved ? "mom" : "vel", v - CONS_M + 1);
     }
   }
+}
+
+static void list_variables(Athdf *athdf) {
+  const QuantityKind kind = athdf->dump->quantity.kind;
+  begin_set(athdf, kind == QUANTITY_CONSERVED ? "cons" : "prim", false);
+  add_members(athdf, kind, CONS_D, CONS_B);
+  add_members(athdf, kind, CONS_S, NCONS);
+  if (mesh_has_potential(athdf->dump->view.mesh)) {
+    snprintf(add_variable(athdf, quantity_potential()), ATHDF_NAME_SIZE, "phi");
+  }
+  if (HAS_FIELD) {
+    begin_set(athdf, "B", false);
+    add_members(athdf, kind, CONS_B, CONS_S);
+  }
+  /* From Etot, yt would find a pressure that has the magnetic energy in it and takes gamma for
+   * 5/3. It prefers `press` if that is there, and then looks for the density under `rho`. */
+  if (HAS_ENERGY && kind == QUANTITY_CONSERVED) {
+    begin_set(athdf, "derived", true);
+    add_members(athdf, QUANTITY_PRIMITIVE, CONS_D, CONS_D + 1);
+    add_members(athdf, QUANTITY_PRIMITIVE, CONS_E, CONS_E + 1);
+  }
+}
+
+/* The fewest equal parts that a side can be cut into; 1 if they would be too short. */
+static int parts_of_side(int cells) {
+  for (int parts = 2; cells / parts >= SHORTEST_SIDE; parts++) {
+    if (cells % parts == 0) {
+      return parts;
+    }
+  }
+  return 1;
+}
+
+/* Cuts the longest side that can be cut, until the blocks are small enough. */
+static Index uniform_block_size(const Domain *domain) {
+  Box block = box_of_size(domain->nx);
+  while (box_volume(block) > MOST_IN_BLOCK) {
+    int *longest = NULL;
+    for (int *side = block.hi.n; side < block.hi.n + 3; side++) {
+      longest = parts_of_side(*side) > 1 && (!longest || *side >= *longest) ? side : longest;
+    }
+    if (!longest) {
+      break;
+    }
+    *longest /= parts_of_side(*longest);
+  }
+  return block.hi;
+}
+
+static Athdf plan_contents(const Dump *dump) {
+  const Mesh *mesh = dump->view.mesh;
+  Athdf athdf = {.dump = dump};
+  if (mesh_is_refined(mesh)) {
+    athdf.size = box_of_size(mesh->tree.leaf_nx).hi;
+    athdf.blocks = mesh->tree.count;
+  } else {
+    athdf.size = uniform_block_size(&mesh->domain);
+    athdf.blocks = (int)box_volume(athdf_places(&athdf));
+  }
+  list_variables(&athdf);
+  return athdf;
 }
 
 /* A count of 0 makes a scalar. */
 static void put_attribute(Hdf5 *out, const char *name, hid_t type, hsize_t count,
                           const void *values) {
   const hid_t space = count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR);
-  const hid_t attribute = H5Acreate2(out->file, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+  const hid_t attribute =
+      check(out, H5Acreate2(out->file, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
   check(out, H5Awrite(attribute, type, values));
   H5Aclose(attribute);
   H5Sclose(space);
@@ -66,19 +155,25 @@ static hid_t text_type(size_t size) {
   return type;
 }
 
+static void put_names(Hdf5 *out, hid_t text) {
+  const Athdf *athdf = &out->athdf;
+  char sets[ATHDF_MAX_SETS][ATHDF_NAME_SIZE] = {""};
+  int counts[ATHDF_MAX_SETS] = {0};
+  for (int n = 0; n < athdf->set_count; n++) {
+    snprintf(sets[n], ATHDF_NAME_SIZE, "%s", athdf->sets[n].name);
+    counts[n] = athdf->sets[n].count;
+  }
+  put_attribute(out, "DatasetNames", text, athdf->set_count, sets);
+  put_attribute(out, "NumVariables", H5T_NATIVE_INT, athdf->set_count, counts);
+  put_attribute(out, "VariableNames", text, athdf->variable_count, athdf->names);
+}
+
 static void put_attributes(Hdf5 *out) {
   const Mesh *mesh = out->mesh;
   const hid_t text = text_type(ATHDF_NAME_SIZE);
-  const int counts[2] = {out->athdf.fluid, 3};
-  char words[3][ATHDF_NAME_SIZE] = {"cartesian", "", ""};
-  put_attribute(out, "Coordinates", text, 0, words[0]);
+  put_attribute(out, "Coordinates", text, 0, (char[ATHDF_NAME_SIZE]){"cartesian"});
   put_attribute(out, "AthenaVersion", text, 0, (char[ATHDF_NAME_SIZE]){PACKAGE_VERSION});
-  for (int set = 0; set < 2; set++) {
-    snprintf(words[1 + set], ATHDF_NAME_SIZE, "%s", out->athdf.sets[set]);
-  }
-  put_attribute(out, "DatasetNames", text, 1 + HAS_FIELD, words[1]);
-  put_attribute(out, "NumVariables", H5T_NATIVE_INT, 1 + HAS_FIELD, counts);
-  put_attribute(out, "VariableNames", text, out->athdf.fluid + 3 * HAS_FIELD, out->athdf.names);
+  put_names(out, text);
   put_attribute(out, "Time", H5T_NATIVE_DOUBLE, 0, &mesh->time);
   put_attribute(out, "NumCycles", H5T_NATIVE_INT64, 0, &mesh->cycle);
   put_attribute(out, HAS_ENERGY ? "Gamma" : "IsoSoundSpeed", H5T_NATIVE_DOUBLE, 0,
@@ -113,20 +208,21 @@ static void put_small_set(Hdf5 *out, const char *name, hid_t type, int rank, con
   H5Dclose(set);
 }
 
-/* An unused direction without an extent is given one, since readers divide by it. */
+/* yt takes an unused direction to be 1 wide, and finds no cells in a thinner domain. So it is
+ * given that width around its middle, or around 0 where the width would be lost in rounding. */
 static double coordinate(const Domain *domain, int dir, double cells) {
-  return domain_coordinate(domain, dir, cells) + (domain->dx.c[dir] > 0 ? 0 : cells - 0.5);
-}
-
-static Node node_of(const Hdf5 *out, int block) {
-  return mesh_is_refined(out->mesh) ? out->mesh->tree.leaves[block].node : (Node){0};
+  if (dir < domain->ndim) {
+    return domain_coordinate(domain, dir, cells);
+  }
+  const double middle = domain_coordinate(domain, dir, 0.5);
+  return (fabs(middle) < 1e6 ? middle : 0) + (cells - 0.5);
 }
 
 static void put_coordinates(Hdf5 *out, int dir, bool faces) {
   const int cells = out->athdf.size.n[dir];
   Buffer x = {0};
   for (int block = 0; block < out->athdf.blocks && out->mesh->comm.rank == 0; block++) {
-    const Node node = node_of(out, block);
+    const Node node = athdf_node(&out->athdf, block);
     for (int n = 0; n < cells + faces; n++) {
       *(double *)buffer_extend(&x, sizeof(double)) =
           coordinate(&out->mesh->geometry->domain[node.level], dir,
@@ -150,13 +246,17 @@ static void put_geometry(Hdf5 *out) {
     snprintf(name, sizeof name, "RootGridX%d", dir + 1);
     put_attribute(out, name, H5T_NATIVE_DOUBLE, 3,
                   (double[]){coordinate(root, dir, 0), coordinate(root, dir, root->nx[dir]), 1});
+    snprintf(name, sizeof name, "DomainX%d", dir + 1);
+    put_attribute(out, name, H5T_NATIVE_DOUBLE, 2,
+                  (double[]){athdf_side(root, dir, 0), athdf_side(root, dir, 1)});
   }
   int *levels = memory_allocate(blocks, sizeof *levels);
   int64_t(*places)[3] = memory_allocate(blocks, sizeof *places);
   for (int block = 0; block < out->athdf.blocks; block++) {
-    levels[block] = node_of(out, block).level;
+    const Node node = athdf_node(&out->athdf, block);
+    levels[block] = node.level;
     for (int dir = 0; dir < 3; dir++) {
-      places[block][dir] = node_of(out, block).place.n[dir];
+      places[block][dir] = node.place.n[dir];
     }
   }
   put_small_set(out, "Levels", H5T_NATIVE_INT, 1, &blocks, levels);
@@ -180,7 +280,7 @@ static void put_slab(Hdf5 *out, hid_t set, int n, int block, int blocks, Box box
                      const double *values) {
   const hsize_t start[] = {n, block, box.lo.k, box.lo.j, box.lo.i};
   const hsize_t shape[] = {1, blocks, box_size(box, 2), box_size(box, 1), box_size(box, 0)};
-  if (blocks * box_volume(box) > 0 && !out->failed) {
+  if (blocks * box_volume(box) > 0 && !out->fault) {
     const hid_t space = H5Dget_space(set);
     const hid_t chunk = H5Screate_simple(5, shape, NULL);
     H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL);
@@ -209,69 +309,87 @@ static void put_leaves(Hdf5 *out, hid_t set, int n, const Quantity *quantity) {
   free(values.bytes);
 }
 
-static void put_variables(Hdf5 *out, const char *name, int first, int count) {
-  const Dump *dump = out->athdf.dump;
+/* The ranks take turns at the chunks of each block, whichever of them own the cells. */
+static void put_uniform_blocks(Hdf5 *out, hid_t set, int n, const Quantity *quantity) {
   const Index size = out->athdf.size;
-  const hid_t set = create_set(out, name, dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
-                               (hsize_t[]){count, out->athdf.blocks, size.k, size.j, size.i});
-  for (int n = 0; n < count; n++) {
-    const int member = member_of(out, first + n);
-    const Quantity quantity =
-        member < NCONS ? quantity_part(dump->quantity, member, 1) : quantity_potential();
-    if (mesh_is_refined(out->mesh)) {
-      put_leaves(out, set, n, &quantity);
-      continue;
-    }
-    Raster raster = raster_begin(dump->view, quantity);
-    while (raster_gather(&raster)) {
-      put_slab(out, set, n, 0, 1, raster.chunk, raster.values);
-    }
+  Raster raster = raster_begin(out->athdf.dump->view, *quantity);
+  raster.block = size;
+  while (raster_gather(&raster)) {
+    const Index lo = raster.chunk.lo;
+    const Index place = index_make(lo.i / size.i, lo.j / size.j, lo.k / size.k);
+    const Index back = index_make(-place.i * size.i, -place.j * size.j, -place.k * size.k);
+    put_slab(out, set, n, (int)box_offset(athdf_places(&out->athdf), place), 1,
+             box_shift(raster.chunk, back), raster.values);
+  }
+}
+
+static void put_variables(Hdf5 *out, const AthdfSet *variables) {
+  const Athdf *athdf = &out->athdf;
+  const Index size = athdf->size;
+  const hid_t set = create_set(
+      out, variables->name, athdf->dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
+      (hsize_t[]){variables->count, athdf->blocks, size.k, size.j, size.i});
+  for (int n = 0; n < variables->count; n++) {
+    const Quantity *quantity = &athdf->quantities[variables->first + n];
+    (mesh_is_refined(out->mesh) ? put_leaves : put_uniform_blocks)(out, set, n, quantity);
   }
   check(out, H5Dclose(set));
 }
 
-void hdf5_write(const Dump *dump) {
-  const Comm comm = dump->view.comm;
-  const Mesh *mesh = dump->view.mesh;
-  Hdf5 out = {
-      .mesh = mesh,
-      .athdf = {.dump = dump,
-                .fluid = NCONS - 3 * HAS_FIELD + mesh_has_potential(mesh),
-                .blocks = int_max(mesh->tree.count, 1),
-                .size =
-                    box_of_size(mesh_is_refined(mesh) ? mesh->tree.leaf_nx : mesh->domain.nx).hi}};
-  name_variables(&out);
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+/* Many file systems of clusters have no locks. None is needed on a file with a temporary name. */
+static hid_t access_without_locks(void) {
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
   const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  return access;
+#else
+  setenv("HDF5_USE_FILE_LOCKING", "FALSE", false);
+  return H5Pcreate(H5P_FILE_ACCESS);
+#endif
+}
+
+static void create_file(Hdf5 *out, const char *path) {
+  const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
+  H5Pset_obj_track_times(creation, false); /* In the newer formats the root has times too. */
+  const hid_t access = access_without_locks();
 #if ATHENA_MPI
-  if (comm.size > 1) {
+  if (out->mesh->comm.size > 1) {
     H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
   }
 #endif
+  out->file = check(out, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
+  H5Pclose(access);
+  H5Pclose(creation);
+}
+
+void hdf5_write(const Dump *dump) {
+  const Comm comm = dump->view.comm;
+  Hdf5 out = {.mesh = dump->view.mesh, .athdf = plan_contents(dump)};
+  H5dont_atexit();
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   char *temporary = shared_file_temporary_name(dump->path);
-  out.file = check(&out, H5Fcreate(temporary, H5F_ACC_TRUNC, H5P_DEFAULT, access));
-  if (!comm_any(comm, out.failed)) {
+  create_file(&out, temporary);
+  if (!any_fault(&out)) {
     put_attributes(&out);
     put_geometry(&out);
     put_parameters(&out);
-    put_variables(&out, out.athdf.sets[0], 0, out.athdf.fluid);
-    if (HAS_FIELD) {
-      put_variables(&out, out.athdf.sets[1], out.athdf.fluid, 3);
+    for (int n = 0; n < out.athdf.set_count; n++) {
+      put_variables(&out, &out.athdf.sets[n]);
     }
   }
-  if (!comm_any(comm, out.failed)) {
+  if (!any_fault(&out)) {
     check(&out, H5Fclose(out.file));
   }
-  H5Pclose(access);
   /* An orderly end of MPI would have HDF5 close the broken file, and it crashes if it tries. */
-  if (comm_any(comm, out.failed) && comm.rank == 0) {
+  const char *fault = comm_first_text(comm, out.fault);
+  if (fault && comm.rank == 0) {
     unlink(temporary);
-    error_here("cannot write %s: HDF5 failed. Is the disk full, or the folder read-only?",
-               dump->path);
+    error_here("cannot write %s: HDF5 failed: %s", dump->path, fault);
   }
   shared_file_finish(comm, dump->path, NULL);
-  xdmf_write(&out.athdf);
+  if (dump->with_xdmf) {
+    xdmf_write(&out.athdf);
+  }
   free(temporary);
 }
 #endif

@@ -46,7 +46,9 @@ def read_with_vtk(path, name):
 def follow_xdmf(path):
     """The time and the arrays that an XDMF file points to, found without VTK."""
     def values(item):
-        if item.get("ItemType") == "HyperSlab":
+        if item.get("Format") == "XML":
+            found = np.array(item.text.split(), dtype=float)
+        elif item.get("Type") == "HyperSlab":
             start, _, count = np.array(item[0].text.split(), dtype=int).reshape(3, -1)
             found = values(item[1])[tuple(map(slice, start, start + count))]
         else:

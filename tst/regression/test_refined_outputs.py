@@ -23,7 +23,9 @@ def refined_blast(nx, **outputs):
 
 
 def follow(file, slab):
-    """The values that an XDMF HyperSlab selects."""
+    """The values that an XDMF HyperSlab selects, or that the item itself holds."""
+    if slab.get("Format") == "XML":
+        return np.array(slab.text.split(), float)
     start, _, count = np.array(slab[0].text.split(), int).reshape(3, -1)
     return file[slab[1].text.split(":")[-1]][tuple(map(slice, start, start + count))]
 

@@ -14,6 +14,7 @@ NAMES = {
     "rho": "d", "vel1": "V1", "vel2": "V2", "vel3": "V3", "press": "P",
     "Bcc1": "B1c", "Bcc2": "B2c", "Bcc3": "B3c", "phi": "Phi",
 }
+DERIVED = "derived"  # A data set for yt, which only repeats what follows from the others.
 
 
 def read_athdf(path: Path, level: int | None) -> Dump:
@@ -43,6 +44,27 @@ def _resample(values: Array, axis: int, first: int, levels: int) -> tuple[Array,
     return values, slice(first, first + values.shape[axis])
 
 
+def _variables(file: Any) -> tuple[list[str], list[Any]]:
+    """The names of the state's variables, and the data sets that hold them."""
+    sets = [name.decode() for name in file.attrs["DatasetNames"]]
+    homes = [name for name in sets for _ in range(len(file[name]))]
+    names = [NAMES.get(name.decode(), name.decode())
+             for name, home in zip(file.attrs["VariableNames"], homes) if home != DERIVED]
+    return names, [file[name] for name in sets if name != DERIVED]
+
+
+def _sides(file: Any, axis: int) -> tuple[Array, Array]:
+    """The two sides of the domain along an axis, and those of each block. The faces in the file
+    give an unused direction a width of 1, so its true sides are recorded apart."""
+    attributes = file.attrs
+    faces = file[f"x{axis + 1}f"]
+    if attributes["RootGridSize"][axis] == 1 and f"DomainX{axis + 1}" in attributes:
+        domain = attributes[f"DomainX{axis + 1}"]
+        return domain, np.tile(domain, (len(faces), 1))
+    domain = attributes[f"RootGridX{axis + 1}"][:2].astype(float)
+    return domain, np.transpose([faces[:, 0], faces[:, -1]])
+
+
 def _assemble(file: Any, level: int | None) -> Dump:
     """One uniform grid: coarser cells are repeated, and finer ones averaged."""
     attributes = file.attrs
@@ -51,14 +73,12 @@ def _assemble(file: Any, level: int | None) -> Dump:
     if not 0 <= level <= finest:
         raise FormatError(f"it has only levels 0 to {finest}")
     root = [int(n) for n in attributes["RootGridSize"]]
-    extents = [attributes[f"RootGridX{axis}"].astype(float) for axis in (1, 2, 3)]
-    if any(ratio != 1 for _, _, ratio in extents):
+    if any(attributes[f"RootGridX{axis}"][2] != 1 for axis in (1, 2, 3)):
         raise FormatError("its cells are not evenly spaced")
     nx = [n << level if n > 1 else 1 for n in root]
-    names = [NAMES.get(name.decode(), name.decode()) for name in attributes["VariableNames"]]
-    datasets = [file[name.decode()] for name in attributes["DatasetNames"]]
-    low, high = (np.transpose([file[f"x{axis}f"][:, end] for axis in (1, 2, 3)]).tolist()
-                 for end in (0, -1))
+    names, datasets = _variables(file)
+    extents, sides = zip(*(_sides(file, axis) for axis in range(3)))
+    low, high = np.transpose(sides).tolist()
     blocks = [Block(level, tuple(first), tuple(last))
               for level, first, last in zip(file["Levels"][:].tolist(), low, high)]
 
@@ -66,13 +86,13 @@ def _assemble(file: Any, level: int | None) -> Dump:
     for number, block in enumerate(blocks):
         values = np.concatenate([dataset[:, number] for dataset in datasets])
         place = [slice(None)] * 4
-        for axis, (start, end, _) in enumerate(extents):
+        for axis, (start, end) in enumerate(extents):
             if root[axis] > 1:
                 cells = root[axis] << block.level
                 first = round((block.low[axis] - start) / (end - start) * cells)
                 values, place[3 - axis] = _resample(values, 3 - axis, first, level - block.level)
         grid[tuple(place)] += values
 
-    faces = tuple(np.linspace(start, end, n + 1) for (start, end, _), n in zip(extents, nx))
+    faces = tuple(np.linspace(start, end, n + 1) for (start, end), n in zip(extents, nx))
     return Dump(float(attributes["Time"]), tuple(map(centres_between, faces)), faces,
                 dict(zip(names, grid)), gamma=attributes.get("Gamma"), blocks=blocks)
