@@ -124,7 +124,7 @@ clean-local:
 # ---- Tests, the benchmark and the figures ----
 
 check_PROGRAMS = \
-  tst/unit/test_box tst/unit/test_exact_sum tst/unit/test_reconstruct \
+  tst/unit/test_box tst/unit/test_exact_sum tst/unit/test_memory tst/unit/test_reconstruct \
   tst/unit/test_riemann tst/unit/test_simd_exp tst/unit/test_waves
 TESTS = $(check_PROGRAMS)
 
@@ -165,7 +165,7 @@ installcheck-local:
 uninstall-local:
 	rm -rf "$(DESTDIR)$(pkgdatadir)/inputs" "$(DESTDIR)$(pkgdatadir)/python"
 
-EXTRA_DIST = LICENSE bootstrap
+EXTRA_DIST = LICENSE NEWS bootstrap
 
 # All of src, tst and doc, but for what a build inside the source tree leaves there.
 dist-hook:

@@ -125,6 +125,7 @@ const Problem THIS_PROBLEM = {
     .setup = setup,
     .initial = {.state = state},
     .potential = potential,
+    .static_potential = true,
     .history = history,
     .variables = variables,
 };

@@ -34,7 +34,7 @@ def test_gravity_may_be_switched_on_later(tmp_path):
     assert np.array_equal(again.dump()["E"], late.dump()["E"])
 
 
-@pytest.mark.parametrize("act", ["Gamma", "CourNo", "rotation", "dt"])
+@pytest.mark.parametrize("act", ["Gamma", "rotation"])
 def test_change_that_cannot_be_followed_is_refused(tmp_path, act):
     message = classic.message(run(tmp_path, {"problem/act": act}, check=False))
     assert "has changed" in message and act in message

@@ -271,3 +271,51 @@ def test_classic_koyinut_cools_in_cgs_units(tmp_path, integrator):
     assert first == pytest.approx(6000)
     wanted = integrated(koyama_inutsuka, 2e-26, 10, first, seconds)
     assert abs(measured("KoyInut", last / wanted - 1)) < 0.01
+
+
+def test_unstable_gas_needs_no_lower_courant_number(simulate):
+    """Each cell is four growth times across for sound. The share of the mass that ends up dense is
+    held against that with far shorter steps. The flow is chaotic, so the box is long."""
+    def dense_share(overrides):
+        source = cases.problem("ti_test", harness.domain([8192], [(0, 12800)]), 25, n0=2, T0=1448.3,
+                               amp=0.05, iprob=2)
+        density = simulate("mhd", source, {"time/cour_no": 0.8, **overrides}).dump()["d"]
+        return density[density > 8].sum() / density.sum()
+
+    converged = dense_share({"time/cour_no": 0.025, "physics/cooling_cfl": 0})
+    assert abs(measured("default", dense_share({}) / converged - 1)) < 0.02
+    assert abs(measured("no limit", dense_share({"physics/cooling_cfl": 0}) / converged - 1)) > 0.04
+
+
+@pytest.mark.parametrize("speed", [10, 30, 100])
+def test_shocked_gas_that_cools_within_a_step_does_not_crawl(simulate, speed):
+    """Cold streams collide. The shocks are then isothermal but for the slope of the equilibrium."""
+    n = 100
+    gas = {"d": n, "p": n * BOLTZMANN * equilibrium(n / 1.27) / (1.27 * HYDROGEN * KM ** 2)}
+    source = harness.merge(
+        cases.tube({**gas, "v1": speed}, {**gas, "v1": -speed},
+                   harness.domain([128], [(-50, 50)], cases.OUTFLOW), 40 / speed),
+        {"physics": {"cooling": "koyama-inutsuka", **UNITS}})
+    limited, free = (simulate("mhd", source, keys) for keys in ({}, {"physics/cooling_cfl": 0}))
+    assert limited.dump()["d"].max() > 20 * n
+    assert measured("steps", limited.stdout.count("last dt") / free.stdout.count("last dt")) < 1.5
+
+
+def test_checkpoint_holds_the_table(simulate, tmp_path):
+    table = tmp_path / "curve.txt"
+    table.write_text(TABLE.read_text())
+    keys = {**EVERY_STEP, "physics/cooling_table": table, "output3/out_fmt": "rst",
+            "output3/dcycle": 2, "time/nlim": 4}
+    whole = shipped(simulate, "cooling_table", keys)
+    restart = ["-r", whole.files("*.0001.rst")[0]]
+
+    def continued(overrides):
+        run = simulate("mhd", None, overrides, options=restart)
+        return run.dump()["E"].tobytes() == whole.dump()["E"].tobytes(), run.stderr
+
+    table.write_text("1e3 1e-25\n1e9 1e-25\n")
+    assert continued({}) == (True, "")
+    same, warning = continued({"physics/cooling_table": table})
+    assert not same and "has changed since the checkpoint" in warning
+    table.unlink()
+    assert continued({}) == continued({"physics/cooling_table": table}) == (True, "")

@@ -128,7 +128,8 @@ def test_gaussian_spreads(simulate, name, cells, keys):
     assert measured("order", order(errors)) > 1.9
 
 
-@pytest.mark.parametrize("keys", [{}, {**physics(sts=1, sts_ratio=20), **cases.method("vl")}])
+@pytest.mark.parametrize("keys", [{}, physics(sts=1),
+                                  {**physics(sts=1, sts_ratio=20), **cases.method("vl")}])
 def test_ring_has_no_new_extrema(simulate, keys):
     run = shipped(simulate, "2D-mhd/ring", [32, 32], {**keys, "output2/dt": 5e-10})
     heat = np.array([dump["P"] / dump["d"] for dump in (
@@ -182,13 +183,54 @@ def test_hall_term_cannot_feed_the_field(simulate):
 def test_super_steps_are_of_second_order_in_time(simulate):
     """On one grid, against steps that are far shorter."""
     def energy(ratio):
-        keys = {**physics(sts=1, sts_ratio=ratio), "time/tlim": 1e-10}
+        keys = {**physics(sts=1, sts_ratio=ratio, sts_tolerance=0), "time/tlim": 1e-10}
         return shipped(simulate, "1D-hydro/hot_spot", [512], keys).dump()["E"]
 
     reference = energy(4)
     errors = [np.abs(energy(ratio) - reference).max() for ratio in (400, 200, 100)]
     assert 1.9 < measured("RKL2", order(errors)) < 2.3
     assert 1.9 < measured("RKL2", order(errors[1:])) < 2.3
+
+
+def jump(density, kappa, tlim):
+    """P/d falls from 100 to 1."""
+    source = cases.tube({"d": 1, "p": 100}, {"d": density, "p": density},
+                        harness.domain([256], bc=OUTFLOW), tlim)
+    return harness.merge(source, {"physics": {"kappa_iso": kappa}})
+
+
+def test_super_steps_follow_a_jump_with_their_defaults(simulate):
+    run = simulate("mhd", jump(1, 1e7, 1e-9), physics(sts=1))
+    dump = run.dump()
+    width = 2 * math.sqrt(2 / 3 * 1e7 * 1e-9)
+    exact = np.array([1 + 49.5 * math.erfc(x / width) for x in dump.x1])
+    assert measured("jump", np.abs(dump["P"][0, 0] / exact - 1).max()) < 0.005
+    assert 1 <= dump["P"].min() and dump["P"].max() <= 100
+    assert run.stdout.count("last dt") < 40  # Of 1748 explicit steps.
+
+
+@pytest.mark.parametrize("source", [
+    harness.shipped("2D-mhd/athinput.ring"), jump(100, 3, 0.003)], ids=["ring", "moving jump"])
+def test_super_steps_agree_with_explicit_ones(simulate, source):
+    keys = {} if isinstance(source, dict) else {**OUTPUTS, **grid([24, 24])}
+    explicit, fast = (simulate("mhd", source, {**keys, **physics(sts=sts)}) for sts in (0, 1))
+    wanted, found = (run.dump()["P"] / run.dump()["d"] for run in (explicit, fast))
+    assert measured("super-steps", np.abs(found - wanted).max() / np.ptp(wanted)) < 0.001
+    assert 5 * fast.stdout.count("last dt") < explicit.stdout.count("last dt")
+
+
+@pytest.mark.parametrize("keys", [{"nu_iso": 0.01, "kappa_iso": 0.02, "eta_ohm": 0.01},
+                                  {"eta_hall": 0.01}])
+def test_explicit_diffusion_is_of_second_order_in_time(simulate, keys):
+    """With rk3 the grid's own error does not depend on the step, so it drops out of a difference."""
+    def state(cour_no):
+        source = {**cases.wave(1, 16, FAST, 0.5, 0.7), "output1": {"out_fmt": "bin", "dt": 1}}
+        dump = simulate("mhd", source, {**physics(**keys), **cases.method("rk3", "1", flux="llf"),
+                                        "time/cour_no": cour_no}).dump()
+        return np.array([dump[name] for name in ("d", "M1", "M2", "E", "B2c")])
+
+    long, middle, short = map(state, (0.2, 0.1, 0.05))
+    assert measured("order", order([np.abs(long - middle).max(), np.abs(middle - short).max()])) > 1.9
 
 
 def stirred(nx, bc=PERIODIC, tlim=0.03, **keys):

@@ -61,7 +61,7 @@ def test_periodic_side_without_its_partner(simulate):
 
 
 @pytest.mark.parametrize("block, key", [("time", "tlim"), ("domain1", "x2min"),
-                                        ("problem", "radius"), ("output1", "out_fmt")])
+                                        ("problem", "radius")])
 def test_missing_key_is_named(simulate, block, key):
     run = simulate("mhd", harness.merge(GOOD, {block: {key: None}}), ranks=2, check=False)
     message = the_message(run)

@@ -18,6 +18,7 @@ BUILDS = {
     "diffusive": ["--enable-viscosity", "--enable-conduction", "--enable-resistivity",
                   "--enable-sts", "--enable-cooling", "--disable-mpi", "--without-hdf5",
                   "--without-png"],
+    "tree/prob/kit": ["--without-hdf5", "--without-png"],
     "swing": ["--with-gas=hydro", "--disable-mpi", "--without-hdf5", "--without-png",
               "--with-gravity=fft", "--enable-fft", "--enable-shearing-box"],
 }
@@ -25,7 +26,7 @@ BUILDS = {
 
 def build(name):
     """The binary whose default problem is the file of that name in this folder."""
-    return harness.build(f"classic-{name}",
+    return harness.build(f"classic-{Path(name).name}",
                          [*BUILDS[name], f"--with-problem={FOLDER / name}.c", "CFLAGS=-O0"])
 
 

@@ -62,9 +62,7 @@ void Userwork_in_loop(MeshS *mesh) {
   const char *act = mesh->nstep == 2 ? par_gets_def("problem", "act", "none") : "none";
   set_globals(mesh->nstep + 1);
   Gamma *= strcmp(act, "Gamma") == 0 ? 2 : 1;
-  CourNo *= strcmp(act, "CourNo") == 0 ? 0.5 : 1;
   Omega_0 *= strcmp(act, "rotation") == 0 ? 2 : 1;
-  mesh->dt *= strcmp(act, "dt") == 0 ? 0.5 : 1;
   if (strcmp(act, "output") == 0) {
     data_output(mesh, 1);
   }

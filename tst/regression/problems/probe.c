@@ -1,10 +1,9 @@
 /* Small flows for the tests of gravity, source terms, failure and refinement. `test` chooses one.
  */
-#include "prob/problem.h"
-
-#include <string.h>
+#include "hooks.h"
 
 typedef struct {
+  Hooks hooks;
   const char *test;
   double nan_time;
   int seed;
@@ -14,11 +13,15 @@ typedef struct {
 
 static const Key keys[] = {
     KEY(Probe, test, KEY_REQUIRED,
-        "well|fall|push|decay|nan|swirl|still|fixed|resistive|gale|monopole",
+        "well|fall|push|decay|nan|swirl|still|fixed|resistive|gale|monopole|hooks",
         "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
         "uniform gas under a source that depends on its state and on time; a NaN in one cell; a "
         "rough flow; a uniform one; one with sides that keep their values; the rough one with a "
-        "resistivity of its own; noise at Mach 100; a field that the work in the loop spoils"),
+        "resistivity of its own; noise at Mach 100; a field that the work in the loop spoils; "
+        "what `how` names"),
+    KEY_NAMED("how", Probe, hooks.how, "", KEY_ANY, "One of the cases of hooks.h"),
+    KEY_NAMED("drift", Probe, hooks.drift, "0", KEY_ANY,
+              "The rise of the whole potential in unit time"),
     KEY(Probe, nan_time, "0", "[0, inf)", "When the NaN appears"),
     KEY(Probe, seed, "0", "[0, inf)", "Of the random choices of an adaptive mesh"),
     KEY_END,
@@ -162,7 +165,9 @@ static void setup(void *data, const Setup *setup) {
   Problem *problem = setup->problem;
   probe->domain = setup->domain;
   probe->gas = setup->gas;
-  if (strcmp(probe->test, "well") == 0) {
+  if (strcmp(probe->test, "hooks") == 0) {
+    choose_hooks(&probe->hooks, setup);
+  } else if (strcmp(probe->test, "well") == 0) {
     problem->potential = well;
     problem->history = history;
   } else if (strcmp(probe->test, "fall") == 0) {
