@@ -176,21 +176,133 @@ AC_SYS_LARGEFILE
 AM_PROG_AR
 AC_PROG_RANLIB
 AC_SEARCH_LIBS([sqrt], [m])
-AS_CASE([" $CFLAGS "], [*" -ffast-math "*|*" -Ofast "*],
-  [AC_MSG_ERROR([-ffast-math and -Ofast would hide NaNs and break the promise of the same bits])])
+
+dnl These link code that flushes tiny numbers to zero, which a later flag does not always undo.
+for flag in $CFLAGS $LDFLAGS; do
+  AS_CASE([$flag], [-ffast-math|-Ofast|-funsafe-math-optimizations],
+    [AC_MSG_ERROR([$flag would give wrong results: athena needs IEEE arithmetic. Take it out of CFLAGS and LDFLAGS])])
+done
+
+dnl ---- MPI. It comes before the compiler's flags, since it may replace the compiler. ----
+
+ATHENA_SWITCH([mpi], [auto], [run on many ranks (the default where MPI is found)])
+AC_ARG_VAR([MPICC], [the MPI compiler wrapper])
+AC_ARG_VAR([MPIEXEC], [the MPI launcher])
+
+dnl Lists, by inode, the shared libraries with an MPI in them that the last test program loads.
+athena_loaded_mpis() {
+  for library in `ldd ./conftest$EXEEXT 2>/dev/null | sed -n 's/.*mpi.* => \(\/.*\) (.*/\1/p'`; do
+    if nm -D "$library" 2>/dev/null | grep -E ' [[TW]] PMPI_Init(@|$)' >/dev/null; then
+      ls -iL "$library" | awk '{ print $[]1 }'
+    fi
+  done | sort -u
+}
+
+athena_links_mpi() {
+  AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Init(0, 0);]])],
+                 [have_mpi=yes our_mpi=`athena_loaded_mpis`])
+  test $have_mpi = yes
+}
+
+dnl Intel's wrapper quotes its paths, and xargs takes the quotes off.
+athena_add_wrapper_flags() {
+  option=
+  for word in `$wrapper -show 2>/dev/null | xargs printf '%s\n' 2>/dev/null`; do
+    AS_CASE([$option$word],
+      [-I|-L|-isystem|-Xlinker], [option=$word; continue],
+      [-Xlinker*], [LIBS="$LIBS -Xlinker $word"],
+      [-I*|-isystem*], [word=${word@%:@-I}; CPPFLAGS="$CPPFLAGS -isystem ${word@%:@-isystem}"],
+      [-D*], [CPPFLAGS="$CPPFLAGS $word"],
+      [-L*|-l*|-Wl,*|-pthread], [LIBS="$LIBS $option$word"])
+    option=
+  done
+}
+
+dnl In order: a compiler that brings MPI along, as Cray's cc does; our compiler with a wrapper's
+dnl flags; the wrapper itself, unless the user has chosen the compiler.
+have_mpi=no unusable=
+if test $enable_mpi = yes || test $enable_mpi-$cross_compiling = auto-no; then
+  AC_MSG_CHECKING([for MPI])
+  if test -z "$MPICC" && athena_links_mpi; then
+    MPICC=$CC
+  else
+    saved=$CPPFLAGS saved_libs=$LIBS saved_cc=$CC
+    for wrapper in "${MPICC:-mpicc}" mpicc.mpich mpicc.openmpi; do
+      test -n "$MPICC" || command -v $wrapper >/dev/null || continue
+      athena_add_wrapper_flags
+      athena_links_mpi && break
+      CPPFLAGS=$saved LIBS=$saved_libs
+      if test -z "$ac_env_CC_value" && test $cross_compiling = no; then
+        CC=$wrapper
+        athena_links_mpi && break
+        CC=$saved_cc
+      fi
+      unusable="${unusable:+$unusable, }$wrapper"
+      test -z "$MPICC" || break
+    done
+    test $have_mpi = no || MPICC=$wrapper
+  fi
+  AC_MSG_RESULT([$have_mpi])
+fi
+mpi_advice="Set MPICC to the wrapper of your MPI, or CC to a compiler that brings MPI along (on a Cray, CC=cc)"
+AS_IF([test -n "$unusable"],
+  [AC_MSG_WARN([cannot build an MPI program with $unusable; config.log says why.
+$mpi_advice])])
+AS_IF([test $enable_mpi-$have_mpi = yes-no],
+  [AC_MSG_ERROR([MPI was not found. Install mpich and libmpich-dev, or use --disable-mpi.
+$mpi_advice])])
+
+dnl The launcher must be of the same MPI. One of no known family, such as srun, is trusted.
+if test $have_mpi = yes; then
+  AC_CHECK_DECL([OPEN_MPI], [mpi_family="Open MPI" suffix=openmpi], [mpi_family=MPICH suffix=mpich],
+                [#include <mpi.h>])
+  launcher_family=$mpi_family
+  for launcher in ${MPIEXEC:-mpiexec mpirun mpiexec.$suffix srun}; do
+    command -v $launcher >/dev/null || continue
+    AS_CASE([`$launcher --version 2>&1`], [*HYDRA*|*"Intel(R) MPI"*], [launcher_family=MPICH],
+            [*"Open MPI"*|*OpenRTE*], [launcher_family="Open MPI"], [launcher_family=$mpi_family])
+    MPIEXEC=$launcher
+    test "$launcher_family" != "$mpi_family" || break
+  done
+  AS_IF([test "$launcher_family" != "$mpi_family"],
+    [AC_MSG_ERROR([$MPICC belongs to $mpi_family and $MPIEXEC to $launcher_family. Set MPICC and MPIEXEC to a pair])])
+fi
+ATHENA_DEFINE([ATHENA_MPI], [test $have_mpi = yes], [1 with MPI.])
+AC_DEFINE_UNQUOTED([ATHENA_MPIEXEC], ["$MPIEXEC"], [The launcher that belongs to our MPI.])
+
+dnl ---- The compiler's flags ----
 
 dnl ATHENA_TRY_FLAGS(VARIABLE, FLAGS, IF-NOT) adds flags that the compiler takes.
 AC_DEFUN([ATHENA_TRY_FLAGS], [
   saved=$CFLAGS
   CFLAGS="$CFLAGS -Werror $2"
   AC_MSG_CHECKING([whether $CC takes $2])
-  AC_LINK_IFELSE([AC_LANG_SOURCE([int main(void) { return 0; }])],
-                 [AC_MSG_RESULT([yes]); $1="$$1 $2"], [AC_MSG_RESULT([no]); $3])
-  CFLAGS=$saved])
+  AC_LINK_IFELSE([AC_LANG_SOURCE([int main(void) { return 0; }])], [taken=yes], [taken=no])
+  AC_MSG_RESULT([$taken])
+  CFLAGS=$saved
+  AS_IF([test $taken = yes], [$1="$$1 $2"], [$3])])
 
-dnl A fused multiply-add would make the bits depend on the processor.
-ATHENA_TRY_FLAGS([BASE_CFLAGS], [-std=gnu11 -ffp-contract=off -fno-math-errno],
-  [AC_MSG_ERROR([athena needs a C11 compiler that takes the flags of gcc or clang])])
+dnl Fast math is the default of icx, and a fused multiply-add would make the bits depend on the
+dnl processor. The flags against them follow the user's too. clang and icx may warn of that, under a
+dnl name that depends on their version.
+exact_flags=
+for quiet in "" " -Wno-overriding-option" " -Wno-overriding-t-option"; do
+  ATHENA_TRY_FLAGS([exact_flags], [-fno-fast-math -ffp-contract=off -fno-math-errno$quiet])
+  test -z "$exact_flags" || break
+done
+ATHENA_TRY_FLAGS([BASE_CFLAGS], [-std=gnu11$exact_flags], [exact_flags=])
+AS_IF([test -z "$exact_flags"],
+  [AC_MSG_ERROR([athena needs a C11 compiler that takes the flags of gcc or clang, and CFLAGS that
+it takes without a warning. config.log says what went wrong])])
+exact_flags=${exact_flags@%:@ }
+CFLAGS=${CFLAGS:+$CFLAGS $exact_flags}
+
+dnl Intel's sin, pow and so on round differently from the C library's.
+dnl Leaving out only libimf does not do: icx would still call its sincos.
+AS_CASE([`$CC -dM -E - </dev/null`], [*__INTEL_LLVM_COMPILER*],
+  [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-no-intel-lib],
+    [AC_MSG_WARN([with Intel's maths library, results will differ from gcc's in the last bits])])])
+
 AS_CASE([$with_cflags-$enable_sanitizers],
         [debug-*], [BASE_CFLAGS="$BASE_CFLAGS -O1 -g"],
         [*-yes], [BASE_CFLAGS="$BASE_CFLAGS -O1 -g1"],
@@ -200,7 +312,8 @@ AS_IF([test $enable_sanitizers = yes],
   [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fsanitize=address,undefined -fno-sanitize-recover=all],
                     [AC_MSG_ERROR([$CC has no sanitizers])])])
 AS_IF([test $enable_openmp = yes],
-  [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fopenmp], [AC_MSG_ERROR([$CC has no OpenMP])])])
+  [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fopenmp],
+    [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-qopenmp], [AC_MSG_ERROR([$CC has no OpenMP])])])])
 WARNING_CFLAGS="-Wall -Wextra -Wno-unused-parameter"
 AS_IF([test $enable_werror = yes], [WARNING_CFLAGS="$WARNING_CFLAGS -Werror"])
 AS_CASE([$with_march], [generic|scalar], [],
@@ -216,52 +329,59 @@ done
 AC_DEFINE_UNQUOTED([ATHENA_CPU_FEATURES], [$cpu_features], [What the processor must have.])
 AC_DEFINE_UNQUOTED([ATHENA_MARCH], ["$with_march"], [The processor to run on.])
 
-dnl ---- MPI: the wrapper's flags, with our own compiler ----
+dnl ---- The arithmetic, as it is with all those flags ----
 
-ATHENA_SWITCH([mpi], [auto], [run on many ranks (the default where MPI is found)])
-AC_ARG_VAR([MPICC], [the MPI compiler wrapper])
-AC_ARG_VAR([MPIEXEC], [the MPI launcher])
-have_mpi=no
-if test $enable_mpi = yes || test $enable_mpi-$cross_compiling = auto-no; then
-  AC_MSG_CHECKING([for MPI])
-  saved=$CPPFLAGS saved_libs=$LIBS
-  for wrapper in ${MPICC:-mpicc mpicc.mpich mpicc.openmpi}; do
-    for word in `$wrapper -show 2>/dev/null`; do
-      AS_CASE([$word], [-I*], [CPPFLAGS="$CPPFLAGS -isystem `echo $word | cut -c3-`"],
-              [-D*], [CPPFLAGS="$CPPFLAGS $word"], [-L*|-l*|-Wl,*|-pthread], [LIBS="$LIBS $word"])
-    done
-    AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <mpi.h>]], [[return MPI_Init(0, 0);]])],
-                   [have_mpi=yes MPICC=$wrapper; break], [CPPFLAGS=$saved LIBS=$saved_libs])
-  done
-  AC_MSG_RESULT([$have_mpi])
-fi
-AS_IF([test $enable_mpi-$have_mpi = yes-no],
-  [AC_MSG_ERROR([MPI was not found. Install mpich and libmpich-dev, set MPICC, or use --disable-mpi])])
+dnl ATHENA_TRY_ARITHMETIC(FLAGS) sets $arithmetic to exact, to a fault, or to nothing if the program
+dnl cannot run here.
+AC_DEFUN([ATHENA_TRY_ARITHMETIC], [
+  saved=$CFLAGS
+  CFLAGS="$BASE_CFLAGS $KERNEL_CFLAGS $1 $CFLAGS"
+  AC_LINK_IFELSE([AC_LANG_SOURCE([[
+#include <math.h>
+#include <stdio.h>
+static volatile double zero = 0, three = 3, tiny = 0x1p-1022, near_one = 1 + 0x1p-30, result;
+static const char *fault(void) {
+  const double z = zero, t = three, n = near_one;
+  if (!isnan(z / z) || !isinf(t / z)) return "assumes that there is no NaN or infinity";
+  if ((n + 0x1.8p52) - 0x1.8p52 != 1) return "regroups sums, or keeps extra digits";
+  result = t / 10;
+  if (sizeof 0.3 != sizeof z || result != 0.3) return "rounds quotients or constants wrongly";
+  result = n * n - 1;
+  if (result != 0x1p-29) return "fuses products with sums, or keeps extra digits";
+  result = -z;
+  result = result + 0.0;
+  if (1 / result < 0) return "ignores the sign of zero";
+  result = tiny / 2;
+  if (result * 2 != tiny) return "flushes tiny numbers to zero";
+  return "exact";
+}
+int main(void) { return puts(fault()) < 0; }]])],
+    [test $cross_compiling = yes || arithmetic=`(./conftest$EXEEXT; :) 2>&AS_MESSAGE_LOG_FD`])
+  CFLAGS=$saved])
 
-dnl The launcher must be of the same MPI. One of no known family, such as srun, is trusted.
-if test $have_mpi = yes; then
-  AC_CHECK_DECL([OPEN_MPI], [mpi_family="Open MPI" suffix=openmpi], [mpi_family=MPICH suffix=mpich],
-                [#include <mpi.h>])
-  launcher_family=$mpi_family
-  for launcher in ${MPIEXEC:-mpiexec mpirun mpiexec.$suffix srun}; do
-    command -v $launcher >/dev/null || continue
-    AS_CASE([`$launcher --version 2>&1`], [*HYDRA*], [launcher_family=MPICH],
-            [*"Open MPI"*|*OpenRTE*], [launcher_family="Open MPI"], [launcher_family=$mpi_family])
-    MPIEXEC=$launcher
-    test "$launcher_family" != "$mpi_family" || break
-  done
-  AS_IF([test "$launcher_family" != "$mpi_family"],
-    [AC_MSG_ERROR([$MPICC belongs to $mpi_family and $MPIEXEC to $launcher_family. Set MPICC and MPIEXEC to a pair])])
-fi
-ATHENA_DEFINE([ATHENA_MPI], [test $have_mpi = yes], [1 with MPI.])
-AC_DEFINE_UNQUOTED([ATHENA_MPIEXEC], ["$MPIEXEC"], [The launcher that belongs to our MPI.])
+dnl The login node of a cluster may lack the instructions of --with-march.
+AC_MSG_CHECKING([the arithmetic of $CC])
+arithmetic=
+for march_flags in "$MARCH_CFLAGS" ""; do
+  ATHENA_TRY_ARITHMETIC([$march_flags])
+  test -z "$arithmetic" || break
+done
+AS_IF([test "${arithmetic:-exact}" = exact],
+  [AS_CASE([`$CC $BASE_CFLAGS $MARCH_CFLAGS $CPPFLAGS $CFLAGS -dM -E - </dev/null`],
+    [*"__FAST_MATH__ 1"*|*"__FINITE_MATH_ONLY__ 1"*|*"__ASSOCIATIVE_MATH__ 1"*|*"__RECIPROCAL_MATH__ 1"*],
+    [arithmetic="uses fast math"], [*"__FLT_EVAL_METHOD__ 2"*], [arithmetic="keeps extra digits"])])
+AC_MSG_RESULT([${arithmetic:-cannot be run here}])
+AS_IF([test "${arithmetic:-exact}" != exact],
+  [AC_MSG_ERROR([$CC $arithmetic, even with $exact_flags.
+athena needs IEEE arithmetic. Take the flag that causes this out of CC, CFLAGS or LDFLAGS, or choose another CC])])
 
 dnl ---- Optional libraries ----
 
 AC_CHECK_TOOL([PKG_CONFIG], [pkg-config], [false])
 
-dnl ATHENA_LIBRARY(NAME, MODULES, PROLOGUE, CALL, PACKAGE) sets $have_NAME. It tries each
-dnl pkg-config module, and then the plain library with the user's CPPFLAGS and LDFLAGS.
+dnl ATHENA_LIBRARY(NAME, MODULES, PROLOGUE, CALL, PACKAGE, [TEST]) sets $have_NAME. It tries each
+dnl pkg-config module, and then the plain library with the user's CPPFLAGS and LDFLAGS. TEST is a
+dnl command that may turn down the linked program.
 AC_DEFUN([ATHENA_LIBRARY], [
   AC_ARG_WITH([$1], [AS_HELP_STRING([--without-$1], [leave out $1, even if it is found])],
               [], [with_$1=auto])
@@ -280,7 +400,8 @@ AC_DEFUN([ATHENA_LIBRARY], [
     else
       continue
     fi
-    AC_LINK_IFELSE([AC_LANG_PROGRAM([$3], [$4])], [have_$1=yes], [CPPFLAGS=$saved LIBS=$saved_libs])
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([$3], [$4])], [m4_default([$6], [:]) && have_$1=yes])
+    test $have_$1 = yes || CPPFLAGS=$saved LIBS=$saved_libs
   done
   AC_MSG_RESULT([$have_$1])
   AS_IF([test $with_$1-$have_$1 = yes-no], [AC_MSG_ERROR([$1 was not found. Install $5])])])
@@ -295,12 +416,20 @@ ATHENA_DEFINE([ATHENA_FFTW], [test $have_fftw3 = yes], [1 with FFTW.])
 
 dnl HDF5 must be parallel just if we are, and then built on our MPI.
 AS_IF([test $have_mpi = no], [hdf5_modules="hdf5-serial hdf5" hdf5_package=libhdf5-dev],
-      [test "$mpi_family" = MPICH], [hdf5_modules=hdf5-mpich hdf5_package=libhdf5-mpich-dev],
-      [hdf5_modules=hdf5-openmpi hdf5_package=libhdf5-openmpi-dev])
+      [hdf5_modules="hdf5 hdf5-$suffix" hdf5_package=libhdf5-$suffix-dev])
+athena_loads_only_our_mpi() {
+  test "`athena_loaded_mpis`" = "$our_mpi" && return
+  hdf5_package="an HDF5 built with $MPICC: the one found belongs to another MPI"
+  return 1
+}
 ATHENA_LIBRARY([hdf5], [$hdf5_modules], [[#include <hdf5.h>
 #if ATHENA_MPI != defined(H5_HAVE_PARALLEL)
 #error
-#endif]], [[return H5open();]], [$hdf5_package])
+#endif]], [[
+#if ATHENA_MPI
+MPI_Init(0, 0);
+#endif
+return H5open();]], [$hdf5_package], [{ test $have_mpi = no || athena_loads_only_our_mpi; }])
 ATHENA_DEFINE([ATHENA_HDF5], [test $have_hdf5 = yes], [1 with HDF5.])
 
 dnl Every object includes config.h, so a change of compiler or flags rebuilds them all.
@@ -319,7 +448,8 @@ AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
 
 AS_IF([test $enable_single = yes], [precision=single], [precision=double])
-AS_IF([test $have_mpi = yes], [mpi_summary="$mpi_family ($MPICC, $MPIEXEC)"], [mpi_summary=no])
+AS_IF([test $have_mpi = yes], [mpi_summary="$mpi_family ($MPICC, $MPIEXEC)"],
+      [mpi_summary="no${unusable:+ (cannot build with $unusable; see config.log)}"])
 AS_IF([test $have_png = no], [have_png="no (libpng-dev)"])
 AS_IF([test $have_fftw3 = no], [have_fftw3="no (libfftw3-dev)"])
 AS_IF([test $have_hdf5 = no], [have_hdf5="no ($hdf5_package)"])

@@ -30,6 +30,9 @@ REFUSALS = [
     ("--with-particles=passive", "no particles"),
     ("--enable-special-relativity", "no relativity"),
     ("--with-order=3pck", "not available"),
+    ("CFLAGS=-Ofast", "IEEE"),
+    ("CFLAGS=-funsafe-math-optimizations", "IEEE"),
+    ("LDFLAGS=-ffast-math", "IEEE"),
 ]
 
 
