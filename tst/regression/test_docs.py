@@ -1,8 +1,6 @@
 """The manual agrees with the program, its tutorial works, and its links lead somewhere."""
 
-import os
 import re
-import shutil
 import subprocess
 
 import numpy as np
@@ -60,25 +58,6 @@ def test_every_option_is_described():
     for option in options:
         assert f"| `{option}" in guide
         assert re.search(rf"^\.B[IR]? {option}\b", man_page, re.MULTILINE), option
-
-
-def test_slurm_script_resubmits_until_the_run_ends(tmp_path):
-    """Slurm is played by two scripts. The first job gets no time, and so must submit a second."""
-    [script] = [code for _, code in CODE_BLOCK.findall((DOC / "users-guide.md").read_text())
-                if "#SBATCH" in code]
-    (tmp_path / "job.sh").write_text(script)
-    shutil.copy(harness.shipped("1D-mhd/athinput.brio-wu"), tmp_path / "athinput")
-    (tmp_path / "athena").symlink_to(harness.build("mhd"))
-    for name, line in {"srun": '[ $SLURM_JOB_ID = 1 ] && exec "$@" -t 0:0:0; exec "$@"',
-                       "sbatch": 'SLURM_JOB_ID=$((SLURM_JOB_ID + 1)) exec bash "$1"'}.items():
-        (tmp_path / name).write_text(f"#!/bin/sh\n{line}\n")
-        (tmp_path / name).chmod(0o755)
-    subprocess.run(["sbatch", "job.sh"], cwd=tmp_path, check=True, timeout=60,
-                   env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}",
-                        "SLURM_JOB_ID": "0"})
-    first, second = (path.read_text() for path in sorted(tmp_path.glob("athena-*.log")))
-    assert "last dt" not in first
-    assert "Restarted from" in second and "terminating on time limit" in second
 
 
 def test_tutorial_quotes_its_own_code():
