@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static const char magic[8] = "\211ATHENA\n";
+static const char magic[8] = {'\211', 'A', 'T', 'H', 'E', 'N', 'A', '\n'};
 
 typedef struct {
   char magic[8];
