@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <stdarg.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #if ATHENA_MPI
@@ -114,8 +115,11 @@ SharedFile *shared_file_create(Comm comm, const char *path) {
     if (file->descriptor < 0) {
       note(file, strerror(errno));
     } else if (comm.size > 1) { /* That was a trial, whose faults are plainer than MPI's. */
+      struct stat status;
+      if (fstat(file->descriptor, &status) == 0 && S_ISREG(status.st_mode)) {
+        unlink(file->temporary);
+      }
       close(file->descriptor);
-      unlink(file->temporary);
       file->descriptor = -1;
     }
   }

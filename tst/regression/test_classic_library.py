@@ -79,7 +79,8 @@ def test_small_moving_well_is_followed(tmp_path):
 def test_clock_of_a_kept_grid_runs_on_a_refined_mesh(tmp_path):
     result = run(tmp_path, harness.merge(kit("comet", 32, 30), REGION))
     dump = result.dump()
-    assert dump.x1[np.argmax(dump["d"][0, 16])] == pytest.approx(2 * dump.time, abs=0.07)
+    front = dump.x1[np.abs(dump["M2"][0, 16]) > 0.01].max()  # The well outruns all sound.
+    assert front == pytest.approx(2 * dump.time, abs=0.04)
     assert dump.time > 0.08
 
 

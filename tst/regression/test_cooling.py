@@ -69,7 +69,8 @@ def test_table_is_followed_at_any_step(simulate, length, integrator, pres, tlim,
     """From within the table, from above it and from below it. The longest box takes one step."""
     run = shipped(simulate, "cooling_table", {
         **EVERY_STEP, **cases.method(integrator), "domain1/x1max": length * tlim,
-        "problem/pres": pres, "time/tlim": tlim, **({"physics/t_floor": floor} if floor else {})})
+        "physics/cooling_cfl": 0, "problem/pres": pres, "time/tlim": tlim,
+        **({"physics/t_floor": floor} if floor else {})})
     found, times = temperatures(run, 0.6), run.history()["time"]
     per_time = 2 / 3 * (0.6 / 1.2) * (1 / 1.2) / BOLTZMANN * PARSEC / KM
     wanted = [cooled_on_table(found[0], per_time * time, floor or 1e4) for time in times]
@@ -305,7 +306,7 @@ def test_checkpoint_holds_the_table(simulate, tmp_path):
     table = tmp_path / "curve.txt"
     table.write_text(TABLE.read_text())
     keys = {**EVERY_STEP, "physics/cooling_table": table, "output3/out_fmt": "rst",
-            "output3/dcycle": 2, "time/nlim": 4}
+            "output3/dcycle": 2, "job/maxout": 3, "time/nlim": 4}
     whole = shipped(simulate, "cooling_table", keys)
     restart = ["-r", whole.files("*.0001.rst")[0]]
 

@@ -385,5 +385,5 @@ def test_classic_global_must_not_be_negative(tmp_path):
 def test_heat_that_is_lent_after_a_super_step_is_counted(simulate):
     run = simulate("mhd", harness.shipped("2D-mhd/athinput.blast_B1"),
                    {"job/maxout": 1, "domain1/Nx1": 32, "domain1/Nx2": 48, "time/nlim": 5,
-                    **physics(nu_iso=1, sts=1)})
+                    **physics(nu_iso=1, sts=1, sts_tolerance=0)})
     assert run.history()["repaired"][-1] > 0

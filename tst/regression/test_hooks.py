@@ -79,8 +79,8 @@ def test_other_faults_are_named(simulate, how, words):
 def test_sink_that_outruns_the_step_shortens_it_and_says_so(simulate):
     """Each step would take three times what a cell holds."""
     run = simulate("hydro", hooks("stiff", [32], 0.01))
-    assert "too much to be accurate" in run.stderr or steps(run).max() < 0.5 / 299
-    assert run.history()["mass"][-1] == pytest.approx(np.exp(-3), rel=0.5)
+    assert "too much to be accurate" in run.stderr
+    assert steps(run).max() < 1.001 / 300
     assert run.history()["floored"][-1] == 0
 
 

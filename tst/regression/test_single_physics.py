@@ -30,6 +30,7 @@ def cloud(radius):
             "problem/pres": 0.05, "physics/four_pi_G": radius ** -2, "time/tlim": radius}
 
 
+SAME_STEPS = {"physics/cooling_cfl": 0, "physics/sts_tolerance": 0}  # In both precisions.
 NO_COOLING = {"physics/cooling": "none"}
 NO_GRAVITY = {"physics/four_pi_G": 0}
 NO_ROTATION = {"physics/omega": 0, "problem/omega": 0}
@@ -84,7 +85,7 @@ def distance(dump, reference):
 @pytest.mark.parametrize("module", MODULES)
 def test_single_precision_follows_double(tmp_path, simulate, module):
     name, changes, off = MODULES[module]
-    source, changes = harness.shipped(name), {**DUMPS, **changes, "time/nlim": STEPS}
+    source, changes = harness.shipped(name), {**DUMPS, **SAME_STEPS, **changes, "time/nlim": STEPS}
     single = test_portability.build("single")
     double = simulate("mhd", source, changes).dump()
     with_it = harness.run(single, tmp_path / "with", source, changes).dump()
