@@ -1,60 +1,33 @@
-AM_CPPFLAGS = -I$(srcdir)/src
+AM_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/src/released
 AM_CFLAGS = $(BASE_CFLAGS) $(MARCH_CFLAGS) $(WARNING_CFLAGS)
-ARFLAGS = cr
+ARFLAGS = cq
 
 # ---- The program ----
 
 bin_PROGRAMS = bin/athena
-noinst_LIBRARIES = libcore.a libkernels.a
+noinst_LIBRARIES = libathena.a
 
 # These two must run on any processor, to say so if the rest cannot.
 bin_athena_SOURCES = src/main.c src/base/cpu.c
 bin_athena_CFLAGS = $(BASE_CFLAGS) $(WARNING_CFLAGS)
-bin_athena_LDADD = $(problem_objects) $(libraries)
-libraries = libcore.a libkernels.a libcore.a
+bin_athena_LDADD = $(problem_objects) libathena.a
 bin_athena_DEPENDENCIES = $(bin_athena_LDADD)
-LDADD = $(libraries)
+LDADD = libathena.a
 
-libcore_a_SOURCES = \
-  src/base/build.c src/base/comm.c src/base/error.c src/base/exact_sum.c src/base/memory.c \
-  src/base/shared_file.c src/base/signals.c \
-  src/input/command_line.c src/input/input.c src/input/keys.c src/input/number.c \
-  src/input/parse.c src/input/physics.c src/input/refinement.c src/input/settings.c \
-  src/input/text.c \
-  src/mesh/correction.c src/mesh/courier.c src/mesh/deal.c src/mesh/exchange.c src/mesh/finest.c \
-  src/mesh/grid.c src/mesh/layout.c src/mesh/levels.c src/mesh/mesh.c src/mesh/neighbours.c \
-  src/mesh/prolong.c src/mesh/regions.c src/mesh/regrid.c src/mesh/restrict.c \
-  src/mesh/solution.c src/mesh/tree.c \
-  src/boundary/boundary.c \
-  src/output/archive.c src/output/bin.c src/output/checkpoint.c \
-  src/output/checkpoint_ghosts.c src/output/checkpoint_tree.c \
-  src/output/classic_restart.c src/output/error_norms.c src/output/flatten.c src/output/hdf5.c \
-  src/output/history.c src/output/outputs.c src/output/palette.c src/output/pdf.c \
-  src/output/picture.c src/output/quantity.c src/output/raster.c src/output/series.c \
-  src/output/tab.c src/output/table_mark.c src/output/vtk.c src/output/xdmf.c \
-  src/run/adapt.c src/run/criterion.c src/run/health.c src/run/notes.c \
-  src/run/report.c src/run/restart.c \
-  src/run/run.c src/run/set_up.c
+# make finds the other sources by itself.
+objects_in = $(patsubst $(srcdir)/src/%.c,objects/%.o,$(wildcard $(patsubst %,$(srcdir)/src/%.c,$(1))))
+kernel_objects := $(call objects_in,base/arithmetic reconstruct/* riemann/* integrate/* modules/*/*)
+core_objects := $(filter-out objects/base/cpu.o $(kernel_objects),$(call objects_in,base/* input/* \
+  mesh/* mesh/*/* boundary/* modules/* output/* checkpoint/* run/* classic/flags))
+libathena_a_SOURCES =
+libathena_a_LIBADD = $(sort $(core_objects) $(kernel_objects))
+libathena_a_DEPENDENCIES = $(libathena_a_LIBADD)
+track = -MMD -MP -c -o $@
 
-libkernels_a_CFLAGS = $(AM_CFLAGS) $(KERNEL_CFLAGS)
-libkernels_a_SOURCES = \
-  src/base/arithmetic.c \
-  src/reconstruct/constant.c src/reconstruct/plm.c src/reconstruct/ppm.c \
-  src/reconstruct/ppm_cs.c src/reconstruct/trace.c \
-  src/riemann/exact.c src/riemann/force.c src/riemann/hllc.c src/riemann/hlld.c \
-  src/riemann/hlle.c src/riemann/llf.c src/riemann/riemann.c src/riemann/roe.c \
-  src/riemann/two_shock.c \
-  src/integrate/ct.c src/integrate/ctu.c src/integrate/fluxes.c src/integrate/forces.c \
-  src/integrate/keep.c src/integrate/lend.c src/integrate/method.c src/integrate/patch.c \
-  src/integrate/potential.c \
-  src/integrate/repair.c src/integrate/rk3.c src/integrate/step.c src/integrate/sweep.c \
-  src/integrate/tile.c src/integrate/transfer.c src/integrate/transverse.c \
-  src/integrate/update.c src/integrate/vl.c \
-  src/sources/conduction.c src/sources/cooling.c src/sources/cooling_curve.c \
-  src/sources/cooling_exact.c src/sources/diffusion.c src/sources/gravity.c src/sources/orbit.c \
-  src/sources/pencils.c src/sources/poisson.c src/sources/resistivity.c src/sources/shear.c \
-  src/sources/shear_sides.c src/sources/slab.c src/sources/sources.c src/sources/stages.c \
-  src/sources/super_error.c src/sources/viscosity.c
+objects/%.o: $(srcdir)/src/%.c src/config.h
+	@$(MKDIR_P) $(@D)
+	$(AM_V_CC)$(CC) $(DEFS) $(DEFAULT_INCLUDES) $(AM_CPPFLAGS) $(CPPFLAGS) $(AM_CFLAGS) \
+	  $(if $(filter $@,$(kernel_objects)),$(KERNEL_CFLAGS)) $(CFLAGS) $(track) $<
 
 # ---- Problems: every file in src/prob that defines THIS_PROBLEM, and the one given to configure ----
 
@@ -62,7 +35,6 @@ shipped := $(sort $(basename $(notdir $(shell grep -l THIS_PROBLEM $(srcdir)/src
 linked = $(if $(PROBLEM_FILE),$(filter-out $(PROBLEM_NAME),$(shipped)),$(shipped))
 symbol = problem_$(subst +,_,$(subst .,_,$(subst -,_,$(1))))
 problem_objects = $(patsubst %,problems/%.o,$(linked)) problems/registry.o
-track = -MMD -MP -c -o $@
 
 # Replaces the target with $@.new only if they differ, so that nothing is rebuilt in vain.
 refresh = cmp -s $@.new $@ && rm $@.new || mv $@.new $@
@@ -116,10 +88,10 @@ problems/classic_macros.h: FORCE
 problems/classic_%.o: $(srcdir)/src/classic/%.c problems/classic_macros.h
 	$(AM_V_CC)$(COMPILE) -Iproblems $(track) $<
 
--include $(wildcard problems/*.d)
+-include $(wildcard problems/*.d $(libathena_a_LIBADD:.o=.d))
 
 clean-local:
-	rm -rf problems
+	rm -rf problems objects
 
 # ---- Tests, the benchmark and the figures ----
 

@@ -56,20 +56,29 @@ AC_DEFINE_UNQUOTED([NSCALARS], [$with_nscalars], [The number of passive scalars.
 
 dnl ---- The default method. An input may choose another. ----
 
-AS_IF([test $with_gas = mhd], [fluxes="hlld roe hlle llf force"],
-      [test $with_eos = adiabatic], [fluxes="hllc roe hlle llf force exact"],
-      [fluxes="hllc roe hlle llf force exact two-shock"])
+dnl The solvers describe themselves at the ends of their files.
+AS_IF([test $with_gas = mhd], [fluxes=hlld unfit=NEEDS_HYDRO], [fluxes=hllc unfit=NEEDS_MHD])
+AS_IF([test $with_eos = adiabatic], [unfit="$unfit|NEEDS_ISOTHERMAL"], [unfit="$unfit|NEEDS_ADIABATIC"])
+h_fluxes=
+for file in "$srcdir"/src/riemann/*.c; do
+  descriptor=`sed -n '/^const RiemannSolver riemann_/,$p' "$file"`
+  name=`echo "$descriptor" | sed -n 's/.*\.name = "\([[^"]]*\)".*/\1/p'`
+  if test -n "$name" && ! echo "$descriptor" | grep -E "$unfit" >/dev/null; then
+    test $name = ${fluxes%% *} || fluxes="$fluxes $name"
+    AS_CASE([$descriptor], [*takes_h_correction*], [h_fluxes="$h_fluxes $name"])
+  fi
+done
 ATHENA_CHOICE([integrator], [ctu], [ctu vl rk3], [the default integrator])
 ATHENA_CHOICE([order], [3], [3 1 2 2p 3p], [the default reconstruction])
 ATHENA_CHOICE([limiter], [cw], [cw cs], [the default limiter of order 3])
 AC_ARG_WITH([flux], [AS_HELP_STRING([--with-flux=...],
-  [the default solver: hlld (MHD) hllc (hydro) roe hlle llf force exact two-shock])],
+  [the default solver: hlld (MHD), hllc (hydro), or another of src/riemann])],
   [], [with_flux=${fluxes%% *}])
 AS_CASE([" $fluxes "], [*" $with_flux "*], [],
   [AC_MSG_ERROR([--with-flux=$with_flux is not available for $with_eos $with_gas. Choose from: $fluxes])])
 ATHENA_SWITCH([h-correction], [no], [use the H-correction by default])
-AS_CASE([$enable_h_correction-$with_flux], [no-*|yes-roe|yes-hll?], [],
-  [AC_MSG_ERROR([--enable-h-correction needs --with-flux=roe, hlle, hllc or hlld])])
+AS_CASE(["$enable_h_correction$h_fluxes "], [no*|*" $with_flux "*], [],
+  [AC_MSG_ERROR([--enable-h-correction needs one of these for --with-flux:$h_fluxes])])
 AS_IF([test $enable_h_correction-$with_integrator = yes-rk3],
   [AC_MSG_ERROR([--enable-h-correction needs --with-integrator=ctu or vl])])
 AS_IF([test $enable_h_correction = yes], [h_correction=1], [h_correction=0])

@@ -2,6 +2,7 @@
 #include "base/arithmetic.h"
 #include "base/cpu.h"
 #include "base/signals.h"
+#include "classic/flags.h"
 #include "run/report.h"
 #include "run/run.h"
 
@@ -21,7 +22,7 @@ static void integrate(Run *run) {
 
 int main(int argc, char **argv) {
   cpu_check();
-  Run run = {.clocks.launch = comm_wall_time()};
+  Run run = {.clocks.launch = comm_wall_time(), .amend_physics = classic_flags_apply};
   comm_start(&argc, &argv);
   arithmetic_check();
   signals_listen();

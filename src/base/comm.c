@@ -18,64 +18,12 @@ static int part_length(size_t size, size_t start) {
   return (int)(size - start < part_size ? size - start : part_size);
 }
 
-Comm comm_world(void) {
-  Comm world = comm_self();
-  int started = 0;
-  MPI_Initialized(&started);
-  if (started) {
-    MPI_Comm_rank(MPI_COMM_WORLD, &world.rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &world.size);
-  }
-  return world;
-}
-
 static void start_library(int *argc, char ***argv) {
   /* For shared file pointers, which nothing here uses, each rank of Open MPI would make and lock a
    * file of its own whenever a file is opened. */
   setenv("OMPI_MCA_sharedfp", "^lockedfile", 0);
   int provided = 0;
   MPI_Init_thread(argc, argv, MPI_THREAD_FUNNELED, &provided);
-}
-
-void comm_stop(void) {
-  int started = 0;
-  MPI_Initialized(&started);
-  if (started) {
-    MPI_Finalize();
-  }
-}
-
-void comm_abort(void) {
-  fflush(NULL);
-  if (comm_world().size > 1) {
-    /* Let the launcher pass on the message before it kills the ranks. */
-    nanosleep(&(struct timespec){.tv_nsec = 100000000}, NULL);
-    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
-  }
-  _Exit(EXIT_FAILURE);
-}
-
-bool comm_all_arrive(double seconds) {
-  enum { TAG = 32766 };
-  const Comm world = comm_world();
-  const double deadline = comm_wall_time() + seconds;
-  /* A barrier of messages in rounds, each reaching twice as far. It cannot be one of MPI's
-   * collectives, since the ranks that do not come are inside other ones. */
-  for (int reach = 1; reach < world.size; reach *= 2) {
-    MPI_Request requests[2];
-    MPI_Status statuses[2];
-    MPI_Isend(NULL, 0, MPI_BYTE, (world.rank + reach) % world.size, TAG, MPI_COMM_WORLD,
-              &requests[0]);
-    MPI_Irecv(NULL, 0, MPI_BYTE, (world.rank + world.size - reach) % world.size, TAG,
-              MPI_COMM_WORLD, &requests[1]);
-    for (int done = 0; !done; MPI_Testall(2, requests, &done, statuses)) {
-      if (comm_wall_time() > deadline) {
-        return false;
-      }
-      nanosleep(&(struct timespec){.tv_nsec = 1000000}, NULL);
-    }
-  }
-  return true;
 }
 
 /* MPICH's own waits spin. Where ranks share a core, each would then hold it for a whole time slice
@@ -160,22 +108,7 @@ void comm_wait(Flight *flight) {
 
 #else /* One rank: each value is already its own reduction, and there is no one to write to. */
 
-Comm comm_world(void) {
-  return comm_self();
-}
-
 static void start_library(int *argc, char ***argv) {}
-
-void comm_stop(void) {}
-
-void comm_abort(void) {
-  fflush(NULL);
-  _Exit(EXIT_FAILURE);
-}
-
-bool comm_all_arrive(double seconds) {
-  return true;
-}
 
 void comm_max(Comm comm, double *values, int count) {}
 
@@ -273,8 +206,9 @@ char *comm_first_text(Comm comm, const char *text) {
   return copy.bytes;
 }
 
-double comm_wall_time(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+void error_if_any(const char *message) {
+  const char *first = comm_first_text(comm_world(), message);
+  if (first) {
+    error_all("%s", first);
+  }
 }

@@ -4,15 +4,11 @@
 #define ATHENA_BASE_COMM_H
 
 #include "base/memory.h"
+#include "base/process.h"
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-
-/* Either all ranks, or (size 1) this rank alone. */
-typedef struct {
-  int rank, size;
-} Comm;
 
 /* Bytes to or from another rank. They may exceed 2 GiB. */
 typedef struct {
@@ -23,17 +19,6 @@ typedef struct {
 
 /* Starts MPI, and refuses a launch by the mpirun of another MPI. */
 void comm_start(int *argc, char ***argv);
-void comm_stop(void);
-_Noreturn void comm_abort(void);
-
-/* Waits for every rank to call this, for at most `seconds`. It works amid other collectives. */
-bool comm_all_arrive(double seconds);
-
-Comm comm_world(void);
-
-static inline Comm comm_self(void) {
-  return (Comm){.rank = 0, .size = 1};
-}
 
 /* Reductions, in place. There is no sum of reals, as it would depend on the order of the ranks:
  * see exact_sum.h. Integer sums wrap around. */
@@ -54,6 +39,10 @@ void comm_broadcast_buffer(Comm comm, int root, Buffer *buffer);
 /* A new copy of the text of the lowest rank that has one, or NULL if none has. */
 char *comm_first_text(Comm comm, const char *text);
 
+/* For a fault that some ranks may have found. All ranks call it, with NULL where all is well.
+ * It returns if there is no message; otherwise the run ends with that of the lowest rank. */
+void error_if_any(const char *message);
+
 /* Messages on their way. */
 typedef struct {
   Buffer requests;
@@ -63,8 +52,5 @@ typedef struct {
  * between them in the same order. The bytes must be left alone until comm_wait(). */
 Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count);
 void comm_wait(Flight *flight);
-
-/* Seconds from some fixed time, on this rank's clock. */
-double comm_wall_time(void);
 
 #endif

@@ -1,6 +1,6 @@
 #include "base/error.h"
 
-#include "base/comm.h"
+#include "base/process.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -47,13 +47,6 @@ void error_here(const char *format, ...) {
   report(heading, format, arguments);
   va_end(arguments);
   comm_abort();
-}
-
-void error_if_any(const char *message) {
-  const char *first = comm_first_text(comm_world(), message);
-  if (first) {
-    error_all("%s", first);
-  }
 }
 
 void error_warn(const char *format, ...) {

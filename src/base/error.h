@@ -11,10 +11,6 @@ _Noreturn void error_all(const char *format, ...) PRINTF_LIKE(1);
 /* For a fault that only this rank knows of. It prints the rank and takes the others down. */
 _Noreturn void error_here(const char *format, ...) PRINTF_LIKE(1);
 
-/* For a fault that some ranks may have found. All ranks call it, with NULL where all is well.
- * It returns if there is no message; otherwise the run ends with that of the lowest rank. */
-void error_if_any(const char *message);
-
 /* Prints a warning, on rank 0 only. */
 void error_warn(const char *format, ...) PRINTF_LIKE(1);
 

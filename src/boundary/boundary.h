@@ -26,6 +26,7 @@ typedef struct {
   const void *data;
   const Solution *initial; /* For boundary_fill_new(). */
   bool sheared;            /* The x1 sides are a shearing box's, which fills them first. */
+  double slide;            /* How far the one has then moved past the other, along x2. */
 } Boundaries;
 
 static inline bool boundary_is_periodic(const Boundaries *boundaries, int dir) {

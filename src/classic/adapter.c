@@ -376,6 +376,6 @@ const Problem problem_given = {
     .save = save,
     .load = load,
     .release = release,
-    .classic = true,
+    .habits = HABITS_OF_ATHENA_42,
     .after_initial = after_initial,
 };

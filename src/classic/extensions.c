@@ -1,7 +1,7 @@
 #include "classic/extensions.h"
 
-#include "sources/cooling.h"
-#include "sources/cooling_exact.h"
+#include "modules/cooling/cooling.h"
+#include "modules/cooling/cooling_exact.h"
 
 /* Stand-ins for the globals that this build lacks. */
 #if !CLASSIC_VISCOSITY

@@ -1,4 +1,4 @@
-/* Hands the globals of Athena 4.2's optional physics to the modules of sources/. */
+/* Hands the globals of Athena 4.2's optional physics to the modules. */
 #ifndef ATHENA_CLASSIC_EXTENSIONS_H
 #define ATHENA_CLASSIC_EXTENSIONS_H
 

@@ -1,7 +1,7 @@
 #include "classic/view.h"
 
 #include "mesh/layout.h"
-#include "mesh/regrid.h"
+#include "mesh/refine/regrid.h"
 #include "output/flatten.h"
 
 static struct {

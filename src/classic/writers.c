@@ -201,7 +201,9 @@ static void write_once(const char *helper, OutputS *output, const char *format, 
       &(Settings){.job = {run->outputs.base, .maxout = 1, .per_rank_files = run->outputs.per_rank},
                   .refinement = run->settings.refinement},
       &run->mesh, &run->boundaries,
-      (OutputHooks){.history = run->problem.history, .variables = own});
+      (OutputHooks){.history = run->problem.history,
+                    .variables = own,
+                    .late_history = run->outputs.hooks.late_history});
   classic_in_run_folder(write_all, &once);
   for (int n = 0; n < once.count && !state; n++) {
     output->gmin = (Real)fmin(output->gmin, once.series[n].least_ever);

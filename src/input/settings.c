@@ -27,13 +27,12 @@ static const Key method_keys[] = {
         "CTU+CT, VL+CT, or three Runge-Kutta stages with CT"),
     KEY(MethodSettings, order, ATHENA_ORDER, "1|2|3|2p|3p",
         "Constant, linear or parabolic cells. `p` limits primitive variables in place of waves"),
-    KEY(MethodSettings, flux, ATHENA_FLUX, "llf|force|hlle|hllc|hlld|roe|exact|two-shock",
-        "The Riemann solver. hllc and exact are for hydro, hlld for MHD, and two-shock for "
-        "isothermal hydro"),
+    KEY(MethodSettings, flux, ATHENA_FLUX, KEY_ANY,
+        "One of the [Riemann solvers](#riemann-solvers)"),
     KEY(MethodSettings, limiter, ATHENA_LIMITER, "cw|cs",
         "For parabolas: Colella-Woodward, or Colella-Sekora, which keeps smooth extrema"),
     KEY(MethodSettings, h_correction, ATHENA_H_CORRECTION, "0|1",
-        "1: damp the carbuncle at strong shocks. For roe, hlle, hllc and hlld"),
+        "1: damp the carbuncle at strong shocks, with the solvers that can"),
     KEY_END,
 };
 

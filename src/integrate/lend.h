@@ -3,7 +3,7 @@
 #ifndef ATHENA_INTEGRATE_LEND_H
 #define ATHENA_INTEGRATE_LEND_H
 
-#include "integrate/step.h"
+#include "integrate/stepper.h"
 
 /* Collective: one round, on the new grids. A cell gives at most half of its heat. */
 void lend_heat(Stepper *stepper);

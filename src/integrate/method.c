@@ -7,7 +7,8 @@ static const RiemannSolver *choose_solver(const MethodSettings *choice, const In
     return solver;
   }
   Buffer usable = {0};
-  for (const RiemannSolver *other = riemann_solvers; other->name; other++) {
+  for (int n = 0; riemann_solvers[n]; n++) {
+    const RiemannSolver *other = riemann_solvers[n];
     if (build_has(other->needs) && (other->takes_h_correction || !h_correction)) {
       buffer_printf(&usable, "%s%s", usable.size ? ", " : "", other->name);
     }

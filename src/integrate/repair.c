@@ -48,14 +48,14 @@ static void queue_marked(Stepper *stepper, int n, int round) {
         }
       }
     }
-    step_queue(stepper, n, box_intersect(redo, patch), true);
+    stepper_queue(stepper, n, box_intersect(redo, patch), true);
   }
 }
 
 static void lend_where_needed(Stepper *stepper) {
   for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {
     lend_heat(stepper);
-    step_check(stepper, stepper->mesh->spares);
+    stepper_check(stepper, stepper->mesh->spares);
   }
 }
 
@@ -76,9 +76,9 @@ int64_t repair_conservatively(Stepper *stepper) {
     for (int n = 0; n < mesh->grid_count; n++) {
       queue_marked(stepper, n, round);
     }
-    step_sweep(stepper);
+    stepper_sweep(stepper);
   }
-  step_check(stepper, mesh->spares);
+  stepper_check(stepper, mesh->spares);
   lend_where_needed(stepper);
   return total;
 }
@@ -119,7 +119,7 @@ int64_t repair_with_floors(Stepper *stepper) {
       apply_floor(&mesh->grids[n], &mesh->spares[n], *(const Index *)(failed->bytes + at));
     }
   }
-  step_check(stepper, mesh->spares);
+  stepper_check(stepper, mesh->spares);
   return count;
 }
 
@@ -129,11 +129,11 @@ char *repair_changed_grids(Stepper *stepper, GridS *before) {
   GridS *spares = mesh->spares;
   mesh->grids = before; /* The places that they have in a step. */
   mesh->spares = grids;
-  step_check(stepper, grids);
+  stepper_check(stepper, grids);
   mesh->repaired += HAS_ENERGY && stepper->failed ? count_failures(stepper) : 0;
   lend_where_needed(stepper);
   mesh->floored += stepper->failed ? repair_with_floors(stepper) : 0;
   mesh->grids = grids;
   mesh->spares = spares;
-  return stepper->failed ? step_describe_failure(stepper, grids) : NULL;
+  return stepper->failed ? stepper_describe_failure(stepper, grids) : NULL;
 }

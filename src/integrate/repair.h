@@ -3,7 +3,7 @@
 #ifndef ATHENA_INTEGRATE_REPAIR_H
 #define ATHENA_INTEGRATE_REPAIR_H
 
-#include "integrate/step.h"
+#include "integrate/stepper.h"
 
 /* Marks the failed cells and redoes the step around them, with first-order fluxes and emfs on
  * their faces and edges. That may spoil a neighbour, so it repeats until no new cell fails.
@@ -14,7 +14,7 @@ int64_t repair_conservatively(Stepper *stepper);
 int64_t repair_with_floors(Stepper *stepper);
 
 /* For grids that something other than a step has advanced from `before`: checks them, and lends
- * heat or applies floors as after a step. Returns as step_inspect(). */
+ * heat or applies floors as after a step. Returns as stepper_inspect(). */
 char *repair_changed_grids(Stepper *stepper, GridS *before);
 
 #endif

@@ -44,7 +44,7 @@ static void swap_all(const Mesh *mesh, GridS *a, GridS *b) {
 static void take_stage(Stepper *stepper, const GridS *from, double dt) {
   Mesh *mesh = stepper->mesh;
   for (int n = 0; n < mesh->grid_count; n++) {
-    Task task = step_task(stepper, n);
+    Task task = stepper_task(stepper, n);
     task.stage = &from[n];
     task.dt = dt;
     task.unchecked = true;

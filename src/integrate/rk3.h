@@ -7,7 +7,7 @@
 #ifndef ATHENA_INTEGRATE_RK3_H
 #define ATHENA_INTEGRATE_RK3_H
 
-#include "integrate/step.h"
+#include "integrate/stepper.h"
 
 /* Collective: leaves U2 in stepper->stage, with its ghost cells. It overwrites the spare grids. */
 void rk3_take_early_stages(Stepper *stepper);

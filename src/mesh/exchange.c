@@ -1,6 +1,6 @@
 #include "mesh/exchange.h"
 
-#include "mesh/neighbours.h"
+#include "mesh/refine/neighbours.h"
 
 /* The offsets of the blocks that hold a block's ghost cells. A domain that is thinner than the
  * ghost layers is one block thick, and takes them from more than one of its images. */

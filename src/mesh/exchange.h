@@ -7,7 +7,7 @@
 #ifndef ATHENA_MESH_EXCHANGE_H
 #define ATHENA_MESH_EXCHANGE_H
 
-#include "mesh/levels.h"
+#include "mesh/refine/levels.h"
 
 typedef enum {
   EXCHANGE_MAIN,    /* The cells of the domain, and those beyond its x1 sides. */

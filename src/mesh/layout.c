@@ -1,7 +1,7 @@
 #include "mesh/layout.h"
 
 #include "base/error.h"
-#include "mesh/deal.h"
+#include "mesh/refine/deal.h"
 
 enum { PERIODIC = 4, MAX_BLOCKS = 1 << 24 };
 

@@ -5,7 +5,7 @@
 #include "base/comm.h"
 #include "input/refinement.h"
 #include "mesh/grid.h"
-#include "mesh/tree.h"
+#include "mesh/refine/tree.h"
 
 typedef struct {
   Box box;     /* Global cells of its level. */

@@ -1,6 +1,6 @@
 #include "output/flatten.h"
 
-#include "mesh/regrid.h"
+#include "mesh/refine/regrid.h"
 
 static void fill_ghosts(Mesh *mesh, const Boundaries *boundaries) {
   Exchange exchange = exchange_plan(mesh);

@@ -40,7 +40,7 @@ typedef struct {
   const Palette *palette;
 
   /* For the history. */
-  const Variable *columns;
+  const Variable *columns, *late_columns;
   const void *data;
 } Dump;
 

@@ -2,7 +2,7 @@
 #include "output/athdf.h"
 
 #include "base/error.h"
-#include "mesh/deal.h"
+#include "mesh/refine/deal.h"
 
 #if ATHENA_HDF5
 #include <hdf5.h>

@@ -8,17 +8,17 @@
 enum { BUILT_IN = 7 + HAS_ENERGY + 3 * HAS_FIELD + NSCALARS };
 
 /* A file that Athena 4.2 began lacks the last columns, and its rows must stay equally long. */
-static bool has_classic_columns(const char *path) {
+static bool was_begun_by_athena42(const char *path) {
   FILE *file = fopen(path, "r");
   char *line = NULL;
   size_t size = 0;
-  const bool classic = file && getline(&line, &size, file) > 0 && getline(&line, &size, file) > 0 &&
-                       strstr(line, "[1]=time") && !strstr(line, "]=floored");
+  const bool brief = file && getline(&line, &size, file) > 0 && getline(&line, &size, file) > 0 &&
+                     strstr(line, "[1]=time") && !strstr(line, "]=floored");
   if (file) {
     fclose(file);
   }
   free(line);
-  return classic;
+  return brief;
 }
 
 static int count_words(const char *line) {
@@ -49,7 +49,7 @@ static bool has_other_columns(const char *path, const Buffer *row) {
   return columns > 0 && columns != count_words(row->bytes);
 }
 
-static void add_header(Buffer *text, const Dump *dump, bool classic) {
+static void add_header(Buffer *text, const Dump *dump, bool brief) {
   static const char *const labels[] = {"dt",    "mass",  "total E", "x1 Mom.", "x2 Mom.", "x3 Mom.",
                                        "x1-KE", "x2-KE", "x3-KE",   "x1-ME",   "x2-ME",   "x3-ME"};
   static const char *const last_labels[] = {"max divB", "repaired", "floored"};
@@ -75,8 +75,11 @@ static void add_header(Buffer *text, const Dump *dump, bool classic) {
   for (const Variable *own = dump->columns; own && own->name; own++) {
     buffer_printf(text, "  [%d]=%s", column++, own->name);
   }
-  for (int n = !HAS_FIELD; n < COUNT_OF(last_labels) && !classic; n++) {
+  for (int n = !HAS_FIELD; n < COUNT_OF(last_labels) && !brief; n++) {
     buffer_printf(text, "  [%d]=%s", column++, last_labels[n]);
+  }
+  for (const Variable *late = dump->late_columns; late && late->name && !brief; late++) {
+    buffer_printf(text, "  [%d]=%s", column++, late->name);
   }
   buffer_printf(text, "\n#\n");
 }
@@ -105,16 +108,25 @@ static void add_cell(const Dump *dump, const GridS *grid, Index c, double weight
   for (const Variable *own = dump->columns; own && own->name; own++) {
     exact_sum_add(sum++, weight * own->value(own->data ? own->data : dump->data, grid, c));
   }
+  for (const Variable *late = dump->late_columns; late && late->name; late++) {
+    exact_sum_add(sum++, weight * late->value(late->data, grid, c));
+  }
+}
+
+static int count_columns(const Variable *columns) {
+  int count = 0;
+  while (columns && columns[count].name) {
+    count++;
+  }
+  return count;
 }
 
 void history_write(const Dump *dump) {
   const Mesh *mesh = dump->view.mesh;
   const int level = dump->view.domain->level;
   const double volume = (double)box_volume(dump->view.box) * mesh_cell_weight(mesh, level);
-  int count = BUILT_IN + mesh_has_potential(mesh);
-  for (const Variable *own = dump->columns; own && own->name; own++) {
-    count++;
-  }
+  const int early = BUILT_IN + mesh_has_potential(mesh) + count_columns(dump->columns);
+  const int count = early + count_columns(dump->late_columns);
   ExactSum *sums = memory_allocate((size_t)count, sizeof *sums);
   for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
     const int finer = grid->domain->level - level;
@@ -133,17 +145,20 @@ void history_write(const Dump *dump) {
   char *format = memory_format(" %s", dump->dat_fmt ? dump->dat_fmt : "%14.6e");
   Buffer header = {0};
   Buffer row = {0};
-  const bool classic = mesh->comm.rank == 0 && has_classic_columns(dump->path);
-  add_header(&header, dump, classic);
+  const bool brief = mesh->comm.rank == 0 && was_begun_by_athena42(dump->path);
+  add_header(&header, dump, brief);
   buffer_printf(&row, format, mesh->time);
   buffer_printf(&row, format, mesh->dt);
-  for (int n = 0; n < count; n++) {
+  for (int n = 0; n < early; n++) {
     buffer_printf(&row, format, exact_sum_value(sums[n]) / volume);
   }
   const double last[] = {HAS_FIELD ? mesh_max_divergence(mesh) : 0, (double)mesh->repaired,
                          (double)mesh->floored};
-  for (int n = !HAS_FIELD; n < COUNT_OF(last) && !classic; n++) {
+  for (int n = !HAS_FIELD; n < COUNT_OF(last) && !brief; n++) {
     buffer_printf(&row, format, last[n]);
+  }
+  for (int n = early; n < count && !brief; n++) {
+    buffer_printf(&row, format, exact_sum_value(sums[n]) / volume);
   }
   buffer_append(&row, "\n", 1);
   if (dump->number == 0 || (mesh->comm.rank == 0 && has_other_columns(dump->path, &row))) {

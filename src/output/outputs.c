@@ -272,6 +272,7 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
                .with_xdmf = keys->xdmf,
                .palette = &series->palette,
                .columns = outputs->hooks.history,
+               .late_columns = outputs->hooks.late_history,
                .data = outputs->hooks.data};
   if (series->id) {
     find_extremes(outputs, series, &dump);

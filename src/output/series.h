@@ -42,6 +42,7 @@ typedef struct {
   const Variable *history, *variables;
   const Writer *writers;
   void *data;
+  const Variable *late_history; /* The modules' columns, which end a row. */
 } OutputHooks;
 
 typedef struct {

@@ -13,12 +13,12 @@
 #include "base/random.h"
 #include "boundary/boundary.h"
 #include "input/keys.h"
-#include "input/physics.h"
 #include "integrate/hooks.h"
 #include "mesh/mesh.h"
 #include "mesh/solution.h"
+#include "modules/hooks.h"
+#include "modules/physics.h"
 #include "output/hooks.h"
-#include "sources/hooks.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -49,6 +49,18 @@ typedef struct {
   void (*write_outputs)(void *run, bool all);
   void *run;
 } Setup;
+
+/* What an adapter may ask for on behalf of another code's problem files. */
+typedef struct {
+  bool one_block_a_rank;
+  bool chooses_late; /* Its boundaries and physics, as it fills the blocks or loads its state. */
+  bool reads_old_ghosts; /* In `in_loop`, they must be those from before the step. */
+  bool may_diverge;      /* A divergence in the initial field draws only a warning. */
+  bool fills_as_stored;  /* No module adapts its initial state. */
+} Habits;
+
+#define HABITS_OF_ATHENA_42                                                                        \
+  { true, true, true, true, true }
 
 struct Problem {
   const char *summary;    /* One line for the manual. */
@@ -103,9 +115,9 @@ struct Problem {
   /* Releases what the hooks allocated. */
   void (*release)(void *data);
 
-  /* Set for Athena 4.2 files. They need one block for each rank, they choose their hooks only as
-   * they fill it, and their initial field is held to less. All ranks call `after_initial` once the
+  /* For adapters. `classic` stands for all the habits. All ranks call `after_initial` once the
    * blocks are filled. */
+  Habits habits;
   bool classic;
   void (*after_initial)(void *data, Mesh *mesh);
 };

@@ -31,11 +31,13 @@ static void check_fit(const Problem *problem, const Settings *settings, const In
   }
 }
 
-const Problem *registry_choose(const Settings *settings, const Input *input) {
+Problem registry_choose(const Settings *settings, const Input *input) {
   for (int n = 0; n < COUNT_OF(problems); n++) {
     if (strcmp(problems[n].name, settings->job.problem) == 0) {
       check_fit(problems[n].problem, settings, input);
-      return problems[n].problem;
+      Problem problem = *problems[n].problem;
+      problem.habits = problem.classic ? (Habits)HABITS_OF_ATHENA_42 : problem.habits;
+      return problem;
     }
   }
   Buffer names = {0};

@@ -5,7 +5,7 @@
 #include "prob/problem.h"
 
 /* The problem that <job> names. It refuses one that does not suit the build or the grid. */
-const Problem *registry_choose(const Settings *settings, const Input *input);
+Problem registry_choose(const Settings *settings, const Input *input);
 
 /* Prints each problem with its keys, as Markdown. */
 void registry_print(FILE *stream);

@@ -2,8 +2,8 @@
 #ifndef ATHENA_PROB_SHEARING_BOX_H
 #define ATHENA_PROB_SHEARING_BOX_H
 
+#include "modules/orbit/shear.h"
 #include "prob/problem.h"
-#include "sources/shear.h"
 
 /* It is the first member of the problem's struct, and is named `box`. */
 typedef struct {

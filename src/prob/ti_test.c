@@ -1,8 +1,8 @@
 /* The thermal instability of interstellar gas: Field (1965), on the curve of Koyama & Inutsuka
  * (2002). The units are parsecs, km/s and hydrogen atoms in a cubic centimetre, each of which comes
  * with a tenth of a helium atom. */
+#include "modules/cooling/cooling.h"
 #include "prob/harmonic.h"
-#include "sources/cooling.h"
 
 typedef struct {
   double n0, T0, amp, kappa;

@@ -116,7 +116,7 @@ static Cons adiabatic_exact(Eos eos, Prim left, Prim right) {
   return eos_flux(eos, w, no_field);
 }
 
-void exact_solve(const RiemannRow *row) {
+static void exact_solve(const RiemannRow *row) {
   for (int n = 0; n < row->count; n++) {
     const Prim left = prim_load(&row->left[n]);
     const Prim right = prim_load(&row->right[n]);
@@ -125,3 +125,11 @@ void exact_solve(const RiemannRow *row) {
                              : isothermal_exact(row->eos, left, right));
   }
 }
+
+const RiemannSolver riemann_exact = {
+    .name = "exact",
+    .summary = "By Newton's method",
+    .solve = exact_solve,
+    .needs = NEEDS_HYDRO,
+    .upwinds_each_wave = true,
+};

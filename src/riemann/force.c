@@ -2,7 +2,7 @@
  * Richtmyer's two-step Lax-Wendroff flux. The face's largest wave speed stands for dx/dt. */
 #include "riemann/hll.h"
 
-void force_solve(const RiemannRow *given) {
+static void force_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   const VReal half = simd_splat(0.5f);
   for (int n = 0; n < row.count; n++) {
@@ -24,3 +24,9 @@ void force_solve(const RiemannRow *given) {
     riemann_store(&row, n, cons_unpack(packed_scale(half, packed_add(richtmyer, lax_friedrichs))));
   }
 }
+
+const RiemannSolver riemann_force = {
+    .name = "force",
+    .summary = "FORCE",
+    .solve = force_solve,
+};

@@ -48,7 +48,7 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
   }
 }
 
-void hllc_solve(const RiemannRow *given) {
+static void hllc_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   Middle middles[IN_FLIGHT];
   riemann_in_stages(&row, STAGES, take_stage, middles);
@@ -56,3 +56,11 @@ void hllc_solve(const RiemannRow *given) {
     hlle_add_h_correction(given);
   }
 }
+
+const RiemannSolver riemann_hllc = {
+    .name = "hllc",
+    .summary = "Resolves the contact",
+    .solve = hllc_solve,
+    .needs = NEEDS_HYDRO,
+    .takes_h_correction = true,
+};

@@ -150,7 +150,7 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
   }
 }
 
-void hlld_solve(const RiemannRow *given) {
+static void hlld_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   Middle middles[IN_FLIGHT];
   riemann_in_stages(&row, STAGES, take_stage, middles);
@@ -158,3 +158,11 @@ void hlld_solve(const RiemannRow *given) {
     hlle_add_h_correction(given);
   }
 }
+
+const RiemannSolver riemann_hlld = {
+    .name = "hlld",
+    .summary = "Resolves the contact and the Alfven waves",
+    .solve = hlld_solve,
+    .needs = NEEDS_MHD,
+    .takes_h_correction = true,
+};

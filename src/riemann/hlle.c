@@ -36,3 +36,10 @@ void hlle_add_h_correction(const RiemannRow *given) {
     riemann_store(&row, n, cons_unpack(packed_add(row.flux[n], packed_scale(share, change))));
   }
 }
+
+const RiemannSolver riemann_hlle = {
+    .name = "hlle",
+    .summary = "One intermediate state",
+    .solve = hlle_solve,
+    .takes_h_correction = true,
+};

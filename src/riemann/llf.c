@@ -1,7 +1,7 @@
 /* The local Lax-Friedrichs flux (Rusanov 1961): the HLL flux of a symmetric fan. */
 #include "riemann/hll.h"
 
-void llf_solve(const RiemannRow *given) {
+static void llf_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   for (int n = 0; n < row.count; n++) {
     const Prim left = prim_load(&row.left[n]);
@@ -11,3 +11,9 @@ void llf_solve(const RiemannRow *given) {
     riemann_store(&row, n, cons_unpack(hll_flux(row.eos, left, right, bx, (Fan){-speed, speed})));
   }
 }
+
+const RiemannSolver riemann_llf = {
+    .name = "llf",
+    .summary = "Local Lax-Friedrichs",
+    .solve = llf_solve,
+};

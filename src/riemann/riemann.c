@@ -1,25 +1,31 @@
 #include "riemann/riemann.h"
 
-const RiemannSolver riemann_solvers[] = {
-    {.name = "llf", .solve = llf_solve},
-    {.name = "force", .solve = force_solve},
-    {.name = "hlle", .solve = hlle_solve, .takes_h_correction = true},
-    {.name = "hllc", .solve = hllc_solve, .needs = NEEDS_HYDRO, .takes_h_correction = true},
-    {.name = "hlld", .solve = hlld_solve, .needs = NEEDS_MHD, .takes_h_correction = true},
-    {.name = "roe", .solve = roe_solve, .upwinds_each_wave = true, .takes_h_correction = true},
-    {.name = "exact", .solve = exact_solve, .needs = NEEDS_HYDRO, .upwinds_each_wave = true},
-    {.name = "two-shock",
-     .solve = two_shock_solve,
-     .needs = NEEDS_HYDRO | NEEDS_ISOTHERMAL,
-     .upwinds_each_wave = true},
-    {.name = NULL},
-};
+#include <strings.h>
+
+#define SOLVERS(ROW)                                                                               \
+  ROW(llf) ROW(force) ROW(hlle) ROW(hllc) ROW(hlld) ROW(roe) ROW(exact) ROW(two_shock)
+
+#define DECLARE(name) extern const RiemannSolver riemann_##name;
+#define POINT_TO(name) &riemann_##name,
+SOLVERS(DECLARE)
+const RiemannSolver *const riemann_solvers[] = {SOLVERS(POINT_TO) NULL};
 
 const RiemannSolver *riemann_find(const char *name) {
-  for (const RiemannSolver *solver = riemann_solvers; solver->name; solver++) {
-    if (strcmp(solver->name, name) == 0) {
-      return solver;
-    }
+  const RiemannSolver *const *solver = riemann_solvers;
+  while (*solver && strcasecmp((*solver)->name, name) != 0) {
+    solver++;
   }
-  return NULL;
+  return *solver;
+}
+
+void riemann_print(FILE *stream) {
+  fprintf(stream, "## Riemann solvers\n\n| `flux` | Gas | Takes the H-correction | Kind "
+                  "|\n|---|---|---|---|\n");
+  for (const RiemannSolver *const *solver = riemann_solvers; *solver; solver++) {
+    fprintf(stream, "| `%s` | %s", (*solver)->name, (*solver)->needs ? "" : "any");
+    build_print_needs(stream, (*solver)->needs);
+    fprintf(stream, " | %s | %s |\n", (*solver)->takes_h_correction ? "yes" : "no",
+            (*solver)->summary);
+  }
+  fprintf(stream, "\n");
 }

@@ -21,27 +21,24 @@ typedef struct {
 } RiemannRow;
 
 typedef struct {
-  const char *name;
+  const char *name, *summary;
   void (*solve)(const RiemannRow *row);
   unsigned needs;
   bool upwinds_each_wave; /* A wave that moves away from the face does not affect the flux. */
   bool takes_h_correction;
 } RiemannSolver;
 
-/* Ends with a row whose name is NULL. */
-extern const RiemannSolver riemann_solvers[];
+/* Ends with NULL. */
+extern const RiemannSolver *const riemann_solvers[];
 
 /* NULL if there is none of that name. */
 const RiemannSolver *riemann_find(const char *name);
 
-void llf_solve(const RiemannRow *given);
-void force_solve(const RiemannRow *given);
+/* Prints their table, as Markdown. */
+void riemann_print(FILE *stream);
+
+/* The one that others fall back on. */
 void hlle_solve(const RiemannRow *given);
-void hllc_solve(const RiemannRow *given);
-void hlld_solve(const RiemannRow *given);
-void roe_solve(const RiemannRow *row);
-void exact_solve(const RiemannRow *row);
-void two_shock_solve(const RiemannRow *given);
 
 SIMD_INLINE VReal riemann_bx(const RiemannRow *row, int n) {
   return HAS_FIELD ? row->bx[n] : simd_splat(0);

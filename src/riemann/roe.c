@@ -126,7 +126,7 @@ void roe_solve_linear(const RiemannRow *given, VMask *failed) {
 }
 
 /* HLLE stands in on just the faces where the linearisation fails (Einfeldt et al. 1991). */
-void roe_solve(const RiemannRow *row) {
+static void roe_solve(const RiemannRow *row) {
   VMask failed[ROW_MAX];
   roe_solve_linear(row, failed);
   for (int n = 0; n < row->count; n++) {
@@ -139,3 +139,11 @@ void roe_solve(const RiemannRow *row) {
     }
   }
 }
+
+const RiemannSolver riemann_roe = {
+    .name = "roe",
+    .summary = "Linearised, with every wave",
+    .solve = roe_solve,
+    .upwinds_each_wave = true,
+    .takes_h_correction = true,
+};

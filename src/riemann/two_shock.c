@@ -2,7 +2,7 @@
  * A rarefaction that straddles the face is still sampled as a fan. */
 #include "riemann/isothermal.h"
 
-void two_shock_solve(const RiemannRow *given) {
+static void two_shock_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   const VReal c = simd_sqrt(simd_splat(row.eos.iso_csound2));
   for (int n = 0; n < row.count; n++) {
@@ -15,3 +15,11 @@ void two_shock_solve(const RiemannRow *given) {
     riemann_store(&row, n, isothermal_flux(row.eos, left, right, c, d_star, v_star));
   }
 }
+
+const RiemannSolver riemann_two_shock = {
+    .name = "two-shock",
+    .summary = "Both waves obey the shock relation",
+    .solve = two_shock_solve,
+    .needs = NEEDS_HYDRO | NEEDS_ISOTHERMAL,
+    .upwinds_each_wave = true,
+};

@@ -1,8 +1,8 @@
 /* The stages of a run that change its tree. */
 #include "mesh/layout.h"
-#include "mesh/regions.h"
-#include "mesh/regrid.h"
-#include "run/run.h"
+#include "mesh/refine/regions.h"
+#include "mesh/refine/regrid.h"
+#include "run/advance.h"
 
 static void keep_counters(const Tree *old, Tree *tree) {
   for (Leaf *leaf = tree->leaves; leaf < tree->leaves + tree->count; leaf++) {
@@ -19,8 +19,8 @@ static bool move_to(Run *run, Tree tree) {
     return false;
   }
   keep_counters(&mesh->tree, &tree);
-  sources_leave_blocks(&run->sources);
-  step_leave_blocks(&run->stepper);
+  advance_leave_blocks(run);
+  stepper_leave_blocks(&run->stepper);
   exchange_free(&run->exchange);
   mesh_free_grids(mesh, &mesh->spares);
   const Mesh moved = regrid_mesh(mesh, tree);
@@ -33,7 +33,7 @@ static bool move_to(Run *run, Tree tree) {
   mesh->spares = mesh_allocate_grids(mesh);
   run->exchange = exchange_plan(mesh);
   boundary_fill_new(&run->boundaries, &run->exchange, mesh);
-  step_take_blocks(&run->stepper);
+  stepper_take_blocks(&run->stepper);
   run->regrids++;
   return true;
 }
@@ -46,7 +46,7 @@ void run_adapt(Run *run) {
   const double start = comm_wall_time();
   const int64_t floored = run->mesh.floored;
   if (move_to(run, criterion_next_tree(&run->criterion, &run->mesh, refinement, false))) {
-    const char *fault = step_inspect(&run->stepper);
+    const char *fault = stepper_inspect(&run->stepper);
     if (fault) {
       error_all("the regrid after cycle %lld left a state that is not physical: %s",
                 (long long)run->mesh.cycle, fault);

@@ -1,6 +1,6 @@
 #include "run/criterion.h"
 
-#include "mesh/regions.h"
+#include "mesh/refine/regions.h"
 
 #include <string.h>
 
@@ -10,16 +10,16 @@ enum { REACH = NGHOST - 1 };
 /* It is coarsened only after asking this many times in a row. */
 enum { PATIENCE = 3 };
 
-Criterion criterion_choose(const Settings *settings, const Input *input, const Problem *problem,
-                           const void *data) {
+Criterion criterion_choose(const Settings *settings, const Input *input, RefineFunction own,
+                           const Variable *variables, const void *data) {
   Criterion criterion = {.amr = settings->refinement.amr, .data = data};
-  criterion.own = criterion.amr.variable ? NULL : problem->refine;
+  criterion.own = criterion.amr.variable ? NULL : own;
   const char *name = criterion.amr.variable ? criterion.amr.variable : "d";
   if (!(quantity_find(name, &criterion.quantity) ||
-        quantity_find_own(problem->variables, data, name, &criterion.quantity)) ||
+        quantity_find_own(variables, data, name, &criterion.quantity)) ||
       criterion.quantity.width != 1) {
     input_fail(input, "amr", "variable", "must be one of %s",
-               quantity_names(problem->variables) + strlen("cons, prim, "));
+               quantity_names(variables) + strlen("cons, prim, "));
   }
   return criterion;
 }

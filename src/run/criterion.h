@@ -12,8 +12,8 @@ typedef struct {
   const void *data;
 } Criterion;
 
-Criterion criterion_choose(const Settings *settings, const Input *input, const Problem *problem,
-                           const void *data);
+Criterion criterion_choose(const Settings *settings, const Input *input, RefineFunction own,
+                           const Variable *variables, const void *data);
 
 /* Collective: the tree that the state asks for, within one level of the mesh's. It keeps the static
  * regions, and updates the leaves' counters. The ghost cells must be up to date.

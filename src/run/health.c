@@ -48,7 +48,7 @@ static char *first_fault(const Mesh *mesh, char *own) {
 
 char *health_inspect_state(Run *run) {
   const Mesh *mesh = &run->mesh;
-  char *fault = step_inspect(&run->stepper);
+  char *fault = stepper_inspect(&run->stepper);
   if (fault || !HAS_FIELD) {
     return fault;
   }
@@ -120,7 +120,7 @@ char *health_inspect_cycle(const Run *run) {
     return memory_format(
         "the problem's source drains more mass than a cell holds, and has made the "
         "time step collapse: %s",
-        step_describe_strain(&run->stepper, STRAIN_MASS));
+        stepper_describe_strain(&run->stepper, STRAIN_MASS));
   }
   return inspect_boundaries(run);
 }
@@ -132,7 +132,7 @@ void health_check_step(Run *run) {
       stepper->strain[STRAIN_MASS] > stepper->strain[STRAIN_HEAT] ? STRAIN_MASS : STRAIN_HEAT;
   if (!health->source_is_stiff && stepper->strain[worse] > 0.5) {
     health->source_is_stiff = true;
-    char *cell = step_describe_strain(stepper, worse);
+    char *cell = stepper_describe_strain(stepper, worse);
     report_interrupt(run);
     error_warn("at time %g the problem's source takes %.0f%% of a cell's %s in one step, which is "
                "too much to be accurate. Lower cour_no. The step left this: %s",
@@ -143,7 +143,7 @@ void health_check_step(Run *run) {
   health->longest_step = fmax(health->longest_step, stepper->stable_dt);
   if (!health->crawls && is_crawling(run)) {
     health->crawls = true;
-    char *cell = step_describe_fastest(stepper);
+    char *cell = stepper_describe_fastest(stepper);
     report_interrupt(run);
     error_warn("by time %g the time step has fallen a thousandfold. It is set by this: %s",
                run->mesh.time, cell);
@@ -163,7 +163,7 @@ void health_check_start(Run *run) {
   const double divergence = mesh_max_divergence(&run->mesh);
   run->health.diverges = divergence > largest_divergence;
   if (run->health.diverges) {
-    (run->problem.classic || run->restart.path ? error_warn : error_all)(
+    (run->problem.habits.may_diverge || run->restart.path ? error_warn : error_all)(
         "the initial field has a divergence: |div B| dx / |B| reaches %.3g. Give it as a vector "
         "potential, and see that it suits the boundaries",
         divergence);

@@ -10,34 +10,32 @@ static const Key limit_keys[] = {
     KEY_END,
 };
 
-static const Key method_keys[] = {
-    KEY(Method, cour_no, KEY_OPTIONAL, "(0, 1]", "the Courant number"),
-    KEY_END,
-};
+static const Key courant_key = KEY(Method, cour_no, KEY_OPTIONAL, "(0, 1]", "the Courant number");
 
 void notes_start(Run *run) {
   run->first_method = run->method;
-  run->first_physics = run->sources.physics;
+  run->first_physics = run->modules.physics;
 }
 
 static double real_of(const Key *key, const void *values) {
   return key->type == KEY_REAL ? *(const double *)((const char *)values + key->offset) : NAN;
 }
 
-static void write_changes(const Key *keys, const void *first, const void *now, Buffer *text) {
-  for (const Key *key = keys; key->name; key++) {
-    if (islessgreater(real_of(key, first), real_of(key, now))) {
-      buffer_printf(text, "<changed_from>\n%s = %.17g\n<changed_to>\n%s = %.17g\n", key->name,
-                    real_of(key, first), key->name, real_of(key, now));
-    }
+static void write_change(const Key *key, const void *first, const void *now, Buffer *text) {
+  if (islessgreater(real_of(key, first), real_of(key, now))) {
+    buffer_printf(text, "<changed_from>\n%s = %.17g\n<changed_to>\n%s = %.17g\n", key->name,
+                  real_of(key, first), key->name, real_of(key, now));
   }
 }
 
 Buffer notes_write(const Run *run) {
+  const double advice = run->modules.world.advice;
   Buffer text = {0};
-  keys_format("limits", limit_keys, &(Limits){run->sources.advice, run->asked_dt}, &text);
-  write_changes(method_keys, &run->first_method, &run->method, &text);
-  write_changes(physics_keys, &run->first_physics, &run->sources.physics, &text);
+  keys_format("limits", limit_keys, &(Limits){isfinite(advice) ? advice : 0, run->asked_dt}, &text);
+  write_change(&courant_key, &run->first_method, &run->method, &text);
+  for (int n = 0; module_physics_key(n); n++) {
+    write_change(module_physics_key(n), &run->first_physics, &run->modules.physics, &text);
+  }
   return text;
 }
 
@@ -48,19 +46,19 @@ static double read_real(Input *notes, const char *block, const char *name) {
   return value;
 }
 
-static void read_changes(Input *notes, const Key *keys, const void *first, void *now) {
-  for (const Key *key = keys; key->name; key++) {
-    if (read_real(notes, "changed_from", key->name) == real_of(key, first)) {
-      *(double *)((char *)now + key->offset) = read_real(notes, "changed_to", key->name);
-    }
+static void read_change(Input *notes, const Key *key, const void *first, void *now) {
+  if (read_real(notes, "changed_from", key->name) == real_of(key, first)) {
+    *(double *)((char *)now + key->offset) = read_real(notes, "changed_to", key->name);
   }
 }
 
 void notes_read(Run *run, Input *notes) {
   Limits limits = {0};
   keys_read(notes, "limits", limit_keys, &limits);
-  run->sources.advice = limits.advice;
+  run->modules.world.advice = limits.advice > 0 ? limits.advice : INFINITY;
   run->asked_dt = run->asked_dt > 0 ? run->asked_dt : limits.asked_dt;
-  read_changes(notes, method_keys, &run->first_method, &run->method);
-  read_changes(notes, physics_keys, &run->first_physics, &run->sources.physics);
+  read_change(notes, &courant_key, &run->first_method, &run->method);
+  for (int n = 0; module_physics_key(n); n++) {
+    read_change(notes, module_physics_key(n), &run->first_physics, &run->modules.physics);
+  }
 }

@@ -2,7 +2,7 @@
 
 #include "base/signals.h"
 #include "mesh/layout.h"
-#include "mesh/regions.h"
+#include "mesh/refine/regions.h"
 #include "prob/registry.h"
 
 #include <errno.h>
@@ -24,8 +24,8 @@ bool report_information(const CommandLine *line) {
         "# Input keys\n\nThis page is the output of `athena --keys`. Letter case does not matter "
         "in a key. The defaults of\n`problem` and of `<method>` are those given to configure.\n\n");
     settings_print_keys(stdout);
-    printf("## `<physics>`\n\n");
-    keys_print(stdout, physics_keys);
+    riemann_print(stdout);
+    modules_print(stdout);
     printf("## `<outputN>`\n\n");
     keys_print(stdout, series_keys);
     registry_print(stdout);

@@ -70,9 +70,9 @@ int restart_highest_number(const char *folder, const char *id) {
 static char *open_file(Restart *restart, char *path) {
   free(restart->path);
   restart->path = path;
-  restart->classic = classic_restart_is(path);
-  if (restart->classic) {
-    classic_restart_open(&restart->old, path);
+  restart->is_ours = !athena42_is(path);
+  if (!restart->is_ours) {
+    athena42_open(&restart->old, path);
     return NULL;
   }
   return checkpoint_open(&restart->checkpoint, path);
@@ -134,7 +134,7 @@ Input *restart_begin(Restart *restart, const CommandLine *line) {
 
   /* An input file replaces the stored parameters. But the problem and the method, whose defaults
    * depend on the build, stay as they were unless it names others. */
-  const Input *stored = restart->classic ? restart->old.parameters : restart->checkpoint.parameters;
+  const Input *stored = restart->is_ours ? restart->checkpoint.parameters : restart->old.parameters;
   Input *input = input_create();
   for (int n = 0; n < stored->count; n++) {
     const Entry *entry = stored->entries[n];
@@ -153,10 +153,39 @@ Input *restart_begin(Restart *restart, const CommandLine *line) {
 }
 
 void restart_end(Restart *restart) {
-  if (restart->path && restart->classic) {
-    classic_restart_close(&restart->old);
-  } else if (restart->path) {
+  if (restart->is_ours) {
     checkpoint_close(&restart->checkpoint);
+  } else if (restart->path) {
+    athena42_close(&restart->old);
   }
   free(restart->path);
+}
+
+void restart_check_grid(const Restart *restart, Settings *settings, const Input *input) {
+  if (restart->is_ours) {
+    checkpoint_check_grid(&restart->checkpoint, settings, input);
+  } else if (restart->path) {
+    athena42_check_grid(&restart->old, settings, input);
+  }
+}
+
+bool restart_is_refined(const Restart *restart) {
+  return restart->is_ours && checkpoint_is_refined(&restart->checkpoint);
+}
+
+Buffer restart_section(const Restart *restart, const char *name) {
+  return restart->is_ours ? checkpoint_section(&restart->checkpoint, name) : (Buffer){0};
+}
+
+Extras restart_load(const Restart *restart, Outputs *outputs) {
+  return restart->is_ours ? checkpoint_load(&restart->checkpoint, outputs)
+                          : athena42_load(&restart->old, outputs);
+}
+
+void restart_rewind_tables(const Restart *restart, const Outputs *outputs) {
+  if (restart->is_ours) {
+    checkpoint_rewind_tables(&restart->checkpoint, outputs);
+  } else {
+    athena42_rewind_tables(outputs);
+  }
 }

@@ -2,6 +2,7 @@
 
 #include "base/signals.h"
 #include "output/error_norms.h"
+#include "run/advance.h"
 #include "run/health.h"
 #include "run/notes.h"
 #include "run/report.h"
@@ -10,7 +11,8 @@
 
 void run_fill_ghosts(Run *run) {
   const double start = comm_wall_time();
-  sources_fill_ghosts(&run->sources);
+  run->modules.world.ghosts_stale = true;
+  run->modules.world.fill_ghosts(&run->modules.world);
   run->clocks.communication += comm_wall_time() - start;
 }
 
@@ -32,11 +34,10 @@ static char *write_checkpoint(Run *run, bool finished) {
   const double start = comm_wall_time();
   int *next = run->outputs.checkpoints ? &run->outputs.checkpoints->number : &run->next_checkpoint;
   const Extras extras = {(*next)++,     run->last_dt,     finished,
-                         save_own(run), notes_write(run), run->sources.cooling.table};
+                         save_own(run), notes_write(run), modules_save(&run->modules)};
   char *path = memory_format("%s.%04d.rst", run->outputs.base, extras.number);
   checkpoint_write(path, &run->outputs, &extras);
-  free(extras.own.bytes);
-  free(extras.notes.bytes);
+  checkpoint_free_extras(&extras);
   run->checkpoint_cycle = run->mesh.cycle;
   run->clocks.checkpoint = comm_wall_time() - start;
   return path;
@@ -85,7 +86,7 @@ static double obey_problem(Run *run, double allowed) {
 /* Stone et al. (2008) section 6.1 step 11, with the limits of Athena 4.2. */
 void run_choose_step(Run *run) {
   const double remaining = run->settings.time.tlim - run->mesh.time;
-  double dt = sources_limit_step(&run->sources);
+  double dt = modules_limit_step(&run->modules);
   dt = fmin(dt, run->stepper.stable_dt);
   dt = run->asked_dt > 0 ? obey_problem(run, dt) : dt;
   run->longest_dt = dt;
@@ -162,8 +163,8 @@ static void adopt_boundaries(Run *run) {
 /* The hook may change cells, so they are checked again. */
 static void call_problem(Run *run) {
   Mesh *mesh = &run->mesh;
-  if (run->problem.classic) {
-    boundary_keep_ghosts(mesh, sources_state_before(&run->sources));
+  if (run->problem.habits.reads_old_ghosts) {
+    boundary_keep_ghosts(mesh, advance_state_before(run));
   }
 
   /* A step that was asked for is shown a hair longer, so that asking for it again is seen. */
@@ -181,14 +182,13 @@ static void call_problem(Run *run) {
   const char *fault = health_inspect_state(run);
   if (fault) {
     for (int n = 0; n < mesh->grid_count; n++) {
-      grid_swap(&mesh->grids[n], &sources_state_before(&run->sources)[n]);
+      grid_swap(&mesh->grids[n], &advance_state_before(run)[n]);
     }
     fail_step(run,
               memory_format("the problem's work in the loop left a state that is not physical: %s",
                             fault));
   }
   adopt_boundaries(run);
-  sources_notice_changes(&run->sources, run->problem.cooling, run->problem.resistivity);
 }
 
 void run_warn_of_floors(Run *run, int64_t before) {
@@ -205,15 +205,12 @@ void run_advance(Run *run) {
   const double start = comm_wall_time();
   const double tlim = run->settings.time.tlim;
   if (!(run->longest_dt > 1e-13 * fabs(mesh->time))) {
-    fail_step(run,
-              memory_format("the time step collapsed: %s", step_describe_fastest(&run->stepper)));
+    fail_step(
+        run, memory_format("the time step collapsed: %s", stepper_describe_fastest(&run->stepper)));
   }
   const int64_t floored = mesh->floored;
-  const Problem *problem = &run->problem;
-  const Potential potential = {problem->potential, problem->moving_potential, run->data,
-                               .given_is_static = problem->static_potential};
   const char *fault = health_inspect_cycle(run);
-  fault = fault ? fault : sources_advance(&run->sources, potential, problem->source);
+  fault = fault ? fault : advance_state(run);
   if (fault) {
     fail_step(run, fault);
   }
@@ -235,6 +232,10 @@ void run_advance(Run *run) {
   run->updates[1] += (double)mesh_cell_count(mesh);
   mesh->cycle++;
   mesh_set_clock(mesh, at_end ? tlim : mesh->time + mesh->dt, mesh->dt);
+  if (run->problem.in_loop) {
+    modules_choose(&run->modules, &run->problem, run->data);
+    modules_resume(&run->modules);
+  }
   run->clocks.integration += comm_wall_time() - start;
 }
 
@@ -244,9 +245,7 @@ static void measure_error(Run *run) {
     char *own = memory_format("%s-errors.dat", run->outputs.base);
     for (GridS *grid = run->mesh.spares; grid < run->mesh.spares + run->mesh.grid_count; grid++) {
       solution_apply(&problem->exact, run->data, grid, grid->cells, (Box){0}, run->mesh.time);
-      if (run->sources.physics.full_velocity) {
-        shear_add_background(&run->sources.shear, grid, 1);
-      }
+      modules_adapt_solution(&run->modules, grid);
     }
     const double error =
         error_norms_write(&run->mesh, problem->error_file ? problem->error_file : own);

@@ -7,8 +7,8 @@
 #include "output/outputs.h"
 #include "prob/problem.h"
 #include "run/criterion.h"
+#include "run/modules.h"
 #include "run/restart.h"
-#include "sources/sources.h"
 
 typedef enum { STOP_NONE, STOP_TIME, STOP_CYCLES, STOP_WALL_TIME, STOP_SIGNAL } StopReason;
 
@@ -26,7 +26,20 @@ typedef struct {
   double longest_step; /* That the Courant condition has allowed. */
 } Health;
 
+/* What a step that fails goes back to. */
 typedef struct {
+  GridS *copy;
+  bool copied;  /* The state is in the copy. Otherwise it is in the grids, or once they are */
+  bool swapped; /* swapped, in the spares. */
+  int64_t repaired, floored;
+  double advice;
+} WayBack;
+
+typedef struct {
+  /* Has its say on <physics> before the problem. `old_keys` is for a problem that does not choose
+   * its own physics. */
+  void (*amend_physics)(Input *input, Physics *physics, bool old_keys);
+
   CommandLine line;
   Input *input;
   Settings settings;
@@ -39,7 +52,8 @@ typedef struct {
   Boundaries boundaries;
   Exchange exchange;
   Stepper stepper;
-  Sources sources;
+  Modules modules;
+  WayBack way_back;
   Criterion criterion;
   Outputs outputs;
 

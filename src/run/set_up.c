@@ -1,11 +1,11 @@
 #include "run/run.h"
 
-#include "input/number.h"
-#include "mesh/finest.h"
+#include "checkpoint/checkpoint_tree.h"
 #include "mesh/layout.h"
-#include "mesh/regions.h"
-#include "output/checkpoint_tree.h"
+#include "mesh/refine/finest.h"
+#include "mesh/refine/regions.h"
 #include "prob/registry.h"
+#include "run/advance.h"
 #include "run/health.h"
 #include "run/notes.h"
 #include "run/report.h"
@@ -23,24 +23,23 @@ static void write_on_request(void *context, bool all) {
   }
 }
 
-static bool has_stored_tree(const Run *run) {
-  return run->restart.path && !run->restart.classic &&
-         checkpoint_is_refined(&run->restart.checkpoint);
-}
-
 static bool is_refined(const Run *run) {
-  return run->settings.refinement.finest > 0 || has_stored_tree(run);
+  return run->settings.refinement.finest > 0 || restart_is_refined(&run->restart);
 }
 
 static void choose_problem(Run *run) {
-  run->problem = *registry_choose(&run->settings, run->input);
+  run->problem = registry_choose(&run->settings, run->input);
   run->data = memory_allocate(1, run->problem.data_size);
-  run->sources = (Sources){.physics = physics_read(run->input, run->problem.classic),
-                           .data = run->data,
-                           .mesh = &run->mesh,
-                           .boundaries = &run->boundaries,
-                           .exchange = &run->exchange,
-                           .stepper = &run->stepper};
+  run->modules.world =
+      (World){.mesh = &run->mesh,
+              .boundaries = &run->boundaries,
+              .stepper = &run->stepper,
+              .input = run->input,
+              .stored_input = run->restart.is_ours ? run->restart.checkpoint.parameters : NULL,
+              .advice = INFINITY};
+  advance_connect(run);
+  modules_create(&run->modules);
+  run->amend_physics(run->input, &run->modules.physics, !run->problem.habits.chooses_late);
   if (run->problem.keys) {
     keys_read(run->input, "problem", run->problem.keys, run->data);
   }
@@ -51,7 +50,7 @@ static void choose_problem(Run *run) {
                                            .refined = is_refined(run),
                                            .settings = &run->settings,
                                            .input = run->input,
-                                           .physics = &run->sources.physics,
+                                           .physics = &run->modules.physics,
                                            .problem = &run->problem,
                                            .mesh = &run->mesh,
                                            .boundaries = &run->boundaries,
@@ -66,38 +65,11 @@ static void choose_boundaries(Run *run) {
   run->boundaries.initial = &run->problem.initial;
 }
 
-/* The checkpoint's cooling table serves unless the run names another. */
-static void find_stored_table(Run *run) {
-  if (run->restart.path && !run->restart.classic && !run->sources.stored_table.bytes) {
-    const Entry *then = input_peek(run->restart.checkpoint.parameters, "physics", "cooling_table");
-    const Entry *now = input_peek(run->input, "physics", "cooling_table");
-    if (!now || (then && strcmp(then->value, now->value) == 0)) {
-      run->sources.stored_table = checkpoint_cooling_table(&run->restart.checkpoint);
-    }
-  }
-}
-
-static void choose_physics(Run *run) {
-  run->sources.own_cooling = run->problem.cooling;
-  run->sources.own_resistivity = run->problem.resistivity;
-  find_stored_table(run);
-  sources_choose(&run->sources, run->input);
-  const Entry *stored =
-      run->restart.path && !run->restart.classic
-          ? input_peek(run->restart.checkpoint.parameters, "physics", "full_velocity")
-          : NULL;
-  double before = run->sources.physics.full_velocity;
-  if (stored && run->sources.physics.omega != 0 &&
-      (number_real(stored->value, &before) || before != run->sources.physics.full_velocity)) {
-    input_fail(run->input, "physics", "full_velocity", "cannot change on a restart: %s has %s",
-               run->restart.path, stored->value);
-  }
-}
-
 /* A restart begins with the mesh that it stored, and adds its regions once that is loaded. */
 static void divide_domain(Run *run) {
   if (!is_refined(run)) {
-    layout_blocks(&run->mesh, &run->settings, run->input, run->line.dry_run, run->problem.classic);
+    layout_blocks(&run->mesh, &run->settings, run->input, run->line.dry_run,
+                  run->problem.habits.one_block_a_rank);
     return;
   }
   const Tree shape = regions_choose_shape(&run->mesh.domain, &run->settings, run->input);
@@ -105,7 +77,7 @@ static void divide_domain(Run *run) {
   if (!run->restart.path) {
     regions_require(&shape, &run->settings.refinement, &splits);
   }
-  const Tree tree = has_stored_tree(run)
+  const Tree tree = restart_is_refined(&run->restart)
                         ? checkpoint_tree_read(&run->restart.checkpoint.archive, &shape)
                         : tree_grow(&shape, &splits);
   layout_tree(&run->mesh, tree, &run->settings, run->input, run->line.dry_run);
@@ -126,41 +98,39 @@ static void protect_checkpoints(Run *run) {
 void run_plan(Run *run) {
   run->input = restart_begin(&run->restart, &run->line);
   run->settings = settings_read(run->input);
-  if (run->restart.path && run->restart.classic) {
-    classic_restart_check_grid(&run->restart.old, &run->settings, run->input);
-  } else if (run->restart.path) {
-    checkpoint_check_grid(&run->restart.checkpoint, &run->settings, run->input);
-  }
+  restart_check_grid(&run->restart, &run->settings, run->input);
   run->method = method_choose(&run->settings, run->input);
   run->mesh = (Mesh){.comm = comm_world(),
                      .domain = layout_domain(&run->settings),
                      .gas = {run->settings.gas.gamma, run->settings.gas.iso_csound}};
   choose_problem(run);
-  if (!run->problem.classic) {
+  modules_read(&run->modules, &run->problem, &run->restart);
+  if (!run->problem.habits.chooses_late) {
     choose_boundaries(run);
   }
   divide_domain(run);
-  if (!run->problem.classic) {
-    choose_physics(run);
+  if (!run->problem.habits.chooses_late) {
+    modules_choose(&run->modules, &run->problem, run->data);
   }
-  run->criterion = criterion_choose(&run->settings, run->input, &run->problem, run->data);
-  run->outputs = outputs_read(
-      run->input, &run->settings, &run->mesh, &run->boundaries,
-      (OutputHooks){run->problem.history, run->problem.variables, run->problem.writers, run->data});
+  const Variable *variables = (const Variable *)run->modules.variables.bytes;
+  run->criterion =
+      criterion_choose(&run->settings, run->input, run->problem.refine, variables, run->data);
+  run->outputs =
+      outputs_read(run->input, &run->settings, &run->mesh, &run->boundaries,
+                   (OutputHooks){run->problem.history, variables, run->problem.writers, run->data,
+                                 (const Variable *)run->modules.history.bytes});
   protect_checkpoints(run);
-  if (!run->problem.classic || run->line.dry_run) {
+  if (!run->problem.habits.chooses_late || run->line.dry_run) {
     input_warn_unread(run->input);
   }
 }
 
-/* A classic problem chooses its boundaries and its physics while it sets or loads its state. */
 static void connect_blocks(Run *run) {
-  if (run->problem.classic) {
+  if (run->problem.habits.chooses_late) {
     choose_boundaries(run);
-    choose_physics(run);
+    modules_choose(&run->modules, &run->problem, run->data);
   }
   mesh_update_geometry(&run->mesh);
-  sources_connect(&run->sources);
   exchange_free(&run->exchange);
   run->exchange = exchange_plan(&run->mesh);
   run_fill_ghosts(run);
@@ -181,8 +151,8 @@ static void set_initial_state(Run *run) {
   do {
     for (GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
       solution_apply(&run->problem.initial, run->data, grid, grid->all, (Box){0}, 0);
-      if (run->sources.physics.full_velocity && !run->problem.classic) {
-        shear_add_background(&run->sources.shear, grid, 1);
+      if (!run->problem.habits.fills_as_stored) {
+        modules_adapt_solution(&run->modules, grid);
       }
     }
     divergence = fresh_tree ? mesh_max_divergence(mesh) : 0;
@@ -200,8 +170,7 @@ static void set_initial_state(Run *run) {
 }
 
 static void load_state(Run *run) {
-  Extras extras = run->restart.classic ? classic_restart_load(&run->restart.old, &run->outputs)
-                                       : checkpoint_load(&run->restart.checkpoint, &run->outputs);
+  const Extras extras = restart_load(&run->restart, &run->outputs);
   run->last_dt = extras.last_dt;
   run->had_finished = extras.finished;
   run->checkpoint_cycle = run->mesh.cycle;
@@ -228,7 +197,7 @@ static void load_state(Run *run) {
     mesh_set_clock(&run->mesh, run->mesh.time, shown);
   }
   free(extras.own.bytes);
-  if (!run->restart.classic) {
+  if (run->restart.is_ours) {
     notes_read(run, run->restart.checkpoint.state);
   }
   connect_blocks(run);
@@ -261,16 +230,17 @@ void run_set_up(Run *run) {
   } else if (run->problem.before_loop) {
     run_fill_ghosts(run);
   }
-  if (run->problem.classic) { /* By now it has read most of its keys. */
+  if (run->problem.habits.chooses_late) { /* By now it has read most of its keys. */
     input_warn_unread(run->input);
   }
-  run->stepper = step_create(&run->mesh, &run->boundaries, &run->exchange, &run->method,
-                             &run->settings.mesh, run->data);
+  run->stepper = stepper_create(&run->mesh, &run->boundaries, &run->exchange, &run->method,
+                                &run->settings.mesh, run->data);
   if (run->restart.path && mesh_is_refined(&run->mesh)) {
     run_add_regions(run);
   }
   health_check_start(run);
-  sources_start(&run->sources);
+  advance_connect_stepper(run);
+  modules_start(&run->modules);
   run_choose_step(run);
   run->first_time = run->mesh.time;
   run->first_cycle = run->mesh.cycle;
@@ -279,10 +249,8 @@ void run_set_up(Run *run) {
     enter_folder(run->line.directory);
   }
   outputs_start(&run->outputs);
-  if (run->restart.path && !run->restart.classic) {
-    checkpoint_rewind_tables(&run->restart.checkpoint, &run->outputs);
-  } else if (run->restart.path) {
-    classic_restart_rewind_tables(&run->outputs);
+  if (run->restart.path) {
+    restart_rewind_tables(&run->restart, &run->outputs);
   } else if (run->line.restart) {
     checkpoint_rewind_tables(NULL, &run->outputs); /* An earlier launch may have been killed. */
   }
@@ -294,8 +262,9 @@ void run_free(Run *run) {
     run->problem.release(run->data);
   }
   outputs_free(&run->outputs);
-  sources_free(&run->sources);
-  step_free(&run->stepper);
+  advance_leave_blocks(run);
+  modules_free(&run->modules);
+  stepper_free(&run->stepper);
   exchange_free(&run->exchange);
   mesh_free(&run->mesh);
   restart_end(&run->restart);

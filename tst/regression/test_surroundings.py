@@ -47,7 +47,7 @@ def test_binary_built_with_fast_math_does_not_run(tmp_path, compiler, flags, fau
                                      "int main(void) { arithmetic_check(); return 0; }\n")
     subprocess.run([compiler, "-O2", "-w", "-ffp-contract=off", *flags, "-I", harness.ROOT / "src",
                     "-I", build / "src", harness.ROOT / "src/base/arithmetic.c", "main.c",
-                    build / "libcore.a", "-lm"], cwd=tmp_path, check=True)
+                    build / "libathena.a", "-lm"], cwd=tmp_path, check=True)
     result = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True)
     assert result.returncode == (fault is not None)
     assert fault is None or (fault in result.stderr and "without fast math" in result.stderr)

@@ -269,7 +269,8 @@ static void test_exact_solver_on_sod(void) {
 }
 
 int main(void) {
-  for (const RiemannSolver *solver = riemann_solvers; solver->name; solver++) {
+  for (int n = 0; riemann_solvers[n]; n++) {
+    const RiemannSolver *solver = riemann_solvers[n];
     for (int kind = 0; kind < FIELD_KINDS && build_has(solver->needs); kind++) {
       for (int trial = 0; trial < TRIALS; trial++) {
         test_solver(solver, kind, trial);

@@ -1,0 +1,190 @@
+#include "integrate/stepper.h"
+
+#include "integrate/update.h"
+
+Stepper stepper_create(Mesh *mesh, const Boundaries *boundaries, Exchange *exchange,
+                       const Method *method, const MeshSettings *tiles, const void *data) {
+  Stepper stepper = {.mesh = mesh,
+                     .boundaries = boundaries,
+                     .exchange = exchange,
+                     .method = method,
+                     .data = data,
+                     .sweeper = sweep_create(tiles)};
+  stepper_take_blocks(&stepper);
+  return stepper;
+}
+
+void stepper_take_blocks(Stepper *stepper) {
+  const size_t count = (size_t)stepper->mesh->grid_count;
+  stepper->findings = memory_allocate(count, sizeof(Findings));
+  stepper->gravity = memory_allocate(count, sizeof(Real *));
+  stepper->marks = memory_allocate(count, sizeof(Real *));
+  stepper->tabulated = false;
+  if (mesh_is_refined(stepper->mesh)) {
+    stepper->correction = correction_plan(stepper->mesh);
+  }
+}
+
+void stepper_leave_blocks(Stepper *stepper) {
+  for (int n = 0; stepper->mesh && n < stepper->mesh->grid_count; n++) {
+    free(stepper->findings[n].failed.bytes);
+    free(stepper->gravity[n]);
+    free(stepper->marks[n]);
+  }
+  free(stepper->findings);
+  free(stepper->gravity);
+  free(stepper->marks);
+  mesh_free_grids(stepper->mesh, &stepper->stage);
+  correction_free(&stepper->correction);
+}
+
+void stepper_free(Stepper *stepper) {
+  stepper_leave_blocks(stepper);
+  sweep_free(&stepper->sweeper);
+}
+
+void stepper_forget(Findings *findings) {
+  findings->failed.size = 0;
+  findings->speed[0] = findings->speed[1] = findings->speed[2] = 0;
+}
+
+Task stepper_task(const Stepper *stepper, int n) {
+  const Mesh *mesh = stepper->mesh;
+  return (Task){.method = stepper->method,
+                .old = &mesh->grids[n],
+                .stage = stepper->stage ? &stepper->stage[n] : NULL,
+                .next = &mesh->spares[n],
+                .time = mesh->time,
+                .dt = mesh->dt,
+                .gravity = stepper->pulls ? stepper->gravity[n] : NULL,
+                .surface = correction_surface(&stepper->correction, n),
+                .unchecked = correction_changes(&stepper->correction, n),
+                .boundaries = stepper->boundaries,
+                .source = stepper->source,
+                .data = stepper->data};
+}
+
+void stepper_queue(Stepper *stepper, int n, Box box, bool marked) {
+  Task task = stepper_task(stepper, n);
+  task.marks = marked ? stepper->marks[n] : NULL;
+  sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
+}
+
+static void queue_check(Stepper *stepper, const GridS *grids, int n) {
+  stepper_forget(&stepper->findings[n]);
+  sweep_add(&stepper->sweeper, &(Task){.old = &grids[n]}, grids[n].cells, &stepper->findings[n]);
+}
+
+void stepper_sweep(Stepper *stepper) {
+  Mesh *mesh = stepper->mesh;
+  correction_undo(&stepper->correction);
+  sweep_run(&stepper->sweeper, stepper->method->advance);
+  if (!stepper->correction.mesh) {
+    return;
+  }
+  const double start = comm_wall_time();
+  correction_apply(&stepper->correction, mesh->spares, mesh->dt);
+  stepper->communication += comm_wall_time() - start;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    if (correction_changes(&stepper->correction, n)) {
+      queue_check(stepper, mesh->spares, n);
+    }
+  }
+  sweep_run(&stepper->sweeper, update_check_only);
+}
+
+void stepper_check(Stepper *stepper, const GridS *grids) {
+  for (int n = 0; n < stepper->mesh->grid_count; n++) {
+    queue_check(stepper, grids, n);
+  }
+  sweep_run(&stepper->sweeper, update_check_only);
+  stepper_survey(stepper);
+}
+
+void stepper_survey(Stepper *stepper) {
+  enum { RATE = STRAIN_COUNT, FAILED, COUNT };
+  const Mesh *mesh = stepper->mesh;
+  double most[COUNT] = {0};
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const Domain *domain = mesh->grids[n].domain;
+    for (int dir = 0; dir < domain->ndim; dir++) {
+      most[RATE] = fmax(most[RATE], stepper->findings[n].speed[dir] / domain->dx.c[dir]);
+    }
+    most[FAILED] += stepper->findings[n].failed.size > 0;
+    for (Strain kind = 0; kind < STRAIN_COUNT; kind++) {
+      most[kind] = fmax(most[kind], stepper->findings[n].strain[kind].size);
+    }
+  }
+  const double start = comm_wall_time();
+  comm_max(mesh->comm, most, COUNT);
+  stepper->communication += comm_wall_time() - start;
+  stepper->stable_dt = stepper->method->cour_no / most[RATE];
+  stepper->failed = most[FAILED] > 0;
+  memcpy(stepper->strain, most, sizeof stepper->strain);
+}
+
+/* The first on level 0 in the order of the files, so that every decomposition names the same. */
+char *stepper_describe_failure(const Stepper *stepper, const GridS *grids) {
+  const Mesh *mesh = stepper->mesh;
+  int64_t first = INT64_MAX;
+  char *text = NULL;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    const Buffer *failed = &stepper->findings[n].failed;
+    for (size_t at = 0; at < failed->size; at += sizeof(Index)) {
+      const Index c = *(const Index *)(failed->bytes + at);
+      const int level = grids[n].domain->level;
+      const Index global = grid_global_index(&grids[n], c);
+      const Box root = box_coarsen(box_of_cell(global), mesh->domain.ndim, level);
+      const int64_t order = box_offset(box_of_size(mesh->domain.nx), root.lo);
+      if (order < first) {
+        first = order;
+        free(text);
+        text = grid_describe_cell(&grids[n], c);
+      }
+    }
+  }
+  char *chosen = comm_first_text(mesh->comm, comm_least(mesh->comm, first) == first ? text : NULL);
+  free(text);
+  return chosen;
+}
+
+char *stepper_describe_fastest(const Stepper *stepper) {
+  const Mesh *mesh = stepper->mesh;
+  double most = 0;
+  char *text = NULL;
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
+      const Primitive w = grid_primitive(grid, c);
+      const double stiffness = (HAS_ENERGY ? mesh->gas.gamma : 1) * w.p + vector_dot(w.b, w.b);
+      const double speed = ldexp(vector_length(w.v) + sqrt(stiffness / w.d), grid->domain->level);
+      if (speed > most) {
+        most = speed;
+        free(text);
+        text = grid_describe_cell(grid, c);
+      }
+    }
+  }
+  double overall = most;
+  comm_max(mesh->comm, &overall, 1);
+  char *chosen = comm_first_text(mesh->comm, most == overall ? text : NULL);
+  free(text);
+  return chosen;
+}
+
+char *stepper_describe_strain(const Stepper *stepper, Strain kind) {
+  const Mesh *mesh = stepper->mesh;
+  char *text = NULL;
+  for (int n = 0; n < mesh->grid_count && !text; n++) {
+    const Extreme most = stepper->findings[n].strain[kind];
+    text =
+        most.size == stepper->strain[kind] ? grid_describe_cell(&mesh->grids[n], most.cell) : NULL;
+  }
+  char *chosen = comm_first_text(mesh->comm, text);
+  free(text);
+  return chosen;
+}
+
+char *stepper_inspect(Stepper *stepper) {
+  stepper_check(stepper, stepper->mesh->grids);
+  return stepper->failed ? stepper_describe_failure(stepper, stepper->mesh->grids) : NULL;
+}

@@ -1,0 +1,81 @@
+/* What a step of the whole mesh keeps, and the sweeps and checks that it is made of. All ranks call
+ * these. */
+#ifndef ATHENA_INTEGRATE_STEPPER_H
+#define ATHENA_INTEGRATE_STEPPER_H
+
+#include "integrate/potential.h"
+#include "integrate/sweep.h"
+#include "mesh/exchange.h"
+#include "mesh/refine/correction.h"
+
+typedef struct {
+  Mesh *mesh;
+  const Boundaries *boundaries;
+  Exchange *exchange;
+  const Method *method;
+  SourceFunction source;
+  const void *data;
+  Potential potential;
+  bool tabulated, pulls; /* Are there tables for these blocks? Is any slope in them not 0? */
+  int64_t steps;         /* Of this launch. */
+  Sweeper sweeper;
+  double communication; /* Seconds spent waiting for other ranks. */
+
+  Correction correction;
+
+  /* Fills the ghost cells of a Runge-Kutta stage. The stage is then in the mesh's grids, and the
+   * old state in its spares. */
+  void (*fill_stage)(void *context);
+  void *context;
+
+  /* One for each grid of this rank. */
+  Findings *findings;
+  Real **gravity; /* The potential's tables; NULL until there is one. */
+  Real **marks;   /* NULL until a step has needed repair. */
+  GridS *stage;   /* NULL unless the integrator is rk3. */
+
+  /* From stepper_survey(). */
+  double stable_dt; /* What the Courant condition allows the cells that are physical. */
+  bool failed;      /* Are there others? */
+  double strain[STRAIN_COUNT];
+} Stepper;
+
+Stepper stepper_create(Mesh *mesh, const Boundaries *boundaries, Exchange *exchange,
+                       const Method *method, const MeshSettings *tiles, const void *data);
+void stepper_free(Stepper *stepper);
+
+/* Call these before and after the mesh's blocks change. */
+void stepper_leave_blocks(Stepper *stepper);
+void stepper_take_blocks(Stepper *stepper);
+
+/* Checks grids that something other than a step has set, and finds stable_dt. Returns NULL, or a
+ * new string on a cell that is not physical. */
+char *stepper_inspect(Stepper *stepper);
+
+/* A new string on the cell that limits the time step. */
+char *stepper_describe_fastest(const Stepper *stepper);
+
+/* A new string on the cell that the source pressed hardest in the last step. */
+char *stepper_describe_strain(const Stepper *stepper, Strain kind);
+
+void stepper_forget(Findings *findings);
+
+/* The whole step of grid number `n`. */
+Task stepper_task(const Stepper *stepper, int n);
+
+/* Queues `box` of grid number `n` for a step, with first order around the marked cells or not. */
+void stepper_queue(Stepper *stepper, int n, Box box, bool marked);
+
+/* Runs what is queued, and corrects the new grids where levels meet. */
+void stepper_sweep(Stepper *stepper);
+
+/* Forgets what was found, and checks every cell of `grids`. */
+void stepper_check(Stepper *stepper, const GridS *grids);
+
+/* Combines the findings of all ranks. */
+void stepper_survey(Stepper *stepper);
+
+/* A new string on the first of the failed cells of `grids`: its place and its values. */
+char *stepper_describe_failure(const Stepper *stepper, const GridS *grids);
+
+#endif

@@ -1,0 +1,91 @@
+#include "mesh/refine/neighbours.h"
+
+typedef void (*Visit)(void *context, const Neighbour *neighbour);
+
+int neighbours_level_at(const Mesh *mesh, Node node) {
+  Index shift;
+  return tree_wrap(&mesh->tree, mesh->domain.periodic, &node, &shift)
+             ? tree_find(&mesh->tree, node)->node.level
+             : -1;
+}
+
+bool neighbours_any_coarser(const Mesh *mesh, Node node) {
+  const int ndim = mesh->domain.ndim;
+  const Box parents = box_coarsen(box_grow(box_of_cell(node.place), ndim, 1), ndim, 1);
+  for (Index place = parents.lo; node.level > 0 && box_has(parents, place);
+       place = box_next(parents, place)) {
+    if (neighbours_level_at(mesh, (Node){node.level - 1, place}) == node.level - 1) {
+      return true;
+    }
+  }
+  return false;
+}
+
+void neighbours_on_level(const Mesh *mesh, Node node, bool found[SIDE_COUNT]) {
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    const int dir = side_direction(side);
+    const Node beside = {node.level, index_step(node.place, dir, side_is_upper(side) ? 1 : -1)};
+    found[side] = dir < mesh->domain.ndim && neighbours_level_at(mesh, beside) == node.level;
+  }
+}
+
+static void visit_node(const Mesh *mesh, const Block *to, Node node, Visit visit, void *context) {
+  const Tree *tree = &mesh->tree;
+  Neighbour neighbour = {.to = to, .node = node, .cells = tree_cells(tree, node.place)};
+  if (!tree_wrap(tree, mesh->domain.periodic, &node, &neighbour.shift)) {
+    return;
+  }
+  const Leaf *leaf = tree_find(tree, node);
+  if (leaf->node.level <= node.level) {
+    neighbour.from = &mesh->blocks[leaf->block];
+    neighbour.finer = leaf->node.level - node.level;
+    visit(context, &neighbour);
+    return;
+  }
+  const Box children = tree_children(tree, node);
+  for (Index child = children.lo; box_has(children, child); child = box_next(children, child)) {
+    neighbour.cells =
+        box_shift(box_coarsen(tree_cells(tree, child), tree->ndim, 1), neighbour.shift);
+    if (box_volume(box_intersect(neighbour.cells, box_grow(to->box, tree->ndim, 1))) > 0) {
+      neighbour.from = &mesh->blocks[tree_find(tree, (Node){node.level + 1, child})->block];
+      neighbour.finer = 1;
+      visit(context, &neighbour);
+    }
+  }
+}
+
+static void visit_block(const Mesh *mesh, const Block *to, Visit visit, void *context) {
+  const Box inside = tree_places(&mesh->tree, to->box);
+  const Box around = box_grow(inside, mesh->domain.ndim, 1);
+  for (Index place = around.lo; box_has(around, place); place = box_next(around, place)) {
+    if (!box_has(inside, place)) {
+      visit_node(mesh, to, (Node){to->level, place}, visit, context);
+    }
+  }
+}
+
+typedef struct {
+  const Block *first;
+  bool *concerned;
+} Marker;
+
+static void mark(void *context, const Neighbour *neighbour) {
+  const Marker *marker = context;
+  marker->concerned[neighbour->from - marker->first] = true;
+}
+
+void neighbours_visit(const Mesh *mesh, Visit visit, void *context) {
+  Marker marker = {mesh->blocks, memory_allocate((size_t)mesh->block_count, sizeof(bool))};
+  for (int n = 0; n < mesh->block_count; n++) {
+    if (mesh->blocks[n].rank == mesh->comm.rank) {
+      marker.concerned[n] = true;
+      visit_block(mesh, &mesh->blocks[n], mark, &marker);
+    }
+  }
+  for (int n = 0; n < mesh->block_count; n++) {
+    if (marker.concerned[n]) {
+      visit_block(mesh, &mesh->blocks[n], visit, context);
+    }
+  }
+  free(marker.concerned);
+}

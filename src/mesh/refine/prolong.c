@@ -1,0 +1,210 @@
+#include "mesh/refine/prolong.h"
+
+#include "mesh/refine/restrict.h"
+
+/* The coarse cell in hand. */
+typedef struct {
+  const GridS *coarse;
+  GridS *fine;
+  int ndim;
+  Index cell, child;   /* Local indices: its own, and its first child's. */
+  ptrdiff_t stride[3]; /* To the next coarse cell; 0 where a slope cannot be taken. */
+  Real steepest;       /* The most that a quarter slope may be of a one-sided difference. */
+
+  /* The fine faces along each direction x: [x][0 to 2 along x][0 or 1 along y][0 or 1 along z].
+   * The two entries of an unused direction are equal. */
+  Real face[3][3][2][2];
+} Parent;
+
+static inline Real least(Real a, Real b) {
+  return a < b ? a : b;
+}
+
+static inline Real most(Real a, Real b) {
+  return a > b ? a : b;
+}
+
+/* The step from a cell's value to its upper child's: a quarter of the centred difference, limited
+ * so that the steps along all directions together make no new extremum. */
+static inline Real quarter_slope(const Real *value, ptrdiff_t stride, Real steepest) {
+  const Real left = value[0] - value[-stride];
+  const Real right = value[stride] - value[0];
+  return least(most(0.125f * (left + right), steepest * least(most(left, right), 0)),
+               steepest * most(least(left, right), 0));
+}
+
+static Index fine_face(const Parent *parent, int x, int along, int a, int b) {
+  const int y = (x + 1) % 3;
+  const int z = (x + 2) % 3;
+  Index c = parent->child;
+  c.n[x] += x < parent->ndim ? along : 0;
+  c.n[y] += y < parent->ndim ? a : 0;
+  c.n[z] += z < parent->ndim ? b : 0;
+  return c;
+}
+
+static void set_outer_faces(Parent *parent, int x, bool upper, bool kept) {
+  Real(*face)[2] = parent->face[x][upper ? 2 : 0];
+  const Real *value =
+      grid_face(parent->coarse, x, index_step(parent->cell, x, upper && x < parent->ndim));
+  const Real dy = quarter_slope(value, parent->stride[(x + 1) % 3], parent->steepest);
+  const Real dz = quarter_slope(value, parent->stride[(x + 2) % 3], parent->steepest);
+  for (int a = 0; a < 2; a++) {
+    for (int b = 0; b < 2; b++) {
+      face[a][b] = kept ? *grid_face(parent->fine, x, fine_face(parent, x, 2 * upper, a, b))
+                        : *value + ((a ? dy : -dy) + (b ? dz : -dz));
+    }
+  }
+}
+
+/* Toth & Roe (2002), equations 8 to 12: the inner faces that leave each child with the parent's
+ * divergence and curl. Their u, v and w are the fields over the cell widths. */
+static void set_inner_faces(Parent *parent) {
+  const Vector dx = parent->coarse->domain->dx;
+  Real along_y[3] = {0}; /* How du/dx varies along y, and along z. */
+  Real along_z[3] = {0};
+  Real twist[3] = {0}; /* U_xyz */
+  for (int x = 0; x < parent->ndim; x++) {
+    Real jump[2][2];
+    for (int n = 0; n < 4; n++) {
+      jump[n / 2][n % 2] = parent->face[x][2][n / 2][n % 2] - parent->face[x][0][n / 2][n % 2];
+    }
+    const Real scale = (Real)(0.125 / dx.c[x]);
+    along_y[x] = scale * ((jump[1][0] + jump[1][1]) - (jump[0][0] + jump[0][1]));
+    along_z[x] = scale * ((jump[0][1] + jump[1][1]) - (jump[0][0] + jump[1][0]));
+    if (parent->ndim == 3) {
+      const double dy = dx.c[(x + 1) % 3];
+      const double dz = dx.c[(x + 2) % 3];
+      twist[x] = scale * ((jump[0][0] + jump[1][1]) - (jump[0][1] + jump[1][0])) /
+                 (Real)(dy * dy + dz * dz);
+    }
+  }
+  for (int x = 0; x < 3; x++) {
+    const int y = (x + 1) % 3;
+    const int z = (x + 2) % 3;
+    const Real width = x < parent->ndim ? (Real)dx.c[x] : 0;
+    const Real curvature = along_z[y] + along_y[z]; /* U_xx */
+    const Real dy = (Real)(dx.c[y] * dx.c[y]) * twist[z];
+    const Real dz = (Real)(dx.c[z] * dx.c[z]) * twist[y];
+    for (int a = 0; a < 2; a++) {
+      for (int b = 0; b < 2; b++) {
+        parent->face[x][1][a][b] = 0.5f * (parent->face[x][0][a][b] + parent->face[x][2][a][b]) +
+                                   width * (curvature + ((a ? dy : -dy) + (b ? dz : -dz)));
+      }
+    }
+  }
+}
+
+static void store_faces(const Parent *parent, int x) {
+  const GridS *fine = parent->fine;
+  const bool holds_top = x < parent->ndim && parent->child.n[x] + 2 < fine->all.hi.n[x];
+  const int layers = x < parent->ndim ? 2 + holds_top : 1;
+  ptrdiff_t step[3];
+  for (int n = 0; n < 3; n++) {
+    step[n] = (x + n) % 3 < parent->ndim ? grid_stride(fine, (x + n) % 3) : 0;
+  }
+  Real *first = grid_face(fine, x, parent->child);
+  for (int along = 0; along < layers; along++) {
+    for (int a = 0; a < 2; a++) {
+      for (int b = 0; b < 2; b++) {
+        first[along * step[0] + a * step[1] + b * step[2]] = parent->face[x][along][a][b];
+      }
+    }
+  }
+}
+
+/* Child number n lies above its parent's centre along the directions of n's bits. */
+static Real *child_of(const Parent *parent, int n) {
+  return (Real *)grid_cell(parent->fine,
+                           index_add(parent->child, index_make(n & 1, n >> 1 & 1, n >> 2)));
+}
+
+static void set_children(const Parent *parent) {
+  const Real *u = (const Real *)grid_cell(parent->coarse, parent->cell);
+  Real slope[3][NCONS];
+  for (int dir = 0; dir < 3; dir++) {
+    for (int v = 0; v < NCONS; v++) {
+      slope[dir][v] = quarter_slope(u + v, NCONS * parent->stride[dir], parent->steepest);
+    }
+  }
+  for (int n = 0; n < 1 << parent->ndim; n++) {
+    const int at[3] = {n & 1, n >> 1 & 1, n >> 2};
+    const Real sign[3] = {at[0] ? 1 : -1, at[1] ? 1 : -1, at[2] ? 1 : -1};
+    Real *restrict child = child_of(parent, n);
+    for (int v = 0; v < NCONS; v++) {
+      child[v] = u[v] + ((sign[0] * slope[0][v] + sign[1] * slope[1][v]) + sign[2] * slope[2][v]);
+    }
+    for (int x = 0; x < 3 && HAS_FIELD; x++) {
+      const int a = at[(x + 1) % 3];
+      const int b = at[(x + 2) % 3];
+      child[CONS_B + x] = 0.5f * (parent->face[x][at[x]][a][b] + parent->face[x][at[x] + 1][a][b]);
+    }
+  }
+}
+
+/* Slopes of momentum, field and total energy can leave a child with next to none of its parent's
+ * heat, or less than none. */
+static bool children_are_sound(const Parent *parent, Conserved u) {
+  const double least_heat = fmax(0.1 * (u.e - state_bulk_energy(u)), state_least_heat(u));
+  bool sound = true;
+  for (int n = 0; n < 1 << parent->ndim; n++) {
+    const Conserved child = state_read((ConsS *)child_of(parent, n));
+    sound = sound && child.d > 0.1 * u.d &&
+            (!HAS_ENERGY || child.e - state_bulk_energy(child) >= least_heat);
+  }
+  return sound;
+}
+
+/* The children get their parent's fluid, and share equally the heat that their fields leave. */
+static int64_t level_children(const Parent *parent, Conserved u) {
+  const int count = 1 << parent->ndim;
+  Conserved children[8];
+  Real bulk[8];
+  for (int n = 0; n < 8; n++) {
+    children[n] = u;
+    children[n].b = state_read((ConsS *)child_of(parent, n % count)).b;
+    bulk[n] = (Real)state_bulk_energy(children[n]);
+  }
+  const double shared = u.e - restrict_mean(bulk, (ptrdiff_t[]){1, 2, 4});
+  const bool floored = HAS_ENERGY && shared < 4 * state_least_heat(u);
+  const double heat = floored ? fmax(u.e - state_bulk_energy(u), 4 * state_least_heat(u)) : shared;
+  for (int n = 0; n < count; n++) {
+    children[n].e = bulk[n] + heat;
+    state_write((ConsS *)child_of(parent, n), children[n]);
+  }
+  return floored ? count : 0;
+}
+
+int64_t prolong_cells(const GridS *coarse, GridS *fine, const Prolongation *region) {
+  const Domain *domain = coarse->domain;
+  const Box box = region->cells;
+  Parent parent = {.coarse = coarse,
+                   .fine = fine,
+                   .ndim = domain->ndim,
+                   .steepest = domain->ndim == 3 ? 0.3125f : 0.4375f};
+  int64_t floored = 0;
+  for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
+    parent.cell = grid_local_index(coarse, c);
+    parent.child = grid_local_index(fine, index_add(c, c));
+    for (int dir = 0; dir < 3; dir++) {
+      const bool inner = domain->periodic[dir] || (c.n[dir] > 0 && c.n[dir] < domain->nx[dir] - 1);
+      parent.stride[dir] = inner ? grid_stride(coarse, dir) : 0;
+    }
+    for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+      set_outer_faces(&parent, dir, false,
+                      region->kept[side_make(dir, false)] && c.n[dir] == box.lo.n[dir]);
+      set_outer_faces(&parent, dir, true,
+                      region->kept[side_make(dir, true)] && c.n[dir] == box.hi.n[dir] - 1);
+    }
+    if (HAS_FIELD) {
+      set_inner_faces(&parent);
+    }
+    for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
+      store_faces(&parent, dir);
+    }
+    set_children(&parent);
+    const Conserved u = state_read(grid_cell(coarse, parent.cell));
+    floored += children_are_sound(&parent, u) ? 0 : level_children(&parent, u);
+  }
+  return floored;
+}

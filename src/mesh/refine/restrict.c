@@ -1,0 +1,48 @@
+#include "mesh/refine/restrict.h"
+
+static inline void restrict_row(const Real *restrict from, const ptrdiff_t step[3],
+                                Real *restrict to, int count, int width) {
+  for (int i = 0; i < count; i++, from += (ptrdiff_t)2 * width, to += width) {
+    for (int v = 0; v < width; v++) {
+      to[v] = restrict_mean(from + v, step);
+    }
+  }
+}
+
+void restrict_cells(const GridS *fine, GridS *coarse, Box cells) {
+  const int ndim = fine->domain->ndim;
+  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+    const int width = grid_width(part);
+    const Box box = grid_part_box(ndim, part, cells);
+    const Box rows = box_row_starts(box);
+    ptrdiff_t step[3];
+    for (int dir = 0; dir < 3; dir++) {
+      step[dir] = dir < ndim && dir != part ? width * grid_stride(fine, dir) : 0;
+    }
+    for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+      const Real *from = grid_item(fine, part, grid_local_index(fine, index_add(c, c)));
+      Real *to = grid_item(coarse, part, grid_local_index(coarse, c));
+      if (part == PART_CELLS) {
+        restrict_row(from, step, to, box_size(box, 0), NCONS);
+      } else {
+        restrict_row(from, step, to, box_size(box, 0), 1);
+      }
+    }
+  }
+}
+
+int64_t restrict_centre_fields(GridS *coarse, Box cells) {
+  const Box box = grid_local_box(coarse, cells);
+  int64_t floored = 0;
+  for (Index c = box.lo; HAS_FIELD && box_has(box, c); c = box_next(box, c)) {
+    Conserved u = state_read(grid_cell(coarse, c));
+    const double heat = u.e - state_bulk_energy(u);
+    u.b = grid_centred_field(coarse, c);
+    if (HAS_ENERGY && u.e - state_bulk_energy(u) < fmin(heat, state_least_heat(u))) {
+      u.e = state_bulk_energy(u) + fmax(heat, state_least_heat(u));
+      floored++;
+    }
+    state_write(grid_cell(coarse, c), u);
+  }
+  return floored;
+}

@@ -1,0 +1,171 @@
+#include "modules/diffusion/diffusion.h"
+
+#include "base/error.h"
+#include "modules/diffusion/slab.h"
+
+bool diffusion_is_viscous(const Physics *physics) {
+  return physics->nu_iso > 0 || physics->nu_aniso > 0;
+}
+
+bool diffusion_conducts(const Physics *physics) {
+  return physics->kappa_iso > 0 || physics->kappa_aniso > 0;
+}
+
+bool diffusion_is_resistive(const Diffusion *diffusion, Terms terms) {
+  const Physics *physics = diffusion->physics;
+  return HAS_FIELD && (diffusion->own ||
+                       (terms == TERMS_HALL ? physics->eta_hall != 0
+                                            : physics->eta_ohm > 0 || physics->eta_ambipolar > 0));
+}
+
+bool diffusion_has(const Diffusion *diffusion, Terms terms) {
+  return diffusion_is_resistive(diffusion, terms) ||
+         (terms == TERMS_PARABOLIC &&
+          (diffusion_is_viscous(diffusion->physics) || diffusion_conducts(diffusion->physics)));
+}
+
+void diffusion_check(const Diffusion *diffusion, const Input *input) {
+  const Physics *physics = diffusion->physics;
+  const struct {
+    const char *key;
+    double value;
+    unsigned needs;
+  } rows[] = {{"nu_iso", physics->nu_iso, 0},
+              {"nu_aniso", physics->nu_aniso, NEEDS_MHD},
+              {"kappa_iso", physics->kappa_iso, NEEDS_ADIABATIC},
+              {"kappa_aniso", physics->kappa_aniso, NEEDS_ADIABATIC | NEEDS_MHD},
+              {"eta_ohm", physics->eta_ohm, NEEDS_MHD},
+              {"eta_ambipolar", physics->eta_ambipolar, NEEDS_MHD},
+              {"eta_hall", fabs(physics->eta_hall), NEEDS_MHD}};
+  for (int n = 0; n < COUNT_OF(rows); n++) {
+    if (!(rows[n].value >= 0)) {
+      input_fail(input, "physics", rows[n].key,
+                 "the problem has set it to %g, which is not allowed", rows[n].value);
+    }
+    if (rows[n].value > 0 && !build_has(rows[n].needs)) {
+      input_fail(input, "physics", rows[n].key, "needs a build with %s",
+                 build_missing_flag(rows[n].needs));
+    }
+  }
+}
+
+/* At a reflecting wall the tangential Hall emf is even, so it would drive field through the wall.
+ */
+void diffusion_check_hall_walls(const Boundaries *boundaries, int ndim) {
+  for (Side side = 0; side < SIDE_COUNT && side_direction(side) < ndim; side++) {
+    if (boundaries->kind[side] == BOUNDARY_REFLECTING && !boundaries->function[side]) {
+      error_all(
+          "the Hall term does not work with a reflecting wall along x%d. Use a conducting one "
+          "(5)",
+          side_direction(side) + 1);
+    }
+  }
+}
+
+void diffusion_free(Diffusion *diffusion) {
+  free(diffusion->workspace);
+}
+
+static double field_squared(const GridS *grid, Index c) {
+  const Vector b = state_read(grid_cell(grid, c)).b;
+  return vector_dot(b, b);
+}
+
+/* eta_O, eta_H / B and eta_A / B^2 */
+static inline Diffusivities reduced_diffusivities(const Diffusion *diffusion, const GridS *grid,
+                                                  Index c) {
+  const Physics *physics = diffusion->physics;
+  if (diffusion->own) {
+    const Diffusivities eta = diffusion->own(diffusion->data, grid, c);
+    const double b2 = field_squared(grid, c);
+    if (!(eta.ohm >= 0 && eta.ambipolar >= 0 && isfinite(eta.ohm + eta.hall + eta.ambipolar)) &&
+        grid_primitive(grid, c).p > 0) {
+      error_here("the problem gives the diffusivities %g (Ohmic), %g (Hall) and %g (ambipolar). "
+                 "They must be finite, and none but Hall's negative. There, %s",
+                 eta.ohm, eta.hall, eta.ambipolar, grid_describe_cell(grid, c));
+    }
+    return (Diffusivities){eta.ohm, b2 > 0 ? eta.hall / sqrt(b2) : 0,
+                           b2 > 0 ? eta.ambipolar / b2 : 0};
+  }
+  const double d = grid_cell(grid, c)->d;
+  const double per_ion = physics->d_ind == 0   ? 1
+                         : physics->d_ind == 1 ? 1 / d
+                                               : pow(d, -physics->d_ind);
+  return (Diffusivities){physics->eta_ohm, physics->eta_hall * per_ion,
+                         physics->eta_ambipolar * per_ion / d};
+}
+
+/* Forward Euler is stable while dt D 2 sum(1/dx^2) < 1. Half of that covers jumps in density and
+ * keeps the limited conduction monotone. Three-stage Runge-Kutta follows the fastest whistler, of
+ * frequency eta_H 4 sum(1/dx^2), up to a phase of sqrt(3) a step. */
+void diffusion_find_limits(const Diffusion *diffusion, const Mesh *mesh,
+                           double limits[TERMS_COUNT]) {
+  const Physics *physics = diffusion->physics;
+  const bool varies = diffusion->own || physics->eta_hall != 0 || physics->eta_ambipolar > 0;
+  const double fluid = fmax(4 * (physics->nu_iso + physics->nu_aniso) / 3,
+                            (mesh->gas.gamma - 1) * (physics->kappa_iso + physics->kappa_aniso));
+  double rates[TERMS_COUNT] = {0, 0};
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    double most = fmax(fluid, physics->eta_ohm);
+    double hall2 = 0;
+    for (Index c = grid->cells.lo; HAS_FIELD && varies && box_has(grid->cells, c);
+         c = box_next(grid->cells, c)) {
+      const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
+      const double b2 = field_squared(grid, c);
+      most = eta.ohm + eta.ambipolar * b2 > most ? eta.ohm + eta.ambipolar * b2 : most;
+      hall2 = eta.hall * eta.hall * b2 > hall2 ? eta.hall * eta.hall * b2 : hall2;
+    }
+    double sum = 0;
+    for (int dir = 0; dir < grid->domain->ndim; dir++) {
+      sum += 1 / (grid->domain->dx.c[dir] * grid->domain->dx.c[dir]);
+    }
+    rates[TERMS_PARABOLIC] = fmax(rates[TERMS_PARABOLIC], 4 * most * sum);
+    rates[TERMS_HALL] = fmax(rates[TERMS_HALL], 4 * sqrt(hall2) * sum);
+  }
+  comm_max(mesh->comm, rates, TERMS_COUNT);
+  for (Terms terms = 0; terms < TERMS_COUNT; terms++) {
+    limits[terms] = 1 / rates[terms];
+  }
+}
+
+static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, const GridS *grid) {
+  const Box rows = box_row_starts(slab->all);
+  for (Index first = rows.lo; box_has(rows, first); first = box_next(rows, first)) {
+    ptrdiff_t p = slab_offset(slab, first);
+    for (Index c = first; c.i < slab->all.hi.i; c.i++, p++) {
+      const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
+      slab->ohm[p] = (Real)eta.ohm;
+      slab->hall[p] = (Real)eta.hall;
+      slab->ambipolar[p] = (Real)eta.ambipolar;
+    }
+  }
+}
+
+void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, GridS *rate,
+                          Surface *surface) {
+  const Physics *physics = diffusion->physics;
+  const SlabFluxes found = {terms == TERMS_PARABOLIC && diffusion_is_viscous(physics),
+                            diffusion_is_resistive(diffusion, terms), diffusion->azimuth,
+                            (Real)(-physics->qshear * physics->omega)};
+  diffusion->workspace = diffusion->workspace ? diffusion->workspace : slab_allocate_workspace();
+  int pieces[3];
+  slab_count_pieces(grid, pieces);
+  const Box all = box_of_size(pieces);
+  for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
+    const Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, pieces, piece));
+    if (found.momentum) {
+      viscosity_add_fluxes(&slab, physics, found.azimuth, found.shear);
+    }
+    if (terms == TERMS_PARABOLIC && diffusion_conducts(physics)) {
+      conduction_add_fluxes(&slab, physics);
+    }
+    if (found.emfs) {
+      const bool ambipolar = diffusion->own || physics->eta_ambipolar > 0;
+      load_diffusivities(diffusion, &slab, grid);
+      resistivity_add_fluxes(&slab, terms == TERMS_HALL ? EMF_HALL
+                                    : ambipolar         ? EMF_OHMIC_AND_AMBIPOLAR
+                                                        : EMF_OHMIC);
+    }
+    slab_store_rates(&slab, found, rate, surface);
+  }
+}

@@ -1,0 +1,145 @@
+#include "modules/diffusion/stages.h"
+
+typedef struct {
+  Diffusion diffusion;
+  Stages stages;
+  double limits[TERMS_COUNT]; /* The explicit steps. */
+} Self;
+
+static const Key keys[] = {
+    KEY(Physics, nu_iso, "0", "[0, inf)", "Isotropic kinematic viscosity"),
+    KEY(Physics, nu_aniso, "0", "[0, inf)", "Braginskii viscosity, along the field"),
+    KEY(Physics, kappa_iso, "0", "[0, inf)",
+        "Isotropic conduction: the heat flux is -d kappa grad(P/d)"),
+    KEY(Physics, kappa_aniso, "0", "[0, inf)", "Conduction along the field"),
+    KEY(Physics, eta_ohm, "0", "[0, inf)", "Ohmic diffusivity"),
+    KEY(Physics, eta_ambipolar, "0", "[0, inf)",
+        "The ambipolar diffusivity is this times B^2 / d^(1 + d_ind)"),
+    KEY(Physics, eta_hall, "0", KEY_ANY, "The Hall diffusivity is this times B / d^d_ind"),
+    KEY(Physics, d_ind, "0", KEY_ANY, "The density of ions goes as d^d_ind"),
+    KEY(Physics, sts, "0", "0|1",
+        "1: super-time-stepping, so that diffusion need not limit the step"),
+    KEY(Physics, sts_ratio, "10000", "[1, 1e6]",
+        "With `sts`, the most explicit steps that one step may stand for"),
+    KEY(Physics, sts_tolerance, "1e-3", "[0, inf)",
+        "With `sts`, the error allowed in a super-step, as a share of what the velocity, the "
+        "temperature or the field varies by. 0: no limit"),
+    KEY_END,
+};
+
+static bool takes_super_steps(const Self *self) {
+  return self->diffusion.physics->sts && diffusion_has(&self->diffusion, TERMS_PARABOLIC);
+}
+
+static bool choose(void *data, World *world) {
+  Self *self = data;
+  const int ndim = world->mesh->domain.ndim;
+  self->diffusion = (Diffusion){world->physics, world->hooks.resistivity, world->hooks.data,
+                                physics_azimuth(world->physics, ndim), self->diffusion.workspace};
+  self->stages.world = world;
+  self->stages.diffusion = &self->diffusion;
+  diffusion_check(&self->diffusion, world->input);
+  if (world->physics->eta_hall != 0) {
+    diffusion_check_hall_walls(world->boundaries, ndim);
+  }
+  return diffusion_has(&self->diffusion, TERMS_PARABOLIC) ||
+         diffusion_has(&self->diffusion, TERMS_HALL);
+}
+
+static void start(void *data, World *world) {
+  if (world->physics->eta_hall != 0 && world->physics->omega != 0 &&
+      ((Self *)data)->diffusion.azimuth == 2) {
+    error_warn(
+        "in the xz plane the rotation points along -x2, so for the Hall term it is a negative "
+        "B2 that is aligned with a positive omega");
+  }
+}
+
+static double limit_step(void *data, World *world) {
+  Self *self = data;
+  diffusion_find_limits(&self->diffusion, world->mesh, self->limits);
+  if (isfinite(
+          self->limits[TERMS_HALL])) { /* The problem's own resistivity may have a Hall part. */
+    diffusion_check_hall_walls(world->boundaries, world->mesh->domain.ndim);
+  }
+  return fmin(2 * self->limits[TERMS_HALL],
+              self->limits[TERMS_PARABOLIC] *
+                  (world->physics->sts ? world->physics->sts_ratio : 1));
+}
+
+/* The error goes as the cube of the step. Halves within the explicit limit are always taken. */
+static void take_super_step(Self *self, World *world, double half) {
+  const double limit = self->limits[TERMS_PARABOLIC];
+  const double error = stages_rkl2(&self->stages, half, limit);
+  world_advise(world, 2 * fmax(half * fmax(0.8 / cbrt(error), 0.1), limit),
+               error > 1 && half > 1.1 * limit);
+}
+
+static void take_hall_step(Self *self, double half) {
+  if (isfinite(self->limits[TERMS_HALL]) && diffusion_has(&self->diffusion, TERMS_HALL)) {
+    stages_hall(&self->stages, half);
+  }
+}
+
+static void before(void *data, World *world, double dt) {
+  Self *self = data;
+  if (takes_super_steps(self)) {
+    take_super_step(self, world, 0.5 * dt);
+  } else if (diffusion_has(&self->diffusion, TERMS_PARABOLIC)) {
+    stages_heun_open(&self->stages, dt);
+  }
+  take_hall_step(self, 0.5 * dt);
+  world->needs_check = true;
+}
+
+/* Super-steps count their stages by the limit of the state that they start from. */
+static void resume(void *data, World *world) {
+  Self *self = data;
+  if (takes_super_steps(self)) {
+    diffusion_find_limits(&self->diffusion, world->mesh, self->limits);
+  }
+}
+
+static void after(void *data, World *world, double dt) {
+  Self *self = data;
+  resume(self, world);
+  take_hall_step(self, 0.5 * dt);
+  if (takes_super_steps(self)) {
+    take_super_step(self, world, 0.5 * dt);
+  } else if (diffusion_has(&self->diffusion, TERMS_PARABOLIC)) {
+    stages_heun_close(&self->stages, dt);
+  }
+}
+
+static void leave_blocks(void *data) {
+  stages_release(&((Self *)data)->stages);
+}
+
+static void release(void *data) {
+  leave_blocks(data);
+  diffusion_free(&((Self *)data)->diffusion);
+}
+
+static const Trial trials[] = {
+    {"viscosity", "physics/nu_iso=0.01", ""},
+    {"conduction", "physics/kappa_iso=0.02", ""},
+    {"resistivity", "physics/eta_ohm=0.01 physics/eta_ambipolar=0.005", ""},
+    {"Hall", "physics/eta_hall=0.005", ""},
+    {"super-steps", "physics/sts=1 physics/nu_iso=0.2 physics/sts_tolerance=0.05", ""},
+    {0}};
+
+const Module module_diffusion = {
+    .name = "diffusion",
+    .summary = "Viscosity, conduction and resistivity",
+    .size = sizeof(Self),
+    .trials = trials,
+    .physics_keys = keys,
+    .choose = choose,
+    .start = start,
+    .limit_step = limit_step,
+    .before = before,
+    .after = after,
+    .resume = resume,
+    .leave_blocks = leave_blocks,
+    .release = release,
+};

@@ -1,0 +1,90 @@
+/* Ohmic, Hall and ambipolar emfs on the cell edges, for constrained transport. With J = curl B,
+ *
+ *   E = eta_O J + eta_H J x b + eta_A (J - b b . J)
+ *
+ * Their Poynting flux carries total energy, so what the field loses becomes heat. */
+#include "modules/diffusion/slab.h"
+
+/* The Hall and ambipolar terms take J from one edge further on each side. */
+static void find_currents(Slab slab, int x, int margin) {
+  const int y = (x + 1) % 3;
+  const int z = (x + 2) % 3;
+  for (Cursor at = cursor_begin(&slab, box_grow(slab_edges(&slab, x), slab.ndim, margin)); at.more;
+       cursor_next(&at)) {
+    simd_store(slab.current[x] + at.p,
+               slab.inverse_dx[y] * slab_jump(slab.face[z] + at.p, slab.stride[y]) -
+                   slab.inverse_dx[z] * slab_jump(slab.face[y] + at.p, slab.stride[z]));
+  }
+}
+
+static void find_resistive_emfs(Slab slab, int x, bool ohmic_only) {
+  const int y = (x + 1) % 3;
+  const int z = (x + 2) % 3;
+  const ptrdiff_t sx = slab.stride[x];
+  const ptrdiff_t sy = slab.stride[y];
+  const ptrdiff_t sz = slab.stride[z];
+  for (Cursor at = cursor_begin(&slab, slab_edges(&slab, x)); at.more; cursor_next(&at)) {
+    const ptrdiff_t p = at.p;
+    const VReal jx = simd_load(slab.current[x] + p);
+    VReal emf = slab_mean4(slab.ohm + p, sy, sz) * jx;
+    if (!ohmic_only) {
+      const VReal jy = slab_mean4(slab.current[y] + p + sx, sx, sy);
+      const VReal jz = slab_mean4(slab.current[z] + p + sx, sx, sz);
+      const VReal bx = slab_mean4(slab.b[x] + p, sy, sz);
+      const VReal by = slab_mean(slab.face[y] + p, sz);
+      const VReal bz = slab_mean(slab.face[z] + p, sy);
+      emf += slab_mean4(slab.ambipolar + p, sy, sz) *
+             (jx * (by * by + bz * bz) - bx * (jy * by + jz * bz));
+    }
+    simd_store(slab.emf[x] + p, emf);
+  }
+}
+
+/* The x component of the Hall emf at the lowest corner of cell p. */
+SIMD_INLINE VReal corner_hall_emf(const Slab *slab, int x, ptrdiff_t p) {
+  const int y = (x + 1) % 3;
+  const int z = (x + 2) % 3;
+  const ptrdiff_t *s = slab->stride;
+  const VReal hall = 0.5f * (slab_mean4(slab->hall + p, s[0], s[1]) +
+                             slab_mean4(slab->hall + p - s[2], s[0], s[1]));
+  return hall * (slab_mean(slab->current[y] + p, s[y]) * slab_mean4(slab->face[z] + p, s[x], s[y]) -
+                 slab_mean(slab->current[z] + p, s[z]) * slab_mean4(slab->face[y] + p, s[x], s[z]));
+}
+
+/* An edge takes the mean of its two ends. All components of J x B are thus formed in one place, so
+ * the sum of E . J vanishes, and the Hall term cannot feed the field's energy. */
+static void find_hall_emfs(Slab slab, int x) {
+  for (Cursor at = cursor_begin(&slab, slab_edges(&slab, x)); at.more; cursor_next(&at)) {
+    const VReal lower = corner_hall_emf(&slab, x, at.p);
+    simd_store(slab.emf[x] + at.p,
+               x < slab.ndim ? 0.5f * (lower + corner_hall_emf(&slab, x, at.p + slab.stride[x]))
+                             : lower);
+  }
+}
+
+static void add_poynting_flux(Slab slab, int x) {
+  const int y = (x + 1) % 3;
+  const int z = (x + 2) % 3;
+  for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
+    const VReal ey = slab_mean(slab.emf[y] + at.p + slab.stride[z], slab.stride[z]);
+    const VReal ez = slab_mean(slab.emf[z] + at.p + slab.stride[y], slab.stride[y]);
+    slab_add(slab.energy[x] + at.p, ey * slab_mean(slab.b[z] + at.p, slab.stride[x]) -
+                                        ez * slab_mean(slab.b[y] + at.p, slab.stride[x]));
+  }
+}
+
+void resistivity_add_fluxes(const Slab *slab, EmfKind kind) {
+  for (int x = 0; x < 3; x++) {
+    find_currents(*slab, x, kind != EMF_OHMIC);
+  }
+  for (int x = 0; x < 3; x++) {
+    if (kind == EMF_HALL) {
+      find_hall_emfs(*slab, x);
+    } else {
+      find_resistive_emfs(*slab, x, kind == EMF_OHMIC);
+    }
+  }
+  for (int x = 0; x < slab->ndim && HAS_ENERGY; x++) {
+    add_poynting_flux(*slab, x);
+  }
+}

@@ -1,0 +1,149 @@
+/* The workspace of the diffusive terms: a cache-sized box of cells with two layers around it, as
+ * one flat array for each quantity. A face or an edge has the index of the cell above it. An unused
+ * direction has a stride and an inverse width of 0, so one formula serves 1D, 2D and 3D.
+ *
+ *   for (Cursor at = cursor_begin(slab, box); at.more; cursor_next(&at))
+ *
+ * visits a box a vector at a time. The last vector of a row runs into padding. */
+#ifndef ATHENA_MODULES_DIFFUSION_SLAB_H
+#define ATHENA_MODULES_DIFFUSION_SLAB_H
+
+#include "base/simd.h"
+#include "mesh/surface.h"
+#include "modules/physics.h"
+
+enum { SLAB_HALO = 2 };
+
+typedef struct {
+  Box box; /* The cells whose rates are wanted. */
+  Box all;
+  int ndim;
+  ptrdiff_t stride[3];
+  Real inverse_dx[3];
+
+  /* At cell centres. t is P/d. */
+  Real *d, *v[3], *t, *b[3];
+  Real *ohm, *hall, *ambipolar; /* eta_O, eta_H / B and eta_A / B^2 */
+  Real *face[3];
+  Real *current[3], *emf[3]; /* On the edges along each direction. */
+  Real *momentum[3][3];      /* Fluxes, through the faces along the first index. */
+  Real *energy[3];
+} Slab;
+
+/* Which of the slab's fluxes have been set. */
+typedef struct {
+  bool momentum, emfs;
+  int azimuth; /* A shearing box has a background d v_azimuth / d x1 of `shear`. */
+  Real shear;
+} SlabFluxes;
+
+/* Release with free(). */
+Real *slab_allocate_workspace(void);
+
+/* Into how many slabs a grid is cut. */
+void slab_count_pieces(const GridS *grid, int pieces[3]);
+
+/* Loads the state around `box`, and clears the energy flux. */
+Slab slab_load(Real *workspace, const GridS *grid, Box box);
+
+/* Turns the fluxes and emfs into rates of change. `surface` may be NULL. */
+void slab_store_rates(const Slab *slab, SlabFluxes found, GridS *rate, Surface *surface);
+
+typedef struct {
+  ptrdiff_t p; /* Into the arrays. */
+  bool more;
+  ptrdiff_t row, plane, length, row_step, plane_step;
+  int j, rows, planes;
+} Cursor;
+
+static inline ptrdiff_t slab_offset(const Slab *slab, Index c) {
+  const Index from = index_subtract(c, slab->all.lo);
+  return from.i + from.j * slab->stride[1] + from.k * slab->stride[2];
+}
+
+SIMD_INLINE Cursor cursor_begin(const Slab *slab, Box box) {
+  const ptrdiff_t first = slab_offset(slab, box.lo);
+  return (Cursor){first,
+                  true,
+                  first,
+                  first,
+                  box_size(box, 0),
+                  slab->stride[1],
+                  slab->stride[2],
+                  0,
+                  box_size(box, 1),
+                  box_size(box, 2)};
+}
+
+SIMD_INLINE void cursor_next(Cursor *at) {
+  at->p += LANES;
+  if (at->p >= at->row + at->length) {
+    at->row += at->row_step;
+    if (++at->j == at->rows) {
+      at->j = 0;
+      at->row = at->plane += at->plane_step;
+      at->more = --at->planes > 0;
+    }
+    at->p = at->row;
+  }
+}
+
+/* The faces along `dir` of the slab's cells, and their edges along it. */
+static inline Box slab_faces(const Slab *slab, int dir) {
+  return box_extend(slab->box, dir, 0, dir < slab->ndim);
+}
+
+static inline Box slab_edges(const Slab *slab, int dir) {
+  Box box = slab->box;
+  for (int across = 0; across < slab->ndim; across++) {
+    box = box_extend(box, across, 0, across != dir);
+  }
+  return box;
+}
+
+/* The mean of the values at p and `stride` before it, and their difference. */
+SIMD_INLINE VReal slab_mean(const Real *p, ptrdiff_t stride) {
+  return 0.5f * (simd_load(p) + simd_load(p - stride));
+}
+
+SIMD_INLINE VReal slab_jump(const Real *p, ptrdiff_t stride) {
+  return simd_load(p) - simd_load(p - stride);
+}
+
+/* The mean of four: at p, and before it along either or both of two strides. */
+SIMD_INLINE VReal slab_mean4(const Real *p, ptrdiff_t a, ptrdiff_t b) {
+  return 0.25f * ((simd_load(p) + simd_load(p - a - b)) + (simd_load(p - a) + simd_load(p - b)));
+}
+
+SIMD_INLINE void slab_add(Real *p, VReal term) {
+  simd_store(p, simd_load(p) + term);
+}
+
+/* The harmonic mean on a face. It is under twice the lower density, so a jump in density cannot
+ * make the light side unstable. */
+SIMD_INLINE VReal slab_face_density(const Slab *slab, int dir, ptrdiff_t p) {
+  const VReal below = simd_load(slab->d + p - slab->stride[dir]);
+  const VReal above = simd_load(slab->d + p);
+  /* In single precision the product of two densities might leave the range. */
+  return 2 * simd_min(below, above) * (simd_max(below, above) / (below + above));
+}
+
+/* The field on a face along `x`, in the frame x, y, z. Returns 1 / B^2, or 0 without a field. */
+SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[3]) {
+  b[0] = simd_load(slab->face[x] + p);
+  b[1] = slab_mean(slab->b[(x + 1) % 3] + p, slab->stride[x]);
+  b[2] = slab_mean(slab->b[(x + 2) % 3] + p, slab->stride[x]);
+  const VReal b2 = b[0] * b[0] + (b[1] * b[1] + b[2] * b[2]);
+  return simd_select(simd_less(simd_splat(REAL_MIN), b2), 1 / b2, simd_splat(0));
+}
+
+/* Each adds its fluxes to the slab's. `shear` is the background's d v_azimuth / d x1. */
+void viscosity_add_fluxes(const Slab *slab, const Physics *physics, int azimuth, Real shear);
+void conduction_add_fluxes(const Slab *given, const Physics *physics);
+
+typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
+
+/* Sets the emfs, and adds their Poynting flux. */
+void resistivity_add_fluxes(const Slab *slab, EmfKind kind);
+
+#endif

@@ -1,0 +1,140 @@
+/* The stages are kept as changes from the start of the step. So what does not diffuse keeps its
+ * bits, and round-off cannot drain what is conserved. */
+#include "modules/diffusion/stages.h"
+
+#include "base/simd.h"
+#include "modules/diffusion/super_error.h"
+
+enum { RATE, START, CHANGE, OLDER_CHANGE, FIRST_RATE };
+
+static GridS *get(Stages *stages, int number) {
+  if (!stages->registers[number]) {
+    stages->registers[number] = mesh_allocate_grids(stages->world->mesh);
+  }
+  return stages->registers[number];
+}
+
+void stages_release(Stages *stages) {
+  for (int number = 0; number < STAGE_REGISTERS && stages->world; number++) {
+    mesh_free_grids(stages->world->mesh, &stages->registers[number]);
+  }
+}
+
+static void find_rates(Stages *stages, Terms terms, GridS *rates) {
+  const Mesh *mesh = stages->world->mesh;
+  stages->world->fill_ghosts(stages->world);
+  stages->world->ghosts_stale = true; /* By the stage that these rates are for. */
+  for (int n = 0; n < mesh->grid_count; n++) {
+    diffusion_find_rates(stages->diffusion, terms, &mesh->grids[n], &rates[n],
+                         correction_surface(&stages->world->stepper->correction, n));
+  }
+  correction_apply(&stages->world->stepper->correction, rates, 1);
+}
+
+/* A weighted sum of up to four registers. */
+typedef struct {
+  double weight[4];
+  const GridS *term[4];
+} Blend;
+
+/* Sets `change` to the blend, which may include it, and the mesh's grids to `start` plus that. */
+static void take_stage(const Mesh *mesh, const GridS *start, GridS *change, Blend blend) {
+  Real weight[4];
+  for (int m = 0; m < 4; m++) {
+    weight[m] = (Real)blend.weight[m];
+    blend.term[m] = blend.term[m] ? blend.term[m] : blend.term[0];
+  }
+  for (int n = 0; n < mesh->grid_count; n++) {
+    for (int part = FIRST_PART; part < PART_COUNT; part++) {
+      const Box box = grid_part_box(mesh->domain.ndim, part, mesh->grids[n].cells);
+      const Box rows = box_row_starts(box);
+      const int length = grid_width(part) * box_size(box, 0);
+      for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+        const Real *term[4];
+        for (int m = 0; m < 4; m++) {
+          term[m] = grid_item(&blend.term[m][n], part, c);
+        }
+        const Real *from = grid_item(&start[n], part, c);
+        Real *kept = grid_item(&change[n], part, c);
+        Real *to = grid_item(&mesh->grids[n], part, c);
+        for (int i = 0; i < length; i += LANES) {
+          const VReal sum =
+              (weight[0] * simd_load(term[0] + i) + weight[1] * simd_load(term[1] + i)) +
+              (weight[2] * simd_load(term[2] + i) + weight[3] * simd_load(term[3] + i));
+          simd_store_part(kept + i, sum, 0, length - i);
+          simd_store_part(to + i, simd_load(from + i) + sum, 0, length - i);
+        }
+      }
+    }
+  }
+}
+
+void stages_heun_open(Stages *stages, double dt) {
+  GridS *change = get(stages, FIRST_RATE);
+  find_rates(stages, TERMS_PARABOLIC, change);
+  take_stage(stages->world->mesh, stages->world->mesh->grids, change,
+             (Blend){{0.5 * dt}, {change}});
+}
+
+/* The first half's change, made again, predicts the end of the step. Half a step at the rate there
+ * then takes its place. */
+void stages_heun_close(Stages *stages, double dt) {
+  const Mesh *mesh = stages->world->mesh;
+  GridS *change = get(stages, FIRST_RATE);
+  GridS *rate = get(stages, RATE);
+  take_stage(mesh, mesh->grids, change, (Blend){{1}, {change}});
+  find_rates(stages, TERMS_PARABOLIC, rate);
+  take_stage(mesh, mesh->grids, rate, (Blend){{0.5 * dt, -1}, {rate, change}});
+}
+
+/* Finds the first rates, and keeps the state that they belong to. */
+static const GridS *begin(Stages *stages, Terms terms, GridS *rate) {
+  find_rates(stages, terms, rate);
+  mesh_copy_grids(stages->world->mesh, stages->world->mesh->grids, get(stages, START));
+  return get(stages, START);
+}
+
+/* Equation 16 of Meyer, Balsara & Aslam (2014). */
+static double legendre_weight(int j) {
+  return j < 2 ? 1.0 / 3 : (j * j + j - 2) / (2.0 * j * (j + 1));
+}
+
+/* Their equations 15 to 19. They advise an odd number of stages, which damps the shortest waves. */
+double stages_rkl2(Stages *stages, double dt, double limit) {
+  const int count = int_max((int)ceil(0.5 * (sqrt(9 + 16 * dt / limit) - 1)), 3) | 1;
+  const double w = 4 * dt / (count * count + count - 2);
+  GridS *first_rate = get(stages, FIRST_RATE);
+  GridS *rate = get(stages, RATE);
+  GridS *change[2] = {get(stages, OLDER_CHANGE), get(stages, CHANGE)};
+  const GridS *start = begin(stages, TERMS_PARABOLIC, first_rate);
+  take_stage(stages->world->mesh, start, change[1], (Blend){{w / 3}, {first_rate}});
+  for (int j = 2; j <= count; j++) {
+    const double mu = (2.0 * j - 1) / j * legendre_weight(j) / legendre_weight(j - 1);
+    const double nu = (1.0 - j) / j * legendre_weight(j) / legendre_weight(j - 2);
+    const double gamma = (legendre_weight(j - 1) - 1) * mu;
+    find_rates(stages, TERMS_PARABOLIC, rate);
+    take_stage(stages->world->mesh, start, change[j % 2],
+               (Blend){{mu, j > 2 ? nu : 0, mu * w, gamma * w},
+                       {change[1 - j % 2], j > 2 ? change[j % 2] : NULL, rate, first_rate}});
+  }
+  if (stages->diffusion->physics->sts_tolerance == 0) {
+    return 0;
+  }
+  find_rates(stages, TERMS_PARABOLIC, rate);
+  return super_error(stages->diffusion, stages->world->mesh,
+                     (SuperStep){dt, limit, change[count % 2], first_rate, rate});
+}
+
+/* The three-stage Runge-Kutta method of Shu & Osher (1988). No method of fewer stages is stable for
+ * waves that are not damped. */
+void stages_hall(Stages *stages, double dt) {
+  GridS *rate = get(stages, RATE);
+  GridS *change = get(stages, CHANGE);
+  const GridS *start = begin(stages, TERMS_HALL, rate);
+  take_stage(stages->world->mesh, start, change, (Blend){{dt}, {rate}});
+  for (int stage = 0; stage < 2; stage++) {
+    const double share = stage == 0 ? 0.25 : 2.0 / 3;
+    find_rates(stages, TERMS_HALL, rate);
+    take_stage(stages->world->mesh, start, change, (Blend){{share, share * dt}, {change, rate}});
+  }
+}

@@ -1,0 +1,78 @@
+/* Isotropic and Braginskii viscosity. With b the direction of the field, the stress is
+ *
+ *   d nu_iso (grad v + (grad v)^T - (2/3) div v) + d nu_aniso (3 bb - 1) (bb : grad v - div v / 3)
+ */
+#include "modules/diffusion/slab.h"
+
+/* gradient[m][n] is d v_n / d x_m on a face along x, in the frame x, y, z. */
+SIMD_INLINE void face_gradients(const Slab *slab, int x, ptrdiff_t p, VReal gradient[3][3]) {
+  const ptrdiff_t normal = slab->stride[x];
+  for (int n = 0; n < 3; n++) {
+    const Real *v = slab->v[(x + n) % 3] + p;
+    gradient[0][n] = slab->inverse_dx[x] * slab_jump(v, normal);
+    for (int m = 1; m < 3; m++) {
+      const ptrdiff_t across = slab->stride[(x + m) % 3];
+      gradient[m][n] =
+          0.25f * slab->inverse_dx[(x + m) % 3] *
+          (slab_jump(v + across, 2 * across) + slab_jump(v + across - normal, 2 * across));
+    }
+  }
+}
+
+/* The stress on a face along x, over its density. */
+SIMD_INLINE void add_braginskii(const Slab *slab, int x, ptrdiff_t p, Real nu, VReal gradient[3][3],
+                                VReal third_div, VReal stress[3]) {
+  VReal b[3];
+  const VReal inverse_b2 = slab_face_field(slab, x, p, b);
+  VReal along[3];
+  for (int m = 0; m < 3; m++) {
+    along[m] = b[m] * (b[0] * gradient[m][0] + (b[1] * gradient[m][1] + b[2] * gradient[m][2]));
+  }
+  const VReal anisotropy = simd_select(
+      simd_positive(inverse_b2), nu * (inverse_b2 * (along[0] + (along[1] + along[2])) - third_div),
+      simd_splat(0));
+  for (int n = 0; n < 3; n++) {
+    stress[n] += anisotropy * (3 * (b[0] * b[n]) * inverse_b2 - (Real)(n == 0));
+  }
+}
+
+SIMD_INLINE void add_along(const Slab *given, const Physics *physics, int x, int azimuth,
+                           Real shear) {
+  const Slab slab = *given;
+  const Real nu_iso = (Real)physics->nu_iso;
+  const Real nu_aniso = (Real)physics->nu_aniso;
+  for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
+    VReal gradient[3][3];
+    face_gradients(&slab, x, at.p, gradient);
+    for (int n = 1; n < 3; n++) {
+      gradient[(3 - x) % 3][(n + 3 - x) % 3] += n == azimuth ? shear : 0;
+    }
+    const VReal third_div = (Real)(1.0 / 3) * (gradient[0][0] + (gradient[1][1] + gradient[2][2]));
+    VReal stress[3] = {2 * nu_iso * (gradient[0][0] - third_div),
+                       nu_iso * (gradient[0][1] + gradient[1][0]),
+                       nu_iso * (gradient[0][2] + gradient[2][0])};
+    if (HAS_FIELD && nu_aniso > 0) {
+      add_braginskii(&slab, x, at.p, nu_aniso, gradient, third_div, stress);
+    }
+    const VReal d = slab_face_density(&slab, x, at.p);
+    VReal work[3];
+    for (int n = 0; n < 3; n++) {
+      simd_store(slab.momentum[x][(x + n) % 3] + at.p, -d * stress[n]);
+      work[n] = stress[n] * slab_mean(slab.v[(x + n) % 3] + at.p, slab.stride[x]);
+    }
+    if (HAS_ENERGY) {
+      slab_add(slab.energy[x] + at.p, -d * (work[0] + (work[1] + work[2])));
+    }
+  }
+}
+
+/* A constant direction lets the compiler keep the gradients in registers. */
+void viscosity_add_fluxes(const Slab *slab, const Physics *physics, int azimuth, Real shear) {
+  add_along(slab, physics, 0, azimuth, shear);
+  if (slab->ndim > 1) {
+    add_along(slab, physics, 1, azimuth, shear);
+  }
+  if (slab->ndim > 2) {
+    add_along(slab, physics, 2, azimuth, shear);
+  }
+}

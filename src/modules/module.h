@@ -1,0 +1,118 @@
+/* A module: physics that is split from the gas dynamics. It is one folder, one constant descriptor
+ * and one row in table.c. doc/programmers-guide.md has an example.
+ *
+ * A step runs `enter` of each module that is on, then each `before`, the gas dynamics, each `after`
+ * in the reverse order, and each `leave`. With half a step in `before` and half in `after` that is
+ * the splitting of Strang (1968), which is of second order.
+ *
+ * All ranks call every hook, and any hook may be left out. `self` is the module's own struct, which
+ * the core allocates, zeroed. */
+#ifndef ATHENA_MODULES_MODULE_H
+#define ATHENA_MODULES_MODULE_H
+
+#include "base/error.h"
+#include "integrate/stepper.h"
+#include "modules/hooks.h"
+#include "modules/physics.h"
+#include "output/hooks.h"
+
+typedef struct World World;
+
+/* What a module may use. */
+struct World {
+  Mesh *mesh;
+  Boundaries *boundaries;
+  Stepper *stepper;
+  Input *input;
+  const Input *stored_input; /* That of the checkpoint, on a restart; otherwise NULL. */
+  Physics *physics;
+  ModuleHooks hooks; /* The problem's. */
+  bool running;      /* The modules have been started. */
+
+  /* For the step in hand. */
+  double courant_dt; /* What the Courant condition allowed at its start. */
+  double advice;     /* The longest that the next should be. */
+  bool too_long;     /* This one must be taken again, as long as the advice. */
+  bool needs_check;  /* Set it if `before` may have left cells without pressure, or much faster. */
+
+  /* The core marks the ghost cells stale after each `before` and `after`. A module that changes
+   * cells and then needs ghost cells sets the mark itself, and calls this. */
+  bool ghosts_stale;
+  void (*fill_ghosts)(World *world);
+};
+
+/* Advises a length for the next step. If this one was `too_long`, it is taken again that long. */
+static inline void world_advise(World *world, double dt, bool too_long) {
+  world->advice = fmin(world->advice, dt);
+  world->too_long |= too_long;
+}
+
+/* A way to switch a module on, for the test of pairs of features. */
+typedef struct {
+  const char *name;
+  const char *keys;   /* As on the command line, for a unit box whose speeds are about 1. */
+  const char *alters; /* Which of "mass", "momentum" and "energy" it does not conserve. */
+} Trial;
+
+typedef struct {
+  const char *name; /* Under 16 bytes. */
+  const char *summary;
+  size_t size;         /* Of its struct. */
+  const Trial *trials; /* Lists end with a row whose name is NULL. */
+
+  /* Keys fill its struct from the block of its name, and it is off without that block. But
+   * `physics_keys` fill World.physics from <physics>, whose members problems may set. */
+  const Key *keys, *physics_keys;
+
+  /* Refuses what it cannot run with, and returns whether it is on. It is called before there are
+   * grids, and again whenever the problem may have changed the physics or its hooks. */
+  bool (*choose)(void *self, World *world);
+
+  /* Once it is on and the state is set. On a fresh run, it may change that. */
+  void (*start)(void *self, World *world);
+
+  /* The longest step that it allows the present state, which has its ghost cells. */
+  double (*limit_step)(void *self, World *world);
+
+  /* Its parts of a step of `dt`. The mesh's time is that of the step's start, and in `after` and
+   * `leave` that of its end. */
+  void (*enter)(void *self, World *world);
+  void (*before)(void *self, World *world, double dt);
+  void (*after)(void *self, World *world, double dt);
+  void (*leave)(void *self, World *world);
+
+  /* A static potential for the gas dynamics, which takes `self`; or NULL. */
+  PotentialFunction (*potential)(const void *self);
+
+  /* Around each filling of the ghost cells. */
+  void (*before_ghosts)(void *self, World *world);
+  void (*after_ghosts)(void *self, World *world);
+
+  /* Brings a grid on which a problem's Solution has been set into the form that the run stores. */
+  void (*adapt_solution)(const void *self, GridS *grid);
+
+  /* The cells are not as it left them: a step was taken back, or the problem has changed them. */
+  void (*resume)(void *self, World *world);
+
+  /* Before the mesh's blocks change. */
+  void (*leave_blocks)(void *self);
+
+  /* Its section of a checkpoint, which must be the same on all ranks. `load` comes before `choose`.
+   */
+  void (*save)(const void *self, Buffer *bytes);
+  void (*load)(void *self, const Buffer *bytes);
+
+  /* Columns at the end of the history, and variables for `out`. They take `self`. */
+  const Variable *history, *variables;
+
+  /* It is called even if the module is off. */
+  void (*release)(void *self);
+} Module;
+
+/* In the order of a step's first half. It ends with NULL. */
+extern const Module *const module_table[];
+
+/* Number `n` of the keys of <physics>, or NULL after the last. */
+const Key *module_physics_key(int n);
+
+#endif

@@ -1,0 +1,30 @@
+/* The conservative shift of a row of cell averages by any distance, at third order and with no new
+ * extrema. Orbital advection and the shear-periodic boundaries share it. */
+#ifndef ATHENA_MODULES_ORBIT_REMAP_H
+#define ATHENA_MODULES_ORBIT_REMAP_H
+
+#include "base/simd.h"
+
+/* How many cells it reads beyond those that it shifts. */
+enum { REMAP_REACH = 2 };
+
+/* What a shift upward by `part` of a cell, from 0 to 1, carries through the upper face of a cell:
+ * the integral of a parabola, bounded so that both pieces of the cell stay between its neighbours.
+ */
+SIMD_INLINE VReal remap_flux(VReal below, VReal here, VReal above, VReal part) {
+  const VReal rest = 1 - part;
+  const VReal left = here - below;
+  const VReal right = above - here;
+  const VReal excess = (Real)(1.0 / 6) * (part * rest) * ((1 + part) * left + (1 + rest) * right);
+  return part * here + simd_minmod(excess, simd_minmod(rest * left, part * right));
+}
+
+/* The new values of the cells at `q`, whose neighbours are `stride` away, after such a shift. */
+SIMD_INLINE VReal remap_cell(const Real *q, ptrdiff_t stride, VReal part) {
+  const VReal below = simd_load(q - stride);
+  const VReal here = simd_load(q);
+  return here + (remap_flux(simd_load(q - 2 * stride), below, here, part) -
+                 remap_flux(below, here, simd_load(q + stride), part));
+}
+
+#endif

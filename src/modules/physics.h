@@ -1,0 +1,43 @@
+/* The block <physics>, which several modules share with each other and with the problem. Each has
+ * the keys of its own members. A new module takes a block of its own instead. */
+#ifndef ATHENA_MODULES_PHYSICS_H
+#define ATHENA_MODULES_PHYSICS_H
+
+#include "input/keys.h"
+
+#include <string.h>
+
+/* A process whose coefficient is 0 is off. */
+typedef struct {
+  double nu_iso, nu_aniso;
+  double kappa_iso, kappa_aniso;
+  double eta_ohm, eta_ambipolar, eta_hall, d_ind;
+  int sts;
+  double sts_ratio, sts_tolerance;
+
+  const char *cooling, *cooling_table;
+  double heating, t_floor, cooling_cfl;
+  double unit_length, unit_velocity, unit_density, mu, mu_n;
+
+  int static_potential;
+  double four_pi_G;
+  const char *gravity_bc;
+
+  double omega, qshear;
+  const char *shear_plane;
+  int stratified, full_velocity;
+} Physics;
+
+/* Those that belong to no module. */
+extern const Key physics_keys[];
+
+/* The direction of a shearing box's background flow. */
+static inline int physics_azimuth(const Physics *physics, int ndim) {
+  return ndim == 2 && strcmp(physics->shear_plane, "xz") == 0 ? 2 : 1;
+}
+
+/* Call it where `key` has its default, and one in <problem> takes its place. If the command line
+ * gave that default, the user meant it to count, so the run is refused. */
+void physics_yield(const Input *input, const char *key, const char *problem_key);
+
+#endif

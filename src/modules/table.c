@@ -1,0 +1,20 @@
+#include "modules/module.h"
+
+#define MODULES(ROW) ROW(diffusion) ROW(cooling) ROW(gravity) ROW(orbit)
+
+#define DECLARE(name) extern const Module module_##name;
+#define POINT_TO(name) &module_##name,
+MODULES(DECLARE)
+const Module *const module_table[] = {MODULES(POINT_TO) NULL};
+
+const Key *module_physics_key(int n) {
+  for (int row = -1; row < 0 || module_table[row]; row++) {
+    for (const Key *key = row < 0 ? physics_keys : module_table[row]->physics_keys;
+         key && key->name; key++) {
+      if (n-- == 0) {
+        return key;
+      }
+    }
+  }
+  return NULL;
+}

@@ -1,0 +1,24 @@
+/* One step: the gas dynamics with the modules around it, and the way back if it fails. All ranks
+ * call these. */
+#ifndef ATHENA_RUN_ADVANCE_H
+#define ATHENA_RUN_ADVANCE_H
+
+#include "run/run.h"
+
+/* Gives the modules their way to fill the ghost cells. */
+void advance_connect(Run *run);
+
+/* Likewise the stepper, once it exists. */
+void advance_connect_stepper(Run *run);
+
+/* Advances the grids by mesh->dt, which it may shorten. If the step cannot be made, it leaves them
+ * as they were and returns a new string that says why. It does not change the time. */
+char *advance_state(Run *run);
+
+/* The grids that hold the state from before that step. */
+GridS *advance_state_before(const Run *run);
+
+/* Call before the mesh's blocks change, and at the end. */
+void advance_leave_blocks(Run *run);
+
+#endif

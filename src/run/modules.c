@@ -1,0 +1,188 @@
+#include "run/modules.h"
+
+/* A new table of all the keys of <physics>. */
+static Key *list_physics_keys(void) {
+  Buffer keys = {0};
+  for (int n = 0; module_physics_key(n); n++) {
+    buffer_append(&keys, module_physics_key(n), sizeof(Key));
+  }
+  buffer_append(&keys, &(Key)KEY_END, sizeof(Key));
+  return (Key *)keys.bytes;
+}
+
+void modules_create(Modules *modules) {
+  while (module_table[modules->count]) {
+    modules->count++;
+  }
+  modules->all = memory_allocate((size_t)modules->count, sizeof(Instance));
+  modules->on = (Instance **)memory_allocate((size_t)modules->count, sizeof(Instance *));
+  for (int n = 0; n < modules->count; n++) {
+    modules->all[n] =
+        (Instance){.module = module_table[n], .self = memory_allocate(1, module_table[n]->size)};
+  }
+  modules->world.physics = &modules->physics;
+  Key *keys = list_physics_keys();
+  keys_read(modules->world.input, "physics", keys, &modules->physics);
+  free(keys);
+}
+
+/* Adds to a list, and keeps an empty row after its end. */
+static void add_variables(Buffer *list, const Variable *variables, const void *data) {
+  for (const Variable *variable = variables; variable && variable->name; variable++) {
+    buffer_append(
+        list, &(Variable){variable->name, variable->value, variable->data ? variable->data : data},
+        sizeof(Variable));
+  }
+  buffer_append(list, &(Variable){0}, sizeof(Variable));
+  list->size -= sizeof(Variable);
+}
+
+/* A block that is misspelt should be told its module's keys. */
+static void make_keys_known(Input *input, const Module *module) {
+  for (const Key *key = module->keys; key && key->name; key++) {
+    input_find(input, module->name, key->name);
+  }
+}
+
+void modules_read(Modules *modules, const Problem *problem, const Restart *restart) {
+  Input *input = modules->world.input;
+  add_variables(&modules->history, NULL, NULL);
+  add_variables(&modules->variables, problem->variables, NULL);
+  for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
+    const Module *module = instance->module;
+    instance->present = !module->keys || input_has_block(input, module->name);
+    if (!instance->present) {
+      make_keys_known(input, module);
+      continue;
+    }
+    if (module->keys) {
+      keys_read(input, module->name, module->keys, instance->self);
+    }
+    add_variables(&modules->history, module->history, instance->self);
+    add_variables(&modules->variables, module->variables, instance->self);
+    const Buffer stored = module->load ? restart_section(restart, module->name) : (Buffer){0};
+    if (stored.size > 0) {
+      module->load(instance->self, &stored);
+    }
+    free(stored.bytes);
+  }
+}
+
+/* The inner modules come first, since they may change the boundaries. */
+void modules_choose(Modules *modules, const Problem *problem, const void *data) {
+  World *world = &modules->world;
+  world->hooks = (ModuleHooks){problem->cooling, problem->resistivity, data};
+  for (int n = modules->count - 1; n >= 0; n--) {
+    Instance *instance = &modules->all[n];
+    instance->on = instance->present &&
+                   (!instance->module->choose || instance->module->choose(instance->self, world));
+  }
+  modules->count_on = 0;
+  for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
+    if (instance->on) {
+      modules->on[modules->count_on++] = instance;
+    }
+  }
+  if (world->running) {
+    modules_start(modules);
+  }
+}
+
+void modules_start(Modules *modules) {
+  for (int n = 0; n < modules->count_on; n++) {
+    Instance *instance = modules->on[n];
+    if (!instance->started && instance->module->start) {
+      instance->module->start(instance->self, &modules->world);
+    }
+    instance->started = true;
+  }
+  modules->world.running = true;
+}
+
+double modules_limit_step(Modules *modules) {
+  double dt = modules->count_on > 0 ? modules->world.advice : INFINITY;
+  for (int n = 0; n < modules->count_on; n++) {
+    const Instance *instance = modules->on[n];
+    if (instance->module->limit_step) {
+      dt = fmin(dt, instance->module->limit_step(instance->self, &modules->world));
+    }
+  }
+  return dt;
+}
+
+void modules_adapt_solution(const Modules *modules, GridS *grid) {
+  for (int n = 0; n < modules->count_on; n++) {
+    const Instance *instance = modules->on[n];
+    if (instance->module->adapt_solution) {
+      instance->module->adapt_solution(instance->self, grid);
+    }
+  }
+}
+
+void modules_resume(Modules *modules) {
+  for (int n = modules->count_on - 1; n >= 0; n--) {
+    const Instance *instance = modules->on[n];
+    if (instance->module->resume) {
+      instance->module->resume(instance->self, &modules->world);
+    }
+  }
+}
+
+void modules_leave_blocks(Modules *modules) {
+  for (const Instance *instance = modules->all; instance < modules->all + modules->count;
+       instance++) {
+    if (instance->started && instance->module->leave_blocks) {
+      instance->module->leave_blocks(instance->self);
+    }
+  }
+}
+
+Buffer modules_save(const Modules *modules) {
+  Buffer list = {0};
+  for (int n = 0; n < modules->count_on; n++) {
+    const Instance *instance = modules->on[n];
+    Keepsake keepsake = {.name = instance->module->name};
+    if (instance->module->save) {
+      instance->module->save(instance->self, &keepsake.bytes);
+      buffer_append(&list, &keepsake, sizeof keepsake);
+    }
+  }
+  return list;
+}
+
+void modules_free(Modules *modules) {
+  for (const Instance *instance = modules->all; instance < modules->all + modules->count;
+       instance++) {
+    if (instance->module->release) {
+      instance->module->release(instance->self);
+    }
+    free(instance->self);
+  }
+  free(modules->all);
+  free((void *)modules->on);
+  free(modules->history.bytes);
+  free(modules->variables.bytes);
+}
+
+void modules_print(FILE *stream) {
+  Key *keys = list_physics_keys();
+  fprintf(stream, "## `<physics>`\n\n");
+  keys_print(stream, keys);
+  free(keys);
+  for (const Module *const *module = module_table; *module; module++) {
+    if ((*module)->keys) {
+      fprintf(stream, "## `<%s>`\n\n%s.\n\n", (*module)->name, (*module)->summary);
+      keys_print(stream, (*module)->keys);
+    }
+  }
+  fprintf(stream,
+          "## Modules\n\nThese keys switch each on, in a unit box whose speeds are about 1.\n\n"
+          "| Module | Process | Keys | It does not conserve |\n|---|---|---|---|\n");
+  for (const Module *const *module = module_table; *module; module++) {
+    for (const Trial *trial = (*module)->trials; trial && trial->name; trial++) {
+      fprintf(stream, "| %s | %s | `%s` | %s |\n", (*module)->name, trial->name, trial->keys,
+              trial->alters);
+    }
+  }
+  fprintf(stream, "\n");
+}
