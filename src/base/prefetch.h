@@ -24,17 +24,20 @@ static inline void prefetch_add(Prefetch *queue, const void *start, size_t bytes
   queue->count = count;
 }
 
-/* `queue` may be NULL. */
-static inline void prefetch_some(Prefetch *queue) {
+static inline void prefetch_now(const void *start, size_t bytes) {
 #if defined(__GNUC__)
-  if (queue && queue->next < queue->count) {
-    const char *start = queue->doses[queue->next++];
 #pragma GCC unroll 8
-    for (int at = 0; at < PREFETCH_DOSE; at += PREFETCH_LINE) {
-      __builtin_prefetch(start + at, 0, 2);
-    }
+  for (size_t at = 0; at < bytes; at += PREFETCH_LINE) {
+    __builtin_prefetch((const char *)start + at, 0, 2);
   }
 #endif
+}
+
+/* `queue` may be NULL. */
+static inline void prefetch_some(Prefetch *queue) {
+  if (queue && queue->next < queue->count) {
+    prefetch_now(queue->doses[queue->next++], PREFETCH_DOSE);
+  }
 }
 
 #endif

@@ -33,6 +33,10 @@ static const Key method_keys[] = {
         "For parabolas: Colella-Woodward, or Colella-Sekora, which keeps smooth extrema"),
     KEY(MethodSettings, h_correction, ATHENA_H_CORRECTION, "0|1",
         "1: damp the carbuncle at strong shocks, with the solvers that can"),
+    KEY(MethodSettings, well_balanced, "auto", "auto|0|1",
+        "1: an atmosphere in the problem's potential stays at rest. auto is 1, except for a "
+        "problem "
+        "file of Athena 4.2"),
     KEY_END,
 };
 

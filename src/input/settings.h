@@ -21,7 +21,7 @@ typedef struct {
 } TimeSettings;
 
 typedef struct {
-  const char *integrator, *order, *flux, *limiter;
+  const char *integrator, *order, *flux, *limiter, *well_balanced;
   int h_correction;
 } MethodSettings;
 

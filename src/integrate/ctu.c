@@ -3,6 +3,7 @@
 #include "integrate/ct.h"
 #include "integrate/fluxes.h"
 #include "integrate/forces.h"
+#include "integrate/hydrostatic.h"
 #include "integrate/patch.h"
 #include "integrate/transfer.h"
 #include "integrate/transverse.h"
@@ -32,6 +33,7 @@ static void lay_out(Tile *tile) {
   ct_lay_out_faces(tile, tile->half_faces, 1, 0);
   tile->half_cells = tile_ring(tile, HAS_FIELD || forces ? sizeof(Cell) : 0, tile_lag(tile, forces),
                                tile_grown(tile, 1));
+  hydrostatic_lay_out(tile, &tile->half_cells, tile_lag(tile, 1));
   fluxes_lay_out(tile, &tile->corrector, 0, HAS_FIELD);
   for (int dir = 0; dir < tile->ndim; dir++) {
     tile->corrector.lower[dir] = tile->predictor.lower[dir]; /* They are corrected in place. */

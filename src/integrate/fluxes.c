@@ -1,5 +1,7 @@
 #include "integrate/fluxes.h"
 
+#include "integrate/hydrostatic.h"
+
 void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse) {
   const Box cells = tile_grown(tile, margin);
   for (int dir = 0; dir < tile->ndim; dir++) {
@@ -51,10 +53,12 @@ void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row 
   const int spread = reconstruction->reach - 1;
   Stencil stencil = {tile->count,      dir,    tile->eos, method->characteristic, method->tracing,
                      tile->dt_dx[dir], {NULL}, {NULL}};
+  Carried carried;
 
   const Row ahead = tile_step(tile, row, dir, spread);
   if (reconstruction->slopes && row_in(tile->slopes[dir].range, ahead)) {
     aim_stencil(tile, cells, ahead, 1, &stencil);
+    hydrostatic_carry(tile, cells, ahead, 1, &stencil, &carried);
     reconstruction->slopes(&stencil, ring_row(&tile->slopes[dir], ahead));
   }
   if (row_in(pass->lower[dir].range, row)) {
@@ -63,8 +67,11 @@ void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row 
       stencil.slopes[STENCIL_CENTRE + offset] =
           tile_view(tile, &tile->slopes[dir], row, dir, offset);
     }
-    reconstruction->faces(&stencil, ring_row(&pass->lower[dir], row),
-                          ring_row(&pass->upper[dir], row));
+    Packed *lower = ring_row(&pass->lower[dir], row);
+    Packed *upper = ring_row(&pass->upper[dir], row);
+    hydrostatic_carry(tile, cells, row, reconstruction->reach, &stencil, &carried);
+    reconstruction->faces(&stencil, lower, upper);
+    hydrostatic_lift(tile, cells, dir, row, lower, upper);
   }
 }
 
@@ -135,6 +142,9 @@ void fluxes_solve_first_order(Tile *tile, Pass *pass, void (*solve)(const Rieman
   for (int n = 0; n < count; n++) {
     packed_store(&left[n], cell_along(&below[n], frame));
     packed_store(&right[n], cell_along(&above[n], frame));
+  }
+  if (pass != &tile->safe) { /* A repair must keep the cells positive, whatever else it spoils. */
+    hydrostatic_lift_sides(tile, dir, row, left, right);
   }
   solve_row(tile, pass, solve, row,
             (RiemannRow){.count = count,

@@ -1,5 +1,12 @@
 #include "integrate/forces.h"
 
+#include "integrate/hydrostatic.h"
+
+/* Of a row of `cells`; or NULL, if gravity is not balanced along `dir`. */
+static const Atmosphere *atmospheres_of(const Tile *tile, const Ring *cells, int dir, Row row) {
+  return hydrostatic_along(tile, dir) ? ring_row(hydrostatic_ring(tile, cells), row) : NULL;
+}
+
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
   if (!tile->task.gravity || !row_in(pass->lower[dir].range, row)) {
     return;
@@ -8,9 +15,11 @@ void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
   Packed *lower = ring_row(&pass->lower[dir], row);
   Packed *upper = ring_row(&pass->upper[dir], row);
   const Real half_dt = (Real)(0.5 * tile->task.dt);
+  const Atmosphere *atmosphere = atmospheres_of(tile, &tile->cells, dir, row);
   for (int n = 0; n < tile->count; n++) {
-    lower[n].q[PACKED_X] -= half_dt * gravity[n].below[dir];
-    upper[n].q[PACKED_X] -= half_dt * gravity[n].above[dir];
+    const VReal span = half_dt * (atmosphere ? 1 - atmosphere[n].weight[dir] : simd_splat(1));
+    lower[n].q[PACKED_X] -= span * gravity[n].below[dir];
+    upper[n].q[PACKED_X] -= span * gravity[n].above[dir];
   }
 }
 
@@ -21,11 +30,19 @@ void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fr
   for (int dir = 0; dir < tile->ndim; dir++) {
     const Packed *flux_below = ring_row(&pass->flux[dir], row);
     const Packed *flux_above = tile_view(tile, &pass->flux[dir], row, dir, 1);
+    const Atmosphere *atmosphere = atmospheres_of(tile, cells, dir, row);
     Fluid *change = tile->change[dir];
     for (int n = 0; n < tile->count; n++) {
       const VReal below = half_span * gravity[n].below[dir];
       const VReal above = half_span * gravity[n].above[dir];
-      change[n].q[CONS_M + dir] -= w[n].q[CONS_D] * (below + above);
+      VReal pull = w[n].q[CONS_D] * (below + above);
+      if (atmosphere) {
+        const VReal p = eos_pressure(tile->eos, prim_unpack(cell_along(&w[n], frame_along(0))));
+        const VReal *face = atmosphere[n].face[dir];
+        pull = (1 - atmosphere[n].weight[dir]) * pull +
+               fraction * tile->dt_dx[dir] * (p * face[0] - p * face[1]);
+      }
+      change[n].q[CONS_M + dir] -= pull;
       if (HAS_ENERGY) {
         change[n].q[CONS_E] -=
             flux_below[n].q[PACKED_D] * below + flux_above[n].q[PACKED_D] * above;

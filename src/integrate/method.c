@@ -68,6 +68,7 @@ Method method_choose(const Settings *settings, const Input *input) {
       .tracing = TRACE_NONE,
       .solver = choose_solver(choice, input),
       .h_correction = choice->h_correction,
+      .well_balanced = strcmp(choice->well_balanced, "0") != 0,
       .cour_no = settings->time.cour_no,
       .largest_cour_no = integrator->largest_cour_no[settings->ndim - 1],
   };

@@ -14,7 +14,7 @@ typedef struct {
   bool characteristic;
   Tracing tracing;
   const RiemannSolver *solver;
-  bool h_correction;
+  bool h_correction, well_balanced;
   double cour_no, largest_cour_no;
   int ghosts_read;   /* Layers of ghost cells that a step reads. */
   int ghosts_pulled; /* Those in which it applies a potential. */

@@ -12,6 +12,8 @@ typedef struct {
   double time;
   const Domain *domain;
   Tabulation *found;
+  Box needed;
+  Index cell; /* In hand. */
 } Sampler;
 
 static Station station_of(const GridS *grid, Image image, int dir) {
@@ -23,11 +25,8 @@ static Station station_of(const GridS *grid, Image image, int dir) {
 }
 
 static inline double sample(const Sampler *sampler, Vector x) {
-  const Potential *potential = &sampler->potential;
-  double phi = potential->given ? potential->given(potential->data, x) : 0;
-  phi += potential->moving ? potential->moving(potential->data, x, sampler->time) : 0;
-  phi += potential->background ? potential->background(potential->context, x) : 0;
-  if (!isfinite(phi) && !sampler->found->fault) {
+  const double phi = potential_at(&sampler->potential, x, sampler->time);
+  if (!isfinite(phi) && !sampler->found->fault && box_has(sampler->needed, sampler->cell)) {
     sampler->found->fault =
         memory_format("the problem's potential is %g at x = (%g, %g, %g)", phi, x.x, x.y, x.z);
   }
@@ -101,7 +100,8 @@ static inline void find_slopes(const Sampler *sampler, const Axis axes[3], Index
       const Axis *axis = &axes[dir];
       const Station *here = &axis->stations[c.n[dir]];
       double *face = axis->faces + c.i * axis->stride[0] + c.j * axis->stride[1];
-      const bool shared = c.n[dir] > first.n[dir] && here[-1].upper == here->lower;
+      const bool shared =
+          c.n[dir] > first.n[dir] && here[-1].upper == here->lower && isfinite(*face);
       const double below = shared ? *face : sample_beside(sampler, x, dir, here->lower);
       *face = sample_beside(sampler, x, dir, here->upper);
       slopes[dir] = (Real)(axis->scale * (centre - below));
@@ -111,31 +111,36 @@ static inline void find_slopes(const Sampler *sampler, const Axis axes[3], Index
 }
 
 void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
-                        const GridS *grid, int margin, Real *table, Tabulation *found) {
-  const Sampler sampler = {*potential, time, grid->domain, found};
+                        const GridS *grid, int needed, int wanted, Real *table, Tabulation *found) {
+  Sampler sampler = {
+      *potential,    time, grid->domain, found, box_grow(grid->cells, grid->domain->ndim, needed),
+      grid->cells.lo};
   const Axis axes[3] = {describe_axis(boundaries, grid, 0), describe_axis(boundaries, grid, 1),
                         describe_axis(boundaries, grid, 2)};
-  const Box box = box_grow(grid->cells, grid->domain->ndim, margin);
+  const Box box = box_grow(grid->cells, grid->domain->ndim, wanted);
   const Box rows = box_row_starts(box);
-  bool pulls = false;
+  bool pulls[3] = {found->pulls[0], found->pulls[1], found->pulls[2]};
   bool changed = false;
   for (Index row = rows.lo; box_has(rows, row); row = box_next(rows, row)) {
     const bool row_is_beyond = axes[1].beyond_own_side[row.j] || axes[2].beyond_own_side[row.k];
     Real *kept = table + POTENTIAL_WIDTH * box_offset(grid->all, row);
     for (Index c = row; c.i < box.hi.i; c.i++, kept += POTENTIAL_WIDTH) {
       Real slopes[POTENTIAL_WIDTH] = {0};
+      sampler.cell = c;
       find_slopes(&sampler, axes, box.lo, c, slopes);
       if (row_is_beyond || axes[0].beyond_own_side[c.i]) {
         mirror_if_meant(&sampler, grid, boundary_image(boundaries, grid, c, true), slopes);
       }
+#pragma GCC unroll 6
       for (int n = 0; n < POTENTIAL_WIDTH; n++) {
-        pulls |= slopes[n] != 0;
+        slopes[n] = isfinite(slopes[n]) ? slopes[n] : 0;
+        pulls[n % 3] |= slopes[n] != 0;
         changed |= slopes[n] != kept[n];
         kept[n] = slopes[n];
       }
     }
   }
-  found->pulls |= pulls;
+  memcpy(found->pulls, pulls, sizeof pulls);
   found->changed |= changed;
   for (int dir = 0; dir < 3; dir++) {
     free(axes[dir].stations);

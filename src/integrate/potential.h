@@ -27,18 +27,25 @@ static inline bool potential_is_static(const Potential *potential) {
   return !potential->moving && (!potential->given || potential->given_is_static);
 }
 
+static inline double potential_at(const Potential *potential, Vector x, double time) {
+  double phi = potential->given ? potential->given(potential->data, x) : 0;
+  phi += potential->moving ? potential->moving(potential->data, x, time) : 0;
+  return phi + (potential->background ? potential->background(potential->context, x) : 0);
+}
+
 /* Reals for each cell: the slopes from its three lower faces to its centre, and on to its upper. */
 enum { POTENTIAL_WIDTH = 6 };
 
 /* What a tabulation found. Start from {0}. */
 typedef struct {
-  bool pulls;   /* Some slope is not 0. */
-  bool changed; /* Some slope differs from the one that it replaced. */
-  char *fault;  /* A new string on the first value that was not finite. */
+  bool pulls[3]; /* Some slope along that direction is not 0. */
+  bool changed;  /* Some slope differs from the one that it replaced. */
+  char *fault;   /* A new string on the first value that was not finite. */
 } Tabulation;
 
-/* Fills the table of a grid, for its cells and `margin` layers around them. */
+/* Fills the table of a grid, for its cells and `wanted` layers around them. Beyond the first
+ * `needed` of those, a slope that is not finite is no fault, and counts as 0. */
 void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
-                        const GridS *grid, int margin, Real *table, Tabulation *found);
+                        const GridS *grid, int needed, int wanted, Real *table, Tabulation *found);
 
 #endif

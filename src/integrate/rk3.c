@@ -15,6 +15,7 @@ static void lay_out(Tile *tile) {
   transfer_lay_out(tile, tile_grown(tile, 1), 2, 1);
 
   tile->delay = 0;
+  transfer_lay_out_gravity(tile, lead + 1);
   for (int dir = 0; dir < tile->ndim && HAS_FIELD; dir++) {
     tile->half_faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag(tile, lead), tile->halo);
   }
@@ -54,7 +55,7 @@ static void take_stage(Stepper *stepper, const GridS *from, double dt) {
 
   const double start = comm_wall_time();
   const double time = mesh->time;
-  correction_apply(&stepper->correction, mesh->spares, dt);
+  correction_apply(&stepper->correction, mesh->spares, dt, &mesh->landscape);
   swap_all(mesh, mesh->grids, mesh->spares);
   mesh_set_clock(mesh, time + dt, mesh->dt);
   stepper->fill_stage(stepper->context);

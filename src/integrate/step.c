@@ -21,8 +21,9 @@ static bool needs_tables(const Stepper *stepper) {
 
 static char *tabulate_potential(Stepper *stepper) {
   const Mesh *mesh = stepper->mesh;
+  const Method *method = stepper->method;
   const Potential *potential = &stepper->potential;
-  stepper->pulls &= potential_exists(potential);
+  stepper->pulls *= potential_exists(potential);
   if (!potential_exists(potential) || !needs_tables(stepper)) {
     return NULL;
   }
@@ -31,17 +32,18 @@ static char *tabulate_potential(Stepper *stepper) {
     const GridS *grid = &mesh->grids[n];
     Real **table = &stepper->gravity[n];
     *table = *table ? *table : grid_allocate_values(grid, POTENTIAL_WIDTH);
-    potential_tabulate(potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid,
-                       stepper->method->ghosts_pulled, *table, &found);
+    potential_tabulate(
+        potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid, method->ghosts_pulled,
+        method->well_balanced ? method->ghosts_read : method->ghosts_pulled, *table, &found);
   }
   if (!found.fault && found.changed && stepper->tabulated && potential_is_static(potential)) {
     found.fault = memory_format("the potential has changed, though it was said to be static");
   }
-  double any[2] = {found.pulls, found.fault != NULL};
-  comm_max(mesh->comm, any, 2);
+  double any[] = {found.pulls[0], found.pulls[1], found.pulls[2], found.fault != NULL};
+  comm_max(mesh->comm, any, COUNT_OF(any));
   stepper->tabulated = true;
-  stepper->pulls = any[0] > 0;
-  char *fault = any[1] > 0 ? comm_first_text(mesh->comm, found.fault) : NULL;
+  stepper->pulls = (unsigned)(any[0] + 2 * any[1] + 4 * any[2]);
+  char *fault = any[3] > 0 ? comm_first_text(mesh->comm, found.fault) : NULL;
   free(found.fault);
   return fault;
 }

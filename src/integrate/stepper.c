@@ -57,6 +57,7 @@ Task stepper_task(const Stepper *stepper, int n) {
                 .time = mesh->time,
                 .dt = mesh->dt,
                 .gravity = stepper->pulls ? stepper->gravity[n] : NULL,
+                .balanced = stepper->method->well_balanced ? stepper->pulls : 0,
                 .surface = correction_surface(&stepper->correction, n),
                 .unchecked = correction_changes(&stepper->correction, n),
                 .boundaries = stepper->boundaries,
@@ -83,7 +84,7 @@ void stepper_sweep(Stepper *stepper) {
     return;
   }
   const double start = comm_wall_time();
-  correction_apply(&stepper->correction, mesh->spares, mesh->dt);
+  correction_apply(&stepper->correction, mesh->spares, mesh->dt, &mesh->landscape);
   stepper->communication += comm_wall_time() - start;
   for (int n = 0; n < mesh->grid_count; n++) {
     if (correction_changes(&stepper->correction, n)) {
@@ -99,6 +100,12 @@ void stepper_check(Stepper *stepper, const GridS *grids) {
   }
   sweep_run(&stepper->sweeper, update_check_only);
   stepper_survey(stepper);
+}
+
+void stepper_check_box(Stepper *stepper, int n, Box box) {
+  sweep_add(&stepper->sweeper, &(Task){.old = &stepper->mesh->grids[n]}, box,
+            &stepper->findings[n]);
+  sweep_run(&stepper->sweeper, update_check_only);
 }
 
 void stepper_survey(Stepper *stepper) {

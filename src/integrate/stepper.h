@@ -16,8 +16,9 @@ typedef struct {
   SourceFunction source;
   const void *data;
   Potential potential;
-  bool tabulated, pulls; /* Are there tables for these blocks? Is any slope in them not 0? */
-  int64_t steps;         /* Of this launch. */
+  bool tabulated; /* Are there tables for these blocks? */
+  unsigned pulls; /* A bit for each direction in which they have a slope. */
+  int64_t steps;  /* Of this launch. */
   Sweeper sweeper;
   double communication; /* Seconds spent waiting for other ranks. */
 
@@ -71,6 +72,9 @@ void stepper_sweep(Stepper *stepper);
 
 /* Forgets what was found, and checks every cell of `grids`. */
 void stepper_check(Stepper *stepper, const GridS *grids);
+
+/* On this rank alone: checks `box` of grid number `n`, and adds to its findings. */
+void stepper_check_box(Stepper *stepper, int n, Box box);
 
 /* Combines the findings of all ranks. */
 void stepper_survey(Stepper *stepper);

@@ -35,6 +35,12 @@ typedef struct {
   VReal below[3], above[3];
 } Gravity;
 
+/* A cell's own atmosphere, along each direction: see hydrostatic.h. */
+typedef struct {
+  VReal face[3][2]; /* Its density on the lower and the upper face, over that at the centre. */
+  VReal weight[3];
+} Atmosphere;
+
 /* What a step acts on, for one block. */
 typedef struct {
   const Method *method;
@@ -43,6 +49,7 @@ typedef struct {
   GridS *next;
   double time, dt;
   const Real *gravity; /* The members of a Gravity for each cell, or NULL. */
+  unsigned balanced;   /* A bit for each direction in which gravity is well-balanced. */
   const Real *marks;   /* Positive for each cell to be redone at first order; or NULL. */
   Surface *surface;    /* Where to keep the fluxes and emfs on the block's sides; or NULL. */
   bool unchecked;      /* The new cells will be changed, and checked only then. */
@@ -91,7 +98,7 @@ struct Tile {
   int last_delay; /* Of the last stage. */
 
   Ring fluid, cells, faces[3]; /* The old state: Fluid, primitive Cell, VReal. */
-  Ring gravity, marks;
+  Ring gravity, atmospheres[2], marks;
   Ring slopes[3];
   Ring eta[3];
   Pass predictor, corrector;

@@ -1,5 +1,7 @@
 #include "integrate/transfer.h"
 
+#include "integrate/hydrostatic.h"
+
 /* Where a row of the halo starts in the grid's arrays, in cells. */
 static int64_t row_start(const Tile *tile, Row row) {
   return box_offset(tile->task.old->all, index_make(tile->halo.lo.i, row.j, row.k));
@@ -42,8 +44,25 @@ void transfer_lay_out(Tile *tile, Box range, int cells_age, int age) {
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     tile->faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag(tile, age), range);
   }
+  if (!tile->task.stage) {
+    transfer_lay_out_gravity(tile, age);
+    hydrostatic_lay_out(tile, &tile->cells, tile_lag(tile, cells_age));
+  }
+}
+
+void transfer_lay_out_gravity(Tile *tile, int age) {
   if (tile->task.gravity) {
-    tile->gravity = tile_ring(tile, sizeof(Gravity), tile_lag(tile, age), range);
+    tile->gravity = tile_ring(tile, sizeof(Gravity), tile_lag(tile, age), tile->halo);
+  }
+}
+
+/* It comes with the first cells of the sweep. */
+static void load_gravity(Tile *tile, const Ring *cells, Row row) {
+  if (tile->task.gravity) {
+    const int width = tile->gravity.width;
+    load_row(tile->task.gravity + row_start(tile, row) * width, width, tile->count,
+             ring_row(&tile->gravity, row));
+    hydrostatic_find(tile, cells, row);
   }
 }
 
@@ -72,10 +91,8 @@ void transfer_load(Tile *tile, Row row) {
       }
     }
   }
-  if (tile->task.gravity) {
-    const int width = tile->gravity.width;
-    load_row(tile->task.gravity + row_start(tile, row) * width, width, count,
-             ring_row(&tile->gravity, row));
+  if (!tile->task.stage) {
+    load_gravity(tile, &tile->cells, row);
   }
 }
 
@@ -104,6 +121,7 @@ void transfer_load_stage(Tile *tile, Row row) {
   for (int dir = 0; dir < tile->ndim && HAS_FIELD; dir++) {
     transfer_load_values(tile, stage->face[dir][0][0], row, ring_row(&tile->half_faces[dir], row));
   }
+  load_gravity(tile, &tile->half_cells, row);
 }
 
 /* The inverse of load_row, which writes only the Reals from `first` up to `end`. */

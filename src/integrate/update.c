@@ -2,6 +2,7 @@
 
 #include "integrate/ct.h"
 #include "integrate/forces.h"
+#include "integrate/hydrostatic.h"
 #include "integrate/keep.h"
 #include "integrate/patch.h"
 #include "integrate/transfer.h"
@@ -110,6 +111,7 @@ void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes) {
       }
     }
   }
+  hydrostatic_find(tile, &tile->half_cells, row);
 }
 
 static void record_failures(Tile *tile, Row row, int n, VMask failed) {

@@ -4,6 +4,7 @@
 
 #include "integrate/ct.h"
 #include "integrate/fluxes.h"
+#include "integrate/hydrostatic.h"
 #include "integrate/patch.h"
 #include "integrate/transfer.h"
 #include "integrate/update.h"
@@ -17,6 +18,7 @@ void vl_lay_out_corrector(Tile *tile) {
   const int behind = tile->task.gravity || tile->task.source ? int_max(lead, 1) : lead;
   tile->half_cells =
       tile_ring(tile, sizeof(Cell), tile_lag(tile, lead + behind), tile_grown(tile, 1 + lead));
+  hydrostatic_lay_out(tile, &tile->half_cells, tile_lag(tile, lead + behind));
 
   tile->delay += lead;
   fluxes_lay_out(tile, &tile->corrector, 0, HAS_FIELD);

@@ -21,11 +21,19 @@ typedef struct {
   Gas gas;
 } Geometry;
 
+/* The potential that the gas lies in, for the places where levels meet: see refine/landscape.h. */
+typedef struct {
+  double (*at)(const void *context, Vector x); /* NULL if there is none. */
+  const void *context;
+  bool balanced;
+} Landscape;
+
 typedef struct Mesh {
   Comm comm;
   Domain domain; /* On level 0. */
   Gas gas;
   Geometry *geometry;
+  Landscape landscape;
 
   Tree tree;     /* It has no leaves if the mesh is uniform. */
   int layout[3]; /* Blocks along each direction; or the tree's roots. */

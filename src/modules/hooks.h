@@ -15,7 +15,17 @@ typedef struct {
  * layers of ghost cells. */
 typedef Diffusivities (*ResistivityFunction)(const void *data, const GridS *grid, Index c);
 
+/* They mean what the keys of the same names in <physics> mean. */
 typedef struct {
+  double nu_iso, nu_aniso, kappa_iso, kappa_aniso;
+} Transport;
+
+/* The viscosities and conductivities in a cell, in place of those of <physics>. It is also called
+ * for one layer of ghost cells. */
+typedef Transport (*TransportFunction)(const void *data, const GridS *grid, Index c);
+
+typedef struct {
+  TransportFunction transport;
   CoolingFunction cooling;
   ResistivityFunction resistivity;
   const void *data;

@@ -27,6 +27,7 @@ struct World {
   const Input *stored_input; /* That of the checkpoint, on a restart; otherwise NULL. */
   Physics *physics;
   ModuleHooks hooks; /* The problem's. */
+  bool fresh;        /* The run is not a restart. */
   bool running;      /* The modules have been started. */
 
   /* For the step in hand. */
@@ -34,6 +35,7 @@ struct World {
   double advice;     /* The longest that the next should be. */
   bool too_long;     /* This one must be taken again, as long as the advice. */
   bool needs_check;  /* Set it if `before` may have left cells without pressure, or much faster. */
+  bool checked;      /* Set it if `after` has called stepper_check_box() on all its new cells. */
 
   /* The core marks the ghost cells stale after each `before` and `after`. A module that changes
    * cells and then needs ghost cells sets the mark itself, and calls this. */
@@ -68,7 +70,8 @@ typedef struct {
    * grids, and again whenever the problem may have changed the physics or its hooks. */
   bool (*choose)(void *self, World *world);
 
-  /* Once it is on and the state is set. On a fresh run, it may change that. */
+  /* Once it is on and the state is set. On a fresh run it may change that, and then sets
+   * `ghosts_stale`. */
   void (*start)(void *self, World *world);
 
   /* The longest step that it allows the present state, which has its ghost cells. */

@@ -11,6 +11,7 @@
 typedef struct {
   double nu_iso, nu_aniso;
   double kappa_iso, kappa_aniso;
+  double nu_power, nu_d_power, kappa_power, kappa_d_power, saturation;
   double eta_ohm, eta_ambipolar, eta_hall, d_ind;
   int sts;
   double sts_ratio, sts_tolerance;

@@ -1,6 +1,6 @@
 #include "modules/module.h"
 
-#define MODULES(ROW) ROW(diffusion) ROW(cooling) ROW(gravity) ROW(orbit)
+#define MODULES(ROW) ROW(driving) ROW(diffusion) ROW(cooling) ROW(gravity) ROW(orbit)
 
 #define DECLARE(name) extern const Module module_##name;
 #define POINT_TO(name) &module_##name,

@@ -57,10 +57,11 @@ typedef struct {
   bool reads_old_ghosts; /* In `in_loop`, they must be those from before the step. */
   bool may_diverge;      /* A divergence in the initial field draws only a warning. */
   bool fills_as_stored;  /* No module adapts its initial state. */
+  bool plain_gravity;    /* It is well-balanced only on request. */
 } Habits;
 
 #define HABITS_OF_ATHENA_42                                                                        \
-  { true, true, true, true, true }
+  { true, true, true, true, true, true }
 
 struct Problem {
   const char *summary;    /* One line for the manual. */
@@ -93,6 +94,7 @@ struct Problem {
   SourceFunction source;
   CoolingFunction cooling; /* Used unless <physics> names a curve, or none. */
   ResistivityFunction resistivity;
+  TransportFunction transport;
   RefineFunction refine; /* Used unless the input names a `variable` in <amr>. */
 
   const Variable *history; /* Columns of the history file: each is averaged over the domain. */

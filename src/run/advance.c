@@ -92,6 +92,12 @@ static Outcome mend(Run *run) {
   if (world->too_long) {
     return (Outcome){.shorter = world->advice};
   }
+  if (world->checked) {
+    stepper_survey(&run->stepper);
+  }
+  if (world->checked && !run->stepper.failed) {
+    return (Outcome){0};
+  }
   const char *cell = repair_changed_grids(&run->stepper, advance_state_before(run));
   return (Outcome){.fault = cell ? memory_format("the step gave NaN or infinity: %s", cell) : NULL};
 }
@@ -140,11 +146,13 @@ static Outcome take_second_half(Run *run) {
   for (int n = modules->count_on - 1; n >= 0; n--) {
     world->ghosts_stale = true;
     if (modules->on[n]->module->after) {
+      world->checked = false;
       modules->on[n]->module->after(modules->on[n]->self, world, mesh->dt);
     }
   }
   for (int n = modules->count_on - 1; n >= 0; n--) {
     if (modules->on[n]->module->leave) {
+      world->checked = false;
       modules->on[n]->module->leave(modules->on[n]->self, world);
     }
   }
@@ -155,13 +163,18 @@ static Outcome take_second_half(Run *run) {
 static Outcome attempt(Run *run) {
   World *world = &run->modules.world;
   world->advice = INFINITY;
-  world->too_long = world->needs_check = false;
+  world->too_long = world->needs_check = world->checked = false;
   Outcome outcome = take_first_half(run);
   outcome = step_is_good(outcome) ? advance_gas(run) : outcome;
   return step_is_good(outcome) ? take_second_half(run) : outcome;
 }
 
-static void set_forces(Run *run) {
+static double height_at(const void *context, Vector x) {
+  const Run *run = context;
+  return potential_at(&run->potential, x, run->mesh.time);
+}
+
+void advance_set_potential(Run *run) {
   const Problem *problem = &run->problem;
   Potential potential = {problem->potential, problem->moving_potential, run->data,
                          .given_is_static =
@@ -172,13 +185,17 @@ static void set_forces(Run *run) {
         instance->module->potential ? instance->module->potential(instance->self) : NULL;
     potential.context = instance->self;
   }
-  step_set_forces(&run->stepper, potential, problem->source);
+  const bool matters = potential_exists(&potential) && mesh_is_refined(&run->mesh);
+  run->potential = potential;
+  run->mesh.landscape =
+      (Landscape){matters ? height_at : NULL, run, matters && run->method.well_balanced};
 }
 
 char *advance_state(Run *run) {
   Mesh *mesh = &run->mesh;
   const double planned = mesh->dt;
-  set_forces(run);
+  advance_set_potential(run);
+  step_set_forces(&run->stepper, run->potential, run->problem.source);
   run->modules.world.courant_dt = run->stepper.stable_dt;
   keep_way_back(run);
   for (;;) {

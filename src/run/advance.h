@@ -21,4 +21,7 @@ GridS *advance_state_before(const Run *run);
 /* Call before the mesh's blocks change, and at the end. */
 void advance_leave_blocks(Run *run);
 
+/* Takes up the potentials that the problem and the modules now have. */
+void advance_set_potential(Run *run);
+
 #endif

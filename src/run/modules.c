@@ -37,11 +37,14 @@ static void add_variables(Buffer *list, const Variable *variables, const void *d
   list->size -= sizeof(Variable);
 }
 
-/* A block that is misspelt should be told its module's keys. */
-static void make_keys_known(Input *input, const Module *module) {
-  for (const Key *key = module->keys; key && key->name; key++) {
-    input_find(input, module->name, key->name);
+/* Has the user, or the problem, given it keys? Looking for them also lets a block that is misspelt
+ * be told what was meant. */
+static bool is_present(Input *input, const Module *module) {
+  bool present = !module->keys || input_has_block(input, module->name);
+  for (const Key *key = module->keys; !present && key->name; key++) {
+    present = input_find(input, module->name, key->name);
   }
+  return present;
 }
 
 void modules_read(Modules *modules, const Problem *problem, const Restart *restart) {
@@ -50,9 +53,8 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
   add_variables(&modules->variables, problem->variables, NULL);
   for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
     const Module *module = instance->module;
-    instance->present = !module->keys || input_has_block(input, module->name);
+    instance->present = is_present(input, module);
     if (!instance->present) {
-      make_keys_known(input, module);
       continue;
     }
     if (module->keys) {
@@ -71,7 +73,7 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
 /* The inner modules come first, since they may change the boundaries. */
 void modules_choose(Modules *modules, const Problem *problem, const void *data) {
   World *world = &modules->world;
-  world->hooks = (ModuleHooks){problem->cooling, problem->resistivity, data};
+  world->hooks = (ModuleHooks){problem->transport, problem->cooling, problem->resistivity, data};
   for (int n = modules->count - 1; n >= 0; n--) {
     Instance *instance = &modules->all[n];
     instance->on = instance->present &&

@@ -235,6 +235,7 @@ void run_advance(Run *run) {
   if (run->problem.in_loop) {
     modules_choose(&run->modules, &run->problem, run->data);
     modules_resume(&run->modules);
+    advance_set_potential(run);
   }
   run->clocks.integration += comm_wall_time() - start;
 }

@@ -48,6 +48,7 @@ typedef struct {
   Problem problem;
   void *data;
   Method method;
+  Potential potential;
   Mesh mesh;
   Boundaries boundaries;
   Exchange exchange;

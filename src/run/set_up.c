@@ -36,6 +36,7 @@ static void choose_problem(Run *run) {
               .stepper = &run->stepper,
               .input = run->input,
               .stored_input = run->restart.is_ours ? run->restart.checkpoint.parameters : NULL,
+              .fresh = !run->restart.path,
               .advice = INFINITY};
   advance_connect(run);
   modules_create(&run->modules);
@@ -104,6 +105,8 @@ void run_plan(Run *run) {
                      .domain = layout_domain(&run->settings),
                      .gas = {run->settings.gas.gamma, run->settings.gas.iso_csound}};
   choose_problem(run);
+  run->method.well_balanced &=
+      !run->problem.habits.plain_gravity || strcmp(run->settings.method.well_balanced, "1") == 0;
   modules_read(&run->modules, &run->problem, &run->restart);
   if (!run->problem.habits.chooses_late) {
     choose_boundaries(run);
@@ -203,6 +206,18 @@ static void load_state(Run *run) {
   connect_blocks(run);
 }
 
+static void start_modules(Run *run) {
+  modules_start(&run->modules);
+  advance_set_potential(run);
+  if (run->modules.world.ghosts_stale || run->mesh.landscape.balanced) {
+    run_fill_ghosts(run);
+    const char *fault = health_inspect_state(run);
+    if (fault) {
+      error_all("the modules have made the initial state unphysical: %s", fault);
+    }
+  }
+}
+
 /* Makes the folders above it too. */
 static void enter_folder(const char *path) {
   char *part = memory_format("%s/", path);
@@ -240,7 +255,7 @@ void run_set_up(Run *run) {
   }
   health_check_start(run);
   advance_connect_stepper(run);
-  modules_start(&run->modules);
+  start_modules(run);
   run_choose_step(run);
   run->first_time = run->mesh.time;
   run->first_cycle = run->mesh.cycle;

@@ -78,6 +78,9 @@ FLAT_BLAST = Case(problem="blast", nx=(2048, 2048), courant=0.8, end=0.1)
 # The wave allows steps of 0.15 dx, and this resistivity steps 400 times shorter.
 DIFFUSIVE = Case(nx=(64, 32, 32), keys=(("physics/eta_ohm", 10.4),), end=0.014)
 
+CUBE = Case(nx=(128, 128, 128))
+DRIVING = (("driving/power", 1e-12), ("driving/correlation_time", 1))
+
 ROWS = {
     "main": Row("MHD, CTU, order 2, HLLD", MAIN, ATHENA_42, 14, most_bytes=300),
     "order3": Row("MHD, CTU, order 3, HLLD", Case(order="3"), ATHENA_42, 11),
@@ -109,6 +112,7 @@ ROWS = {
                     replace(FLAT_BLAST, nx=(128, 128), keys=(("amr/max_level", 4),)), FLAT_BLAST,
                     3, Kind.SOONER),
     "gravity": Row("periodic self-gravity", Case(keys=(("physics/four_pi_G", 1),)), MAIN, 1 / 1.5),
+    "driving": Row("driven turbulence", replace(CUBE, keys=DRIVING), CUBE, 1 / 1.1),
     "sts": Row("super-time-stepping, against explicit steps",
                replace(DIFFUSIVE, keys=(*DIFFUSIVE.keys, ("physics/sts", 1))), DIFFUSIVE, 5,
                Kind.SOONER),

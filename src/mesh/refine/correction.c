@@ -1,5 +1,6 @@
 #include "mesh/refine/correction.h"
 
+#include "mesh/refine/landscape.h"
 #include "mesh/refine/neighbours.h"
 #include "mesh/refine/restrict.h"
 
@@ -116,7 +117,8 @@ static Real *value_on(const Surface *surface, const Contact *contact, Index c) {
   return (contact->edges ? surface_edge : surface_face)(surface, contact->dir, c);
 }
 
-static void average_fine(const Correction *correction, const Contact *contact) {
+static void average_fine(const Correction *correction, const Contact *contact,
+                         const Landscape *land) {
   const GridS *grid = &correction->mesh->grids[contact->fine];
   const Surface *surface = &correction->kept[contact->fine];
   const Box box = box_shift(contact->box, index_subtract(index_make(0, 0, 0), contact->shift));
@@ -131,13 +133,19 @@ static void average_fine(const Correction *correction, const Contact *contact) {
       }
     }
     for (int v = 0; v < width_of(contact); v++) {
-      *mean++ = restrict_mean(values + v, step);
+      mean[v] = restrict_mean(values + v, step);
     }
+    if (HAS_ENERGY && land && !contact->edges) {
+      mean[CONS_E] += (Real)landscape_fine_work(land, grid, surface, contact->dir, first);
+    }
+    mean += width_of(contact);
   }
 }
 
-static void subtract_kept(const Correction *correction, const Contact *contact) {
-  const Box box = grid_local_box(&correction->mesh->grids[contact->coarse], contact->box);
+static void subtract_kept(const Correction *correction, const Contact *contact,
+                          const Landscape *land) {
+  const GridS *grid = &correction->mesh->grids[contact->coarse];
+  const Box box = grid_local_box(grid, contact->box);
   const Real *mean = contact->received;
   for (Index c = box.lo; box_has(box, c); c = box_next(box, c), mean += width_of(contact)) {
     const Real *kept = value_on(&correction->kept[contact->coarse], contact, c);
@@ -146,6 +154,9 @@ static void subtract_kept(const Correction *correction, const Contact *contact) 
       if (contact->edges || !state_is_field(v)) {
         excess[v] = mean[v] - kept[v];
       }
+    }
+    if (land && !contact->edges) {
+      landscape_amend_excess(land, grid, contact->dir, c, excess);
     }
   }
 }
@@ -247,22 +258,23 @@ static void swap(Change *change) {
   change->value = old;
 }
 
-void correction_apply(Correction *correction, GridS *grids, double dt) {
+void correction_apply(Correction *correction, GridS *grids, double dt, const Landscape *land) {
   const Contact *contacts = contacts_of(correction);
   const int count = contact_count(correction);
   if (!correction->mesh) {
     return;
   }
+  land = land && land->at ? land : NULL;
   for (int n = 0; n < count; n++) {
     if (contacts[n].fine >= 0) {
-      average_fine(correction, &contacts[n]);
+      average_fine(correction, &contacts[n], land);
     }
   }
   courier_deliver(&correction->courier, (Store){sent_shelf, correction},
                   (Store){received_shelf, correction});
   for (int n = 0; n < count; n++) {
     if (contacts[n].coarse >= 0) {
-      subtract_kept(correction, &contacts[n]);
+      subtract_kept(correction, &contacts[n], land);
     }
   }
   /* With a field, the cells around the edges take in all those beside the faces. */

@@ -1,5 +1,6 @@
 #include "mesh/refine/levels.h"
 
+#include "mesh/refine/landscape.h"
 #include "mesh/refine/neighbours.h"
 #include "mesh/refine/prolong.h"
 #include "mesh/refine/restrict.h"
@@ -98,16 +99,21 @@ static Shelf receiver_shelf(const void *context, int local, int part) {
 
 void levels_fill_ghosts(Levels *levels) {
   GridS *grids = levels->mesh->grids;
+  const Landscape *land = &levels->mesh->landscape;
   const Store receivers = {receiver_shelf, levels};
   for (size_t at = 0; at < levels->restrictions.size; at += sizeof(Piece)) {
     const Piece *piece = (const Piece *)(levels->restrictions.bytes + at);
     restrict_cells(&grids[piece->local], &levels->copies[piece->local], piece->region.cells);
+    landscape_balance_parents(land, &grids[piece->local], &levels->copies[piece->local],
+                              piece->region.cells);
   }
   courier_deliver(&levels->from_copies, (Store){sender_shelf, levels->copies}, receivers);
   courier_deliver(&levels->from_coarser, (Store){sender_shelf, grids}, receivers);
   for (size_t at = 0; at < levels->prolongations.size; at += sizeof(Piece)) {
     const Piece *piece = (const Piece *)(levels->prolongations.bytes + at);
     prolong_cells(&levels->copies[piece->local], &grids[piece->local], &piece->region);
+    landscape_balance_children(land, &levels->copies[piece->local], &grids[piece->local],
+                               piece->region.cells);
   }
 }
 

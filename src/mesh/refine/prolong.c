@@ -16,23 +16,6 @@ typedef struct {
   Real face[3][3][2][2];
 } Parent;
 
-static inline Real least(Real a, Real b) {
-  return a < b ? a : b;
-}
-
-static inline Real most(Real a, Real b) {
-  return a > b ? a : b;
-}
-
-/* The step from a cell's value to its upper child's: a quarter of the centred difference, limited
- * so that the steps along all directions together make no new extremum. */
-static inline Real quarter_slope(const Real *value, ptrdiff_t stride, Real steepest) {
-  const Real left = value[0] - value[-stride];
-  const Real right = value[stride] - value[0];
-  return least(most(0.125f * (left + right), steepest * least(most(left, right), 0)),
-               steepest * most(least(left, right), 0));
-}
-
 static Index fine_face(const Parent *parent, int x, int along, int a, int b) {
   const int y = (x + 1) % 3;
   const int z = (x + 2) % 3;
@@ -47,8 +30,8 @@ static void set_outer_faces(Parent *parent, int x, bool upper, bool kept) {
   Real(*face)[2] = parent->face[x][upper ? 2 : 0];
   const Real *value =
       grid_face(parent->coarse, x, index_step(parent->cell, x, upper && x < parent->ndim));
-  const Real dy = quarter_slope(value, parent->stride[(x + 1) % 3], parent->steepest);
-  const Real dz = quarter_slope(value, parent->stride[(x + 2) % 3], parent->steepest);
+  const Real dy = prolong_quarter_slope(value, parent->stride[(x + 1) % 3], parent->steepest);
+  const Real dz = prolong_quarter_slope(value, parent->stride[(x + 2) % 3], parent->steepest);
   for (int a = 0; a < 2; a++) {
     for (int b = 0; b < 2; b++) {
       face[a][b] = kept ? *grid_face(parent->fine, x, fine_face(parent, x, 2 * upper, a, b))
@@ -124,7 +107,7 @@ static void set_children(const Parent *parent) {
   Real slope[3][NCONS];
   for (int dir = 0; dir < 3; dir++) {
     for (int v = 0; v < NCONS; v++) {
-      slope[dir][v] = quarter_slope(u + v, NCONS * parent->stride[dir], parent->steepest);
+      slope[dir][v] = prolong_quarter_slope(u + v, NCONS * parent->stride[dir], parent->steepest);
     }
   }
   for (int n = 0; n < 1 << parent->ndim; n++) {
@@ -178,17 +161,14 @@ static int64_t level_children(const Parent *parent, Conserved u) {
 int64_t prolong_cells(const GridS *coarse, GridS *fine, const Prolongation *region) {
   const Domain *domain = coarse->domain;
   const Box box = region->cells;
-  Parent parent = {.coarse = coarse,
-                   .fine = fine,
-                   .ndim = domain->ndim,
-                   .steepest = domain->ndim == 3 ? 0.3125f : 0.4375f};
+  Parent parent = {
+      .coarse = coarse, .fine = fine, .ndim = domain->ndim, .steepest = prolong_steepest(domain)};
   int64_t floored = 0;
   for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
     parent.cell = grid_local_index(coarse, c);
     parent.child = grid_local_index(fine, index_add(c, c));
     for (int dir = 0; dir < 3; dir++) {
-      const bool inner = domain->periodic[dir] || (c.n[dir] > 0 && c.n[dir] < domain->nx[dir] - 1);
-      parent.stride[dir] = inner ? grid_stride(coarse, dir) : 0;
+      parent.stride[dir] = prolong_has_slope(domain, c, dir) ? grid_stride(coarse, dir) : 0;
     }
     for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
       set_outer_faces(&parent, dir, false,

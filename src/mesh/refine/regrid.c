@@ -2,6 +2,7 @@
 
 #include "mesh/courier.h"
 #include "mesh/refine/deal.h"
+#include "mesh/refine/landscape.h"
 #include "mesh/refine/neighbours.h"
 #include "mesh/refine/prolong.h"
 #include "mesh/refine/restrict.h"
@@ -31,8 +32,10 @@ static void plan_coarsening(Move *move, Node node, const Block *to) {
     const Box cells = box_coarsen(tree_cells(&old->tree, child), old->domain.ndim, 1);
     if (from->rank == old->comm.rank) {
       mesh_allocate_copy(old, from, move->old_copies);
-      restrict_cells(&old->grids[from->local], &move->old_copies[from->local], cells);
-      move->floored += restrict_centre_fields(&move->old_copies[from->local], cells);
+      GridS *copy = &move->old_copies[from->local];
+      restrict_cells(&old->grids[from->local], copy, cells);
+      move->floored += restrict_centre_fields(copy, cells);
+      landscape_pay_for_regrid(&old->landscape, &old->grids[from->local], copy, cells, copy);
     }
     send_cells(&move->coarsened, old, from, to, cells);
   }
@@ -82,8 +85,10 @@ static void prolong_leaf(Move *move, const Leaf *leaf) {
     Prolongation region = {
         .cells = box_coarsen(tree_cells(&old->tree, leaf->node.place), old->domain.ndim, 1)};
     neighbours_on_level(old, leaf->node, region.kept);
-    move->floored +=
-        prolong_cells(&move->new_copies[block->local], &move->mesh->grids[block->local], &region);
+    const GridS *copy = &move->new_copies[block->local];
+    GridS *grid = &move->mesh->grids[block->local];
+    move->floored += prolong_cells(copy, grid, &region);
+    landscape_pay_for_regrid(&old->landscape, grid, copy, region.cells, grid);
   }
 }
 

@@ -20,23 +20,54 @@ SIMD_INLINE VReal transverse_gradient(const Slab *slab, int x, int across, ptrdi
                       limited_mean(slab_jump(above, step), slab_jump(above + step, step)));
 }
 
-void conduction_add_fluxes(const Slab *given, const Physics *physics) {
+/* Cowie & McKee (1977): no heat flux exceeds 5 phi d T^(3/2), and a flux q below that is divided by
+ * 1 + q over it. Saturated heat streams like a fluid, so d and T are those of the side that it
+ * comes from; the mean would make a front oscillate. This returns the inverse of the bound. */
+SIMD_INLINE VReal inverse_bound(const Slab *slab, int x, ptrdiff_t p, Real phi, VReal gradient) {
+  const VMask from_above = simd_positive(gradient);
+  const ptrdiff_t below = p - slab->stride[x];
+  const VReal d = simd_select(from_above, simd_load(slab->d + p), simd_load(slab->d + below));
+  const VReal t = simd_select(from_above, simd_load(slab->t + p), simd_load(slab->t + below));
+  return 1 / simd_max(5 * phi * d * t * simd_sqrt(t), simd_splat(REAL_MIN));
+}
+
+/* The factor by which saturation cuts a flux of `size`, whose part along x goes as `gradient`. */
+SIMD_INLINE VReal saturate(const Slab *slab, int x, ptrdiff_t p, Real phi, VReal gradient,
+                           VReal size) {
+  return 1 / (1 + size * slab_face_density(slab, x, p) * inverse_bound(slab, x, p, phi, gradient));
+}
+
+SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Real phi) {
+  const bool anisotropic = HAS_FIELD && slab->constant[KAPPA_ANISO] > 0;
+  const VReal kappa_iso = slab_coefficient(slab, KAPPA_ISO, x, p);
+  VReal gradient[3] = {slab->inverse_dx[x] * slab_jump(slab->t + p, slab->stride[x])};
+  for (int n = 1; n < 3 && (anisotropic || phi > 0); n++) {
+    gradient[n] = transverse_gradient(slab, x, (x + n) % 3, p);
+  }
+  VReal conducted = kappa_iso * gradient[0];
+  VReal flux[3] = {conducted, kappa_iso * gradient[1], kappa_iso * gradient[2]};
+  if (anisotropic) {
+    VReal b[3];
+    const VReal inverse_b2 = slab_face_field(slab, x, p, b);
+    const VReal along = b[0] * gradient[0] + (b[1] * gradient[1] + b[2] * gradient[2]);
+    for (int n = 0; n < 3; n++) {
+      flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * (b[n] * inverse_b2) * along;
+    }
+    conducted = flux[0];
+  }
+  if (phi > 0) {
+    const VReal size = simd_sqrt(flux[0] * flux[0] + (flux[1] * flux[1] + flux[2] * flux[2]));
+    conducted *= saturate(slab, x, p, phi, conducted, size);
+  }
+  return conducted;
+}
+
+void conduction_add_fluxes(const Slab *given, Real saturation) {
   const Slab slab = *given;
-  const Real kappa_iso = (Real)physics->kappa_iso;
-  const Real kappa_aniso = (Real)physics->kappa_aniso;
   for (int x = 0; x < slab.ndim; x++) {
     for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
-      const VReal normal = slab.inverse_dx[x] * slab_jump(slab.t + at.p, slab.stride[x]);
-      VReal conducted = kappa_iso * normal;
-      if (HAS_FIELD && kappa_aniso > 0) {
-        VReal b[3];
-        const VReal inverse_b2 = slab_face_field(&slab, x, at.p, b);
-        const VReal along =
-            b[0] * normal + (b[1] * transverse_gradient(&slab, x, (x + 1) % 3, at.p) +
-                             b[2] * transverse_gradient(&slab, x, (x + 2) % 3, at.p));
-        conducted += kappa_aniso * (b[0] * inverse_b2) * along;
-      }
-      slab_add(slab.energy[x] + at.p, -slab_face_density(&slab, x, at.p) * conducted);
+      slab_add(slab.energy[x] + at.p,
+               -slab_face_density(&slab, x, at.p) * conduct(&slab, x, at.p, saturation));
     }
   }
 }

@@ -1,14 +1,16 @@
 #include "modules/diffusion/diffusion.h"
 
 #include "base/error.h"
-#include "modules/diffusion/slab.h"
+#include "modules/diffusion/transport.h"
 
-bool diffusion_is_viscous(const Physics *physics) {
-  return physics->nu_iso > 0 || physics->nu_aniso > 0;
+bool diffusion_is_viscous(const Diffusion *diffusion) {
+  const Physics *physics = diffusion->physics;
+  return diffusion->transport || physics->nu_iso > 0 || physics->nu_aniso > 0;
 }
 
-bool diffusion_conducts(const Physics *physics) {
-  return physics->kappa_iso > 0 || physics->kappa_aniso > 0;
+bool diffusion_conducts(const Diffusion *diffusion) {
+  const Physics *physics = diffusion->physics;
+  return (HAS_ENERGY && diffusion->transport) || physics->kappa_iso > 0 || physics->kappa_aniso > 0;
 }
 
 bool diffusion_is_resistive(const Diffusion *diffusion, Terms terms) {
@@ -21,7 +23,32 @@ bool diffusion_is_resistive(const Diffusion *diffusion, Terms terms) {
 bool diffusion_has(const Diffusion *diffusion, Terms terms) {
   return diffusion_is_resistive(diffusion, terms) ||
          (terms == TERMS_PARABOLIC &&
-          (diffusion_is_viscous(diffusion->physics) || diffusion_conducts(diffusion->physics)));
+          (diffusion_is_viscous(diffusion) || diffusion_conducts(diffusion)));
+}
+
+void diffusion_warn_of_idle_keys(const Diffusion *diffusion, const Input *input) {
+  const Physics *physics = diffusion->physics;
+  const bool viscous = !diffusion->transport && diffusion_is_viscous(diffusion);
+  const bool conducts = !diffusion->transport && diffusion_conducts(diffusion);
+  const struct {
+    const char *key;
+    bool in_vain;
+  } rows[] = {{"nu_power", physics->nu_power != 0 && !viscous},
+              {"nu_d_power", physics->nu_d_power != 0 && !viscous},
+              {"kappa_power", physics->kappa_power != 0 && !conducts},
+              {"kappa_d_power", physics->kappa_d_power != 0 && !conducts},
+              {"saturation", physics->saturation != 0 && !diffusion_conducts(diffusion)},
+              {"nu_iso", physics->nu_iso != 0 && !viscous},
+              {"nu_aniso", physics->nu_aniso != 0 && !viscous},
+              {"kappa_iso", physics->kappa_iso != 0 && !conducts},
+              {"kappa_aniso", physics->kappa_aniso != 0 && !conducts}};
+  for (int n = 0; n < COUNT_OF(rows); n++) {
+    if (rows[n].in_vain) {
+      input_warn(input, "physics", rows[n].key, "has no effect, since %s",
+                 diffusion->transport ? "the problem gives the coefficients itself"
+                                      : "the coefficient that it shapes is 0");
+    }
+  }
 }
 
 void diffusion_check(const Diffusion *diffusion, const Input *input) {
@@ -95,18 +122,39 @@ static inline Diffusivities reduced_diffusivities(const Diffusion *diffusion, co
                          physics->eta_ambipolar * per_ion / d};
 }
 
+static Box slabs_of(Diffusion *diffusion, const GridS *grid) {
+  diffusion->workspace = diffusion->workspace ? diffusion->workspace : slab_allocate_workspace();
+  int pieces[3];
+  slab_count_pieces(grid, pieces);
+  return box_of_size(pieces);
+}
+
+/* The largest diffusivity of momentum or heat. */
+static double largest_in_fluid(Diffusion *diffusion, const GridS *grid) {
+  const Physics *physics = diffusion->physics;
+  if (!transport_varies(diffusion)) {
+    return fmax(4 * (physics->nu_iso + physics->nu_aniso) / 3,
+                (grid->gas->gamma - 1) * (physics->kappa_iso + physics->kappa_aniso));
+  }
+  const Box all = slabs_of(diffusion, grid);
+  double most = 0;
+  for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
+    Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, all.hi.n, piece));
+    transport_load(diffusion, &slab, grid);
+    most = fmax(most, transport_largest(&slab, grid->gas->gamma));
+  }
+  return most;
+}
+
 /* Forward Euler is stable while dt D 2 sum(1/dx^2) < 1. Half of that covers jumps in density and
  * keeps the limited conduction monotone. Three-stage Runge-Kutta follows the fastest whistler, of
  * frequency eta_H 4 sum(1/dx^2), up to a phase of sqrt(3) a step. */
-void diffusion_find_limits(const Diffusion *diffusion, const Mesh *mesh,
-                           double limits[TERMS_COUNT]) {
+void diffusion_find_limits(Diffusion *diffusion, const Mesh *mesh, double limits[TERMS_COUNT]) {
   const Physics *physics = diffusion->physics;
   const bool varies = diffusion->own || physics->eta_hall != 0 || physics->eta_ambipolar > 0;
-  const double fluid = fmax(4 * (physics->nu_iso + physics->nu_aniso) / 3,
-                            (mesh->gas.gamma - 1) * (physics->kappa_iso + physics->kappa_aniso));
   double rates[TERMS_COUNT] = {0, 0};
   for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
-    double most = fmax(fluid, physics->eta_ohm);
+    double most = fmax(largest_in_fluid(diffusion, grid), physics->eta_ohm);
     double hall2 = 0;
     for (Index c = grid->cells.lo; HAS_FIELD && varies && box_has(grid->cells, c);
          c = box_next(grid->cells, c)) {
@@ -144,20 +192,20 @@ static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, con
 void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, GridS *rate,
                           Surface *surface) {
   const Physics *physics = diffusion->physics;
-  const SlabFluxes found = {terms == TERMS_PARABOLIC && diffusion_is_viscous(physics),
+  const SlabFluxes found = {terms == TERMS_PARABOLIC && diffusion_is_viscous(diffusion),
                             diffusion_is_resistive(diffusion, terms), diffusion->azimuth,
                             (Real)(-physics->qshear * physics->omega)};
-  diffusion->workspace = diffusion->workspace ? diffusion->workspace : slab_allocate_workspace();
-  int pieces[3];
-  slab_count_pieces(grid, pieces);
-  const Box all = box_of_size(pieces);
+  const Box all = slabs_of(diffusion, grid);
   for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
-    const Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, pieces, piece));
-    if (found.momentum) {
-      viscosity_add_fluxes(&slab, physics, found.azimuth, found.shear);
+    Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, all.hi.n, piece));
+    if (terms == TERMS_PARABOLIC) {
+      transport_load(diffusion, &slab, grid);
     }
-    if (terms == TERMS_PARABOLIC && diffusion_conducts(physics)) {
-      conduction_add_fluxes(&slab, physics);
+    if (found.momentum) {
+      viscosity_add_fluxes(&slab, found.azimuth, found.shear);
+    }
+    if (terms == TERMS_PARABOLIC && diffusion_conducts(diffusion)) {
+      conduction_add_fluxes(&slab, (Real)physics->saturation);
     }
     if (found.emfs) {
       const bool ambipolar = diffusion->own || physics->eta_ambipolar > 0;

@@ -15,6 +15,7 @@ typedef enum { TERMS_PARABOLIC, TERMS_HALL, TERMS_COUNT } Terms;
 typedef struct {
   const Physics *physics;
   ResistivityFunction own;
+  TransportFunction transport;
   const void *data;
   int azimuth; /* The direction of a shearing box's background flow. */
   Real *workspace;
@@ -23,18 +24,19 @@ typedef struct {
 /* Refuses a process that this build cannot have. */
 void diffusion_check(const Diffusion *diffusion, const Input *input);
 
+void diffusion_warn_of_idle_keys(const Diffusion *diffusion, const Input *input);
+
 /* Refuses the walls that the Hall term does not work with. */
 void diffusion_check_hall_walls(const Boundaries *boundaries, int ndim);
 void diffusion_free(Diffusion *diffusion);
 
-bool diffusion_is_viscous(const Physics *physics);
-bool diffusion_conducts(const Physics *physics);
+bool diffusion_is_viscous(const Diffusion *diffusion);
+bool diffusion_conducts(const Diffusion *diffusion);
 bool diffusion_is_resistive(const Diffusion *diffusion, Terms terms);
 bool diffusion_has(const Diffusion *diffusion, Terms terms);
 
 /* Collective: the longest explicit step of each kind. It may be infinite. */
-void diffusion_find_limits(const Diffusion *diffusion, const Mesh *mesh,
-                           double limits[TERMS_COUNT]);
+void diffusion_find_limits(Diffusion *diffusion, const Mesh *mesh, double limits[TERMS_COUNT]);
 
 /* Sets the active cells and faces of `rate`, which has the shape of `grid`, to their rates of
  * change. The ghost cells of `grid` must be up to date. `surface` may be NULL. */

@@ -1,9 +1,11 @@
 #include "modules/diffusion/stages.h"
+#include "modules/diffusion/transport.h"
 
 typedef struct {
   Diffusion diffusion;
   Stages stages;
   double limits[TERMS_COUNT]; /* The explicit steps. */
+  bool chosen;
 } Self;
 
 static const Key keys[] = {
@@ -12,6 +14,14 @@ static const Key keys[] = {
     KEY(Physics, kappa_iso, "0", "[0, inf)",
         "Isotropic conduction: the heat flux is -d kappa grad(P/d)"),
     KEY(Physics, kappa_aniso, "0", "[0, inf)", "Conduction along the field"),
+    KEY(Physics, nu_power, "0", KEY_ANY,
+        "The viscosities are multiplied by (P/d)^nu_power d^nu_d_power"),
+    KEY(Physics, nu_d_power, "0", KEY_ANY, "For a plasma these powers are 2.5 and -1"),
+    KEY(Physics, kappa_power, "0", KEY_ANY,
+        "The conductivities are multiplied by (P/d)^kappa_power d^kappa_d_power"),
+    KEY(Physics, kappa_d_power, "0", KEY_ANY, "For Spitzer's law these powers are 2.5 and -1"),
+    KEY(Physics, saturation, "0", "[0, inf)",
+        "The heat flux saturates at 5 times this times d (P/d)^1.5. 0: it does not"),
     KEY(Physics, eta_ohm, "0", "[0, inf)", "Ohmic diffusivity"),
     KEY(Physics, eta_ambipolar, "0", "[0, inf)",
         "The ambipolar diffusivity is this times B^2 / d^(1 + d_ind)"),
@@ -34,11 +44,19 @@ static bool takes_super_steps(const Self *self) {
 static bool choose(void *data, World *world) {
   Self *self = data;
   const int ndim = world->mesh->domain.ndim;
-  self->diffusion = (Diffusion){world->physics, world->hooks.resistivity, world->hooks.data,
-                                physics_azimuth(world->physics, ndim), self->diffusion.workspace};
+  self->diffusion = (Diffusion){world->physics,
+                                world->hooks.resistivity,
+                                world->hooks.transport,
+                                world->hooks.data,
+                                physics_azimuth(world->physics, ndim),
+                                self->diffusion.workspace};
   self->stages.world = world;
   self->stages.diffusion = &self->diffusion;
   diffusion_check(&self->diffusion, world->input);
+  if (!self->chosen) {
+    diffusion_warn_of_idle_keys(&self->diffusion, world->input);
+  }
+  self->chosen = true;
   if (world->physics->eta_hall != 0) {
     diffusion_check_hall_walls(world->boundaries, ndim);
   }
@@ -92,17 +110,33 @@ static void before(void *data, World *world, double dt) {
   world->needs_check = true;
 }
 
+static void find_limits(Self *self, World *world) {
+  if (transport_varies(&self->diffusion)) {
+    world->fill_ghosts(world);
+  }
+  diffusion_find_limits(&self->diffusion, world->mesh, self->limits);
+}
+
 /* Super-steps count their stages by the limit of the state that they start from. */
 static void resume(void *data, World *world) {
-  Self *self = data;
-  if (takes_super_steps(self)) {
-    diffusion_find_limits(&self->diffusion, world->mesh, self->limits);
+  if (takes_super_steps(data) && !world->ghosts_stale) {
+    find_limits(data, world);
   }
 }
 
+/* A shock may have raised a coefficient that varies so much that the step is no longer stable. The
+ * explicit limit has a margin of 2. */
 static void after(void *data, World *world, double dt) {
   Self *self = data;
-  resume(self, world);
+  if (takes_super_steps(self) || transport_varies(&self->diffusion)) {
+    find_limits(self, world);
+  }
+  const double limit = self->limits[TERMS_PARABOLIC];
+  if (transport_varies(&self->diffusion) &&
+      dt > 2 * limit * (world->physics->sts ? world->physics->sts_ratio : 1)) {
+    world_advise(world, fmax(limit, 0.25 * dt), true);
+    return;
+  }
   take_hall_step(self, 0.5 * dt);
   if (takes_super_steps(self)) {
     take_super_step(self, world, 0.5 * dt);
@@ -123,6 +157,10 @@ static void release(void *data) {
 static const Trial trials[] = {
     {"viscosity", "physics/nu_iso=0.01", ""},
     {"conduction", "physics/kappa_iso=0.02", ""},
+    {"Spitzer",
+     "physics/kappa_iso=0.02 physics/kappa_power=2.5 physics/kappa_d_power=-1 "
+     "physics/saturation=0.3",
+     ""},
     {"resistivity", "physics/eta_ohm=0.01 physics/eta_ambipolar=0.005", ""},
     {"Hall", "physics/eta_hall=0.005", ""},
     {"super-steps", "physics/sts=1 physics/nu_iso=0.2 physics/sts_tolerance=0.05", ""},

@@ -2,7 +2,7 @@
 
 #include "physics/eos.h"
 
-enum { SLAB_ARRAYS = 32, SLAB_MOST = 16384 + 4 * LANES };
+enum { SLAB_ARRAYS = 36, SLAB_MOST = 16384 + 4 * LANES };
 
 /* The most cells along each direction, in 1D, 2D and 3D. With halo and padding they fit SLAB_MOST.
  */
@@ -16,7 +16,15 @@ static Slab lay_out(Real *workspace, const Domain *domain, Box box) {
     slab.inverse_dx[dir] = (Real)(1 / domain->dx.c[dir]);
     size *= box_size(slab.all, dir) + (dir == 0 ? LANES : 0);
   }
-  Real **single[] = {&slab.d, &slab.t, &slab.ohm, &slab.hall, &slab.ambipolar};
+  Real **single[] = {&slab.d,
+                     &slab.t,
+                     &slab.ohm,
+                     &slab.hall,
+                     &slab.ambipolar,
+                     slab.coefficient,
+                     slab.coefficient + 1,
+                     slab.coefficient + 2,
+                     slab.coefficient + 3};
   Real **triple[] = {slab.v,           slab.b,           slab.face,        slab.current, slab.emf,
                      slab.momentum[0], slab.momentum[1], slab.momentum[2], slab.energy};
   for (int n = 0; n < SLAB_ARRAYS; n++) {

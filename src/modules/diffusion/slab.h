@@ -10,9 +10,10 @@
 
 #include "base/simd.h"
 #include "mesh/surface.h"
-#include "modules/physics.h"
 
 enum { SLAB_HALO = 2 };
+
+typedef enum { NU_ISO, NU_ANISO, KAPPA_ISO, KAPPA_ANISO, COEFFICIENTS } Coefficient;
 
 typedef struct {
   Box box; /* The cells whose rates are wanted. */
@@ -23,7 +24,10 @@ typedef struct {
 
   /* At cell centres. t is P/d. */
   Real *d, *v[3], *t, *b[3];
-  Real *ohm, *hall, *ambipolar; /* eta_O, eta_H / B and eta_A / B^2 */
+  Real *ohm, *hall, *ambipolar;    /* eta_O, eta_H / B and eta_A / B^2 */
+  Real *coefficient[COEFFICIENTS]; /* If they vary. */
+  double constant[COEFFICIENTS];   /* Otherwise. In either case, 0 for a process that is off. */
+  bool varies;
   Real *face[3];
   Real *current[3], *emf[3]; /* On the edges along each direction. */
   Real *momentum[3][3];      /* Fluxes, through the faces along the first index. */
@@ -128,6 +132,12 @@ SIMD_INLINE VReal slab_face_density(const Slab *slab, int dir, ptrdiff_t p) {
   return 2 * simd_min(below, above) * (simd_max(below, above) / (below + above));
 }
 
+/* The arithmetic mean on a face. A harmonic one would hold back a front that runs into cold gas. */
+SIMD_INLINE VReal slab_coefficient(const Slab *slab, Coefficient which, int dir, ptrdiff_t p) {
+  return slab->varies ? slab_mean(slab->coefficient[which] + p, slab->stride[dir])
+                      : simd_splat((Real)slab->constant[which]);
+}
+
 /* The field on a face along `x`, in the frame x, y, z. Returns 1 / B^2, or 0 without a field. */
 SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[3]) {
   b[0] = simd_load(slab->face[x] + p);
@@ -138,8 +148,8 @@ SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[
 }
 
 /* Each adds its fluxes to the slab's. `shear` is the background's d v_azimuth / d x1. */
-void viscosity_add_fluxes(const Slab *slab, const Physics *physics, int azimuth, Real shear);
-void conduction_add_fluxes(const Slab *given, const Physics *physics);
+void viscosity_add_fluxes(const Slab *slab, int azimuth, Real shear);
+void conduction_add_fluxes(const Slab *given, Real saturation);
 
 typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
 

@@ -28,7 +28,7 @@ static void find_rates(Stages *stages, Terms terms, GridS *rates) {
     diffusion_find_rates(stages->diffusion, terms, &mesh->grids[n], &rates[n],
                          correction_surface(&stages->world->stepper->correction, n));
   }
-  correction_apply(&stages->world->stepper->correction, rates, 1);
+  correction_apply(&stages->world->stepper->correction, rates, 1, NULL);
 }
 
 /* A weighted sum of up to four registers. */

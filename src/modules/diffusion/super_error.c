@@ -45,7 +45,7 @@ static void note_cell(const Gas *gas, Primitive w, Conserved error, Extremes *mo
       raise_to(&most->below[q][dir], -values[q].c[dir]);
     }
   }
-  raise_to(&most->relative_error, fabs(pressure / w.p));
+  raise_to(&most->relative_error, isfinite(heat + w.p) ? fabs(pressure / w.p) : INFINITY);
 }
 
 static Extremes find_extremes(const Mesh *mesh, SuperStep step) {
@@ -65,7 +65,7 @@ static Extremes find_extremes(const Mesh *mesh, SuperStep step) {
 
 double super_error(const Diffusion *diffusion, const Mesh *mesh, SuperStep step) {
   const Physics *physics = diffusion->physics;
-  const bool diffuses[QUANTITIES] = {diffusion_is_viscous(physics), diffusion_conducts(physics),
+  const bool diffuses[QUANTITIES] = {diffusion_is_viscous(diffusion), diffusion_conducts(diffusion),
                                      diffusion_is_resistive(diffusion, TERMS_PARABOLIC)};
   const Extremes most = find_extremes(mesh, step);
 
@@ -73,6 +73,7 @@ double super_error(const Diffusion *diffusion, const Mesh *mesh, SuperStep step)
   const double noise = 16 * REAL_EPSILON * (1 + step.dt / step.limit);
   double worst =
       diffuses[TEMPERATURE] ? most.relative_error / (10 * physics->sts_tolerance + noise) : 0;
+  worst = isinf(most.relative_error) ? INFINITY : worst; /* The stages were unstable. */
   for (int q = 0; q < QUANTITIES; q++) {
     double range = 0;
     double size = q == VELOCITY ? sqrt(fabs(most.above[TEMPERATURE][0])) : REAL_MIN;

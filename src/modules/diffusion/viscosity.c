@@ -20,8 +20,8 @@ SIMD_INLINE void face_gradients(const Slab *slab, int x, ptrdiff_t p, VReal grad
 }
 
 /* The stress on a face along x, over its density. */
-SIMD_INLINE void add_braginskii(const Slab *slab, int x, ptrdiff_t p, Real nu, VReal gradient[3][3],
-                                VReal third_div, VReal stress[3]) {
+SIMD_INLINE void add_braginskii(const Slab *slab, int x, ptrdiff_t p, VReal nu,
+                                VReal gradient[3][3], VReal third_div, VReal stress[3]) {
   VReal b[3];
   const VReal inverse_b2 = slab_face_field(slab, x, p, b);
   VReal along[3];
@@ -36,11 +36,8 @@ SIMD_INLINE void add_braginskii(const Slab *slab, int x, ptrdiff_t p, Real nu, V
   }
 }
 
-SIMD_INLINE void add_along(const Slab *given, const Physics *physics, int x, int azimuth,
-                           Real shear) {
+SIMD_INLINE void add_along(const Slab *given, int x, int azimuth, Real shear) {
   const Slab slab = *given;
-  const Real nu_iso = (Real)physics->nu_iso;
-  const Real nu_aniso = (Real)physics->nu_aniso;
   for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
     VReal gradient[3][3];
     face_gradients(&slab, x, at.p, gradient);
@@ -48,11 +45,13 @@ SIMD_INLINE void add_along(const Slab *given, const Physics *physics, int x, int
       gradient[(3 - x) % 3][(n + 3 - x) % 3] += n == azimuth ? shear : 0;
     }
     const VReal third_div = (Real)(1.0 / 3) * (gradient[0][0] + (gradient[1][1] + gradient[2][2]));
+    const VReal nu_iso = slab_coefficient(&slab, NU_ISO, x, at.p);
     VReal stress[3] = {2 * nu_iso * (gradient[0][0] - third_div),
                        nu_iso * (gradient[0][1] + gradient[1][0]),
                        nu_iso * (gradient[0][2] + gradient[2][0])};
-    if (HAS_FIELD && nu_aniso > 0) {
-      add_braginskii(&slab, x, at.p, nu_aniso, gradient, third_div, stress);
+    if (HAS_FIELD && slab.constant[NU_ANISO] > 0) {
+      add_braginskii(&slab, x, at.p, slab_coefficient(&slab, NU_ANISO, x, at.p), gradient,
+                     third_div, stress);
     }
     const VReal d = slab_face_density(&slab, x, at.p);
     VReal work[3];
@@ -67,12 +66,12 @@ SIMD_INLINE void add_along(const Slab *given, const Physics *physics, int x, int
 }
 
 /* A constant direction lets the compiler keep the gradients in registers. */
-void viscosity_add_fluxes(const Slab *slab, const Physics *physics, int azimuth, Real shear) {
-  add_along(slab, physics, 0, azimuth, shear);
+void viscosity_add_fluxes(const Slab *slab, int azimuth, Real shear) {
+  add_along(slab, 0, azimuth, shear);
   if (slab->ndim > 1) {
-    add_along(slab, physics, 1, azimuth, shear);
+    add_along(slab, 1, azimuth, shear);
   }
   if (slab->ndim > 2) {
-    add_along(slab, physics, 2, azimuth, shear);
+    add_along(slab, 2, azimuth, shear);
   }
 }

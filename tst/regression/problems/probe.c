@@ -13,11 +13,12 @@ typedef struct {
 
 static const Key keys[] = {
     KEY(Probe, test, KEY_REQUIRED,
-        "well|fall|push|decay|nan|swirl|still|fixed|resistive|gale|monopole|hooks",
+        "well|fall|push|decay|nan|swirl|still|fixed|resistive|viscous|gale|monopole|hooks",
         "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
         "uniform gas under a source that depends on its state and on time; a NaN in one cell; a "
         "rough flow; a uniform one; one with sides that keep their values; the rough one with a "
-        "resistivity of its own; noise at Mach 100; a field that the work in the loop spoils; "
+        "resistivity, or a viscosity and conductivity, of its own; noise at Mach 100; a field that "
+        "the work in the loop spoils; "
         "what `how` names"),
     KEY_NAMED("how", Probe, hooks.how, "", KEY_ANY, "One of the cases of hooks.h"),
     KEY_NAMED("drift", Probe, hooks.drift, "0", KEY_ANY,
@@ -146,6 +147,15 @@ static Diffusivities resistivity(const void *data, const GridS *grid, Index c) {
                          0.03 * vector_dot(u.b, u.b) / pow(u.d, 1.5)};
 }
 
+/* What nu_iso = 0.01, nu_power = 1.5, nu_d_power = -1, and if there is heat kappa_iso = 0.02 and
+ * kappa_power = 2.5 give; times `drift` + 1. */
+static Transport transport(const void *data, const GridS *grid, Index c) {
+  const Primitive w = grid_primitive(grid, c);
+  const double factor = ((const Probe *)data)->hooks.drift + 1;
+  return (Transport){.nu_iso = factor * 0.01 * pow(w.p / w.d, 1.5) / w.d,
+                     .kappa_iso = HAS_ENERGY * 0.02 * pow(w.p / w.d, 2.5)};
+}
+
 /* A few blocks want to be split, and others every 0.01 in time. */
 static Verdict at_random(const void *data, const GridS *grid, Box cells) {
   const Probe *probe = data;
@@ -181,6 +191,9 @@ static void setup(void *data, const Setup *setup) {
     problem->initial.state = problem->exact.state = decaying_gas;
   } else if (strcmp(probe->test, "swirl") == 0 || strcmp(probe->test, "resistive") == 0) {
     problem->resistivity = strcmp(probe->test, "resistive") == 0 ? resistivity : NULL;
+    problem->initial = (Solution){.state = swirl, .vector_potential = swirl_potential};
+  } else if (strcmp(probe->test, "viscous") == 0) {
+    problem->transport = transport;
     problem->initial = (Solution){.state = swirl, .vector_potential = swirl_potential};
   } else if (strcmp(probe->test, "gale") == 0) {
     problem->initial.state = gale;

@@ -1,0 +1,107 @@
+#include "integrate/hydrostatic.h"
+
+#include "base/simd_exp.h"
+
+void hydrostatic_lay_out(Tile *tile, const Ring *cells, Lag age) {
+  if (tile->task.balanced) {
+    tile->atmospheres[cells == &tile->half_cells] =
+        tile_ring(tile, sizeof(Atmosphere), age, cells->range);
+  }
+}
+
+/* Pressure cannot hold up gas that is supersonic, or whose scale height the cells do not resolve.
+ * So the weight falls from 1 to 0 as the square of the isothermal Mach number, or the cell's height
+ * in scale heights, goes from 1 to 2. */
+void hydrostatic_find(Tile *tile, const Ring *cells, Row row) {
+  if (!tile->task.balanced) {
+    return;
+  }
+  const Cell *w = ring_row(cells, row);
+  const Gravity *gravity = ring_row(&tile->gravity, row);
+  Atmosphere *atmosphere = ring_row(hydrostatic_ring(tile, cells), row);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    const Real half_dx = (Real)(0.5 * tile->task.old->domain->dx.c[dir]);
+    for (int n = 0; n < tile->count && hydrostatic_along(tile, dir); n++) {
+      const Prim gas = prim_unpack(cell_along(&w[n], frame_along(dir)));
+      const VReal coldness = gas.d / eos_pressure(tile->eos, gas);
+      const VReal below = half_dx * gravity[n].below[dir] * coldness;
+      const VReal above = half_dx * gravity[n].above[dir] * coldness;
+      const VReal mach2 = (gas.vx * gas.vx + (gas.vy * gas.vy + gas.vz * gas.vz)) * coldness;
+      const VReal excess = simd_max(2 * simd_max(simd_abs(below), simd_abs(above)), mach2);
+      const VReal weight = simd_min(simd_max(2 - excess, simd_splat(0)), simd_splat(1));
+      atmosphere[n].weight[dir] = weight;
+      atmosphere[n].face[dir][0] = simd_exp(weight * below);
+      atmosphere[n].face[dir][1] = simd_exp(-weight * above);
+    }
+  }
+}
+
+SIMD_INLINE void scale_gas(VReal *q, VReal factor) { /* Of a Cell or a Packed. */
+  q[CONS_D] *= factor;
+  if (HAS_ENERGY) {
+    q[CONS_E] *= factor;
+  }
+}
+
+void hydrostatic_carry(const Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil,
+                       Carried *carried) {
+  const int dir = stencil->dir;
+  const int count = tile->count;
+  const Ring *ring = hydrostatic_ring(tile, cells);
+  for (int up = 0; up < 2 && hydrostatic_along(tile, dir); up++) {
+    VReal factor[ROW_MAX];
+    const Atmosphere *near = ring_row(ring, row);
+    for (int distance = 1; distance <= reach; distance++) {
+      const int offset = up ? distance : -distance;
+      const Atmosphere *far = tile_view(tile, ring, row, dir, offset);
+      const Cell *from = stencil->cells[STENCIL_CENTRE + offset];
+      Cell *to = carried->cells[2 * (distance - 1) + up];
+      for (int n = 0; n < count; n++) {
+        const VReal across = far[n].face[dir][!up] / near[n].face[dir][up];
+        factor[n] = distance > 1 ? factor[n] * across : across;
+        for (int v = 0; v < NCONS; v++) {
+          to[n].q[v] = from[n].q[v];
+        }
+        scale_gas(to[n].q, factor[n]);
+      }
+      stencil->cells[STENCIL_CENTRE + offset] = to;
+      near = far;
+
+      const Packed *slopes = distance == 1 ? stencil->slopes[STENCIL_CENTRE + offset] : NULL;
+      for (int n = 0; n < count && slopes; n++) {
+        packed_store(&carried->slopes[up][n], slopes[n]);
+        scale_gas(carried->slopes[up][n].q, factor[n]);
+      }
+      stencil->slopes[STENCIL_CENTRE + offset] = slopes ? carried->slopes[up] : NULL;
+    }
+  }
+}
+
+/* The tracing has not seen the atmosphere's own gradient, which the flow carries along. */
+void hydrostatic_lift(const Tile *tile, const Ring *cells, int dir, Row row, Packed *lower,
+                      Packed *upper) {
+  if (!hydrostatic_along(tile, dir)) {
+    return;
+  }
+  const Cell *w = ring_row(cells, row);
+  const Atmosphere *atmosphere = ring_row(hydrostatic_ring(tile, cells), row);
+  const Real half_dt_dx = tile->task.method->tracing == TRACE_NONE ? 0 : 0.5f * tile->dt_dx[dir];
+  for (int n = 0; n < tile->count; n++) {
+    const VReal *face = atmosphere[n].face[dir];
+    const VReal advected = 1 - half_dt_dx * w[n].q[CONS_M + dir] * (face[1] - face[0]);
+    scale_gas(lower[n].q, face[0] * advected);
+    scale_gas(upper[n].q, face[1] * advected);
+  }
+}
+
+void hydrostatic_lift_sides(const Tile *tile, int dir, Row row, Packed *left, Packed *right) {
+  if (!hydrostatic_along(tile, dir)) {
+    return;
+  }
+  const Atmosphere *below = tile_view(tile, hydrostatic_ring(tile, &tile->cells), row, dir, -1);
+  const Atmosphere *above = ring_row(hydrostatic_ring(tile, &tile->cells), row);
+  for (int n = 0; n < tile->count; n++) {
+    scale_gas(left[n].q, below[n].face[dir][1]);
+    scale_gas(right[n].q, above[n].face[dir][0]);
+  }
+}

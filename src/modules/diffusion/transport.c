@@ -1,0 +1,98 @@
+#include "modules/diffusion/transport.h"
+
+#include "base/error.h"
+#include "base/simd_exp.h"
+
+bool transport_varies(const Diffusion *diffusion) {
+  const Physics *physics = diffusion->physics;
+  return diffusion->transport || physics->nu_power != 0 || physics->nu_d_power != 0 ||
+         physics->kappa_power != 0 || physics->kappa_d_power != 0;
+}
+
+/* A stage may leave a cell without pressure, and then the hook is not asked. */
+static Transport ask_problem(const Diffusion *diffusion, const GridS *grid, Index c) {
+  if (!(grid_primitive(grid, c).p > 0)) {
+    return (Transport){0};
+  }
+  const Transport own = diffusion->transport(diffusion->data, grid, c);
+  const double values[] = {own.nu_iso, own.nu_aniso, own.kappa_iso, own.kappa_aniso};
+  const unsigned needs[] = {0, NEEDS_MHD, NEEDS_ADIABATIC, NEEDS_ADIABATIC | NEEDS_MHD};
+  for (int n = 0; n < COEFFICIENTS; n++) {
+    if (!(values[n] >= 0 && isfinite(values[n])) || (values[n] > 0 && !build_has(needs[n]))) {
+      error_here("the problem gives the viscosities %g and %g and the conductivities %g and %g. "
+                 "They must be finite and not negative. Anisotropy needs MHD, and conduction an "
+                 "adiabatic gas. There, %s",
+                 values[0], values[1], values[2], values[3], grid_describe_cell(grid, c));
+    }
+  }
+  return own;
+}
+
+static void load_own(const Diffusion *diffusion, const Slab *slab, const GridS *grid, Box box) {
+  for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
+    const Transport own = ask_problem(diffusion, grid, c);
+    const ptrdiff_t p = slab_offset(slab, c);
+    slab->coefficient[NU_ISO][p] = (Real)own.nu_iso;
+    slab->coefficient[NU_ANISO][p] = (Real)own.nu_aniso;
+    slab->coefficient[KAPPA_ISO][p] = (Real)own.kappa_iso;
+    slab->coefficient[KAPPA_ANISO][p] = (Real)own.kappa_aniso;
+  }
+}
+
+/* The coefficient goes into the exponent too: in cgs the powers alone might leave the range. */
+static void load_power(const Slab *slab, Box box, Coefficient which, double t_power, double d_power,
+                       double iso_csound) {
+  const double constant = slab->constant[which];
+  const Real offset = (Real)(log(constant) + (HAS_ENERGY ? 0 : 2 * t_power * log(iso_csound)));
+  for (Cursor at = cursor_begin(slab, box); at.more; cursor_next(&at)) {
+    const VReal t = HAS_ENERGY ? simd_load(slab->t + at.p) : simd_splat(1);
+    VReal value = simd_splat(0);
+    if (constant > 0) {
+      VReal exponent = offset + (Real)t_power * simd_log(t);
+      exponent += d_power != 0 ? (Real)d_power * simd_log(simd_load(slab->d + at.p)) : value;
+      value = simd_select(simd_positive(t), simd_exp(exponent), value);
+    }
+    simd_store(slab->coefficient[which] + at.p, value);
+  }
+}
+
+void transport_load(const Diffusion *diffusion, Slab *slab, const GridS *grid) {
+  const Physics *physics = diffusion->physics;
+  const double keys[] = {physics->nu_iso, physics->nu_aniso, physics->kappa_iso,
+                         physics->kappa_aniso};
+  const Box box = box_grow(slab->box, slab->ndim, 1);
+  slab->varies = transport_varies(diffusion);
+  for (Coefficient which = 0; which < COEFFICIENTS; which++) {
+    const bool viscous = which < KAPPA_ISO;
+    slab->constant[which] = diffusion->transport ? 1 : keys[which];
+    if (slab->varies && !diffusion->transport) {
+      load_power(slab, box, which, viscous ? physics->nu_power : physics->kappa_power,
+                 viscous ? physics->nu_d_power : physics->kappa_d_power, grid->gas->iso_csound);
+    }
+  }
+  if (diffusion->transport) {
+    load_own(diffusion, slab, grid, box);
+  }
+}
+
+double transport_largest(const Slab *slab, double gamma) {
+  VReal most = simd_splat(0);
+  for (int x = 0; x < slab->ndim; x++) {
+    for (Cursor at = cursor_begin(slab, slab_faces(slab, x)); at.more; cursor_next(&at)) {
+      const VReal nu =
+          slab_coefficient(slab, NU_ISO, x, at.p) + slab_coefficient(slab, NU_ANISO, x, at.p);
+      const VReal kappa =
+          slab_coefficient(slab, KAPPA_ISO, x, at.p) + slab_coefficient(slab, KAPPA_ANISO, x, at.p);
+      VReal here = simd_max((Real)(4.0 / 3) * nu, HAS_ENERGY ? (Real)(gamma - 1) * kappa : nu);
+      for (ptrdiff_t lane = at.row + at.length - at.p; lane < LANES; lane++) {
+        simd_set_lane(&here, (int)lane, 0); /* Padding. */
+      }
+      most = simd_max(here, most);
+    }
+  }
+  double largest = 0;
+  for (int lane = 0; lane < LANES; lane++) {
+    largest = fmax(largest, simd_lane(most, lane));
+  }
+  return largest;
+}
