@@ -54,8 +54,8 @@ problem_objects += problems/given.o
 endif
 
 if CLASSIC_PROBLEM
-problem_objects += $(patsubst %,problems/classic_%.o,adapter eigensystems extensions hooks layout \
-  library numerics parameters view writers)
+problem_objects += $(patsubst %,problems/classic_%.o,adapter eigensystems extensions fft hooks \
+  layout library numerics parameters view writers)
 
 # An old file is held to the C of its day. Athena 4.2 compiles it from the folder above its own.
 classic_compile = $(CC) -I$(srcdir)/src/classic/include -Iproblems -I"$$(dirname "$(PROBLEM_FILE)")/.." \

@@ -120,7 +120,7 @@ ATHENA_EXTENSION([sts], [STS], [STS], [super-time-stepping by default])
 ATHENA_EXTENSION([cooling], [COOLING], [OPERATOR_SPLIT_COOLING], [the interstellar cooling curve])
 ATHENA_EXTENSION([shearing-box], [SHEARING_BOX], [SHEARING_BOX], [use Omega_0 and qshear])
 ATHENA_EXTENSION([fargo], [FARGO], [FARGO], [velocities leave out the background flow])
-ATHENA_SWITCH([fft], [no], [accepted for Athena 4.2; self-gravity uses FFTW where it is found])
+ATHENA_SWITCH([fft], [no], [for Athena 4.2: its Fourier transforms, which need FFTW])
 AS_IF([test $enable_resistivity-$with_gas = yes-hydro],
       [AC_MSG_ERROR([--enable-resistivity needs --with-gas=mhd])])
 AS_CASE([$enable_conduction$enable_cooling-$with_eos], [*yes*-isothermal],
@@ -422,6 +422,7 @@ ATHENA_DEFINE([ATHENA_PNG], [test $have_png = yes], [1 with libpng.])
 AS_IF([test $with_gravity != none], [with_fftw3=yes])
 ATHENA_LIBRARY([fftw3], [fftw3], [[#include <fftw3.h>]], [[fftw_cleanup();]], [libfftw3-dev])
 ATHENA_DEFINE([ATHENA_FFTW], [test $have_fftw3 = yes], [1 with FFTW.])
+AS_IF([test $enable_fft-$have_fftw3 = yes-no], [CLASSIC_MACROS="$CLASSIC_MACROS ATHENA_NO_FFTW"])
 
 dnl HDF5 must be parallel just if we are, and then built on our MPI.
 AS_IF([test $have_mpi = no], [hdf5_modules="hdf5-serial hdf5" hdf5_package=libhdf5-dev],

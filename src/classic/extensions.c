@@ -1,5 +1,6 @@
 #include "classic/extensions.h"
 
+#include "classic/view.h"
 #include "modules/cooling/cooling.h"
 #include "modules/cooling/cooling_exact.h"
 
@@ -165,9 +166,21 @@ Real KoyInut(Real d, Real p, Real dt) {
 }
 
 #ifdef SELF_GRAVITY
+static VGFun_t phi_boundaries[SIDE_COUNT];
+
+static void fill_phi_side(const void *data, GridS *grid, Side side) {
+  if (phi_boundaries[side]) {
+    classic_view_set_clock(grid->time, grid->dt, classic_run->mesh.cycle);
+    phi_boundaries[side](grid);
+  }
+}
+
 void bvals_grav_fun(DomainS *domain, enum BCDirection side, VGFun_t function) {
-  error_all("bvals_grav_fun: a problem cannot set the potential's boundaries. Choose periodic, "
-            "disk or open ones with physics/gravity_bc");
+  if ((unsigned)side >= SIDE_COUNT) {
+    error_all("bvals_grav_fun: there is no side %d", side);
+  }
+  phi_boundaries[side] = function;
+  classic_setup.problem->phi_boundary = fill_phi_side;
 }
 #endif
 

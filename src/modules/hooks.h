@@ -15,6 +15,10 @@ typedef struct {
  * layers of ghost cells. */
 typedef Diffusivities (*ResistivityFunction)(const void *data, const GridS *grid, Index c);
 
+/* May replace grid->Phi in the ghost cells of one side, of which the gas feels the first layer. It
+ * follows each Poisson solve, for the blocks on the domain's sides, in the order x1, x2, x3. */
+typedef void (*PhiBoundaryFunction)(const void *data, GridS *grid, Side side);
+
 /* They mean what the keys of the same names in <physics> mean. */
 typedef struct {
   double nu_iso, nu_aniso, kappa_iso, kappa_aniso;
@@ -28,6 +32,7 @@ typedef struct {
   TransportFunction transport;
   CoolingFunction cooling;
   ResistivityFunction resistivity;
+  PhiBoundaryFunction phi_boundary;
   const void *data;
 } ModuleHooks;
 

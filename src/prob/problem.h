@@ -95,6 +95,7 @@ struct Problem {
   CoolingFunction cooling; /* Used unless <physics> names a curve, or none. */
   ResistivityFunction resistivity;
   TransportFunction transport;
+  PhiBoundaryFunction phi_boundary;
   RefineFunction refine; /* Used unless the input names a `variable` in <amr>. */
 
   const Variable *history; /* Columns of the history file: each is averaged over the domain. */

@@ -77,6 +77,10 @@ typedef struct Domain_s {
   int Level, DomNumber, InputBlock;
   int Nx[3], Disp[3], NGrid[3];
   VGFun_t ix1_BCFun, ox1_BCFun, ix2_BCFun, ox2_BCFun, ix3_BCFun, ox3_BCFun;
+#ifdef FFT_ENABLED
+  struct ath_2d_fft_plan *fplan2d, *bplan2d; /* For the file's use. They start as NULL. */
+  struct ath_3d_fft_plan *fplan3d, *bplan3d;
+#endif
 #ifdef MPI_PARALLEL
   MPI_Comm Comm_Domain;
 #endif

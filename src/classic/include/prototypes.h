@@ -85,6 +85,10 @@ void esys_roe_iso_hyd(Real v1, Real v2, Real v3, Real speeds[], Real right[][NWA
                       Real left[][NWAVE]);
 #endif
 
+#if defined(FFT_ENABLED) && !defined(ATHENA_NO_FFTW)
+#include "athena_fft.h"
+#endif
+
 #ifndef ATHENA_FEWER_NAMES /* See ../prepare. */
 #include "athena_helpers.h"
 #endif

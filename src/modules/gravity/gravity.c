@@ -45,13 +45,14 @@ PoissonKind gravity_choose(const Physics *physics, const Input *input, const Mes
                                      : POISSON_PERIODIC;
 }
 
-SelfGravity gravity_create(const Physics *physics, Mesh *mesh, PoissonKind kind, bool sheared) {
-  SelfGravity gravity = {mesh,
-                         physics,
-                         poisson_create(mesh, kind, sheared),
-                         memory_allocate((size_t)mesh->grid_count, sizeof(Real *)),
-                         0,
-                         INFINITY};
+SelfGravity gravity_create(const Physics *physics, const ModuleHooks *hooks, Mesh *mesh,
+                           PoissonKind kind, bool sheared) {
+  SelfGravity gravity = {.mesh = mesh,
+                         .physics = physics,
+                         .hooks = hooks,
+                         .poisson = poisson_create(mesh, kind, sheared),
+                         .density = memory_allocate((size_t)mesh->grid_count, sizeof(Real *)),
+                         .free_fall = INFINITY};
   for (int n = 0; n < mesh->grid_count; n++) {
     gravity.density[n] = grid_allocate_values(&mesh->grids[n], 1);
     grid_allocate_potential(&mesh->grids[n]);
@@ -102,6 +103,16 @@ static double steepest_pull(const GridS *grid) {
   return most;
 }
 
+/* Unlike those of the gas, they also serve a periodic side. */
+static void apply_boundaries(const ModuleHooks *hooks, GridS *grid) {
+  for (Side side = 0; hooks->phi_boundary && side_direction(side) < grid->domain->ndim; side++) {
+    const int dir = side_direction(side);
+    if (grid->Disp[dir] == (side_is_upper(side) ? grid->domain->nx[dir] - grid->Nx[dir] : 0)) {
+      hooks->phi_boundary(hooks->data, grid, side);
+    }
+  }
+}
+
 void gravity_solve(SelfGravity *gravity, double slide) {
   const Mesh *mesh = gravity->mesh;
   for (int n = 0; n < mesh->grid_count; n++) {
@@ -116,10 +127,12 @@ void gravity_solve(SelfGravity *gravity, double slide) {
     }
   }
   gravity->four_pi_G = gravity->physics->four_pi_G;
+  gravity->time = mesh->time;
   poisson_solve(&gravity->poisson, (Store){density_shelf, gravity},
                 (Store){potential_shelf, mesh->grids}, gravity->four_pi_G, slide);
   double pull = 0;
   for (int n = 0; n < mesh->grid_count; n++) {
+    apply_boundaries(gravity->hooks, &mesh->grids[n]);
     pull = fmax(pull, steepest_pull(&mesh->grids[n]));
   }
   comm_max(mesh->comm, &pull, 1);
@@ -128,7 +141,8 @@ void gravity_solve(SelfGravity *gravity, double slide) {
 
 bool gravity_is_current(const SelfGravity *gravity) {
   const Mesh *mesh = gravity->mesh;
-  bool changed = gravity->four_pi_G != gravity->physics->four_pi_G;
+  bool changed = gravity->four_pi_G != gravity->physics->four_pi_G ||
+                 (gravity->hooks->phi_boundary && gravity->time != mesh->time);
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {

@@ -4,14 +4,17 @@
 
 #include "boundary/boundary.h"
 #include "modules/gravity/poisson.h"
+#include "modules/hooks.h"
 #include "modules/physics.h"
 
 typedef struct {
   Mesh *mesh; /* NULL if it is off. */
   const Physics *physics;
+  const ModuleHooks *hooks;
   Poisson poisson;
   Real **density;   /* For each grid: what Phi belongs to. */
   double four_pi_G; /* Likewise. */
+  double time;      /* Likewise, if the problem sets its ghost cells. */
   double free_fall; /* The least time in which a cell at rest would fall half its width. */
 } SelfGravity;
 
@@ -20,13 +23,14 @@ PoissonKind gravity_choose(const Physics *physics, const Input *input, const Mes
                            const Boundaries *boundaries);
 
 /* These are collective. */
-SelfGravity gravity_create(const Physics *physics, Mesh *mesh, PoissonKind kind, bool sheared);
+SelfGravity gravity_create(const Physics *physics, const ModuleHooks *hooks, Mesh *mesh,
+                           PoissonKind kind, bool sheared);
 void gravity_free(SelfGravity *gravity);
 
 /* Finds Phi. `slide` is that of poisson_solve(). */
 void gravity_solve(SelfGravity *gravity, double slide);
 
-/* Is Phi still that of the density, and of four_pi_G? */
+/* Is Phi still that of the density, of four_pi_G and of the problem's boundaries? */
 bool gravity_is_current(const SelfGravity *gravity);
 
 /* Accelerates the active cells, and leaves their thermal energy as it is. */

@@ -33,7 +33,7 @@ static void start(void *data, World *world) {
   Self *self = data;
   const int ndim = world->mesh->domain.ndim;
   const bool slides = world->boundaries->sheared && physics_azimuth(world->physics, ndim) < ndim;
-  self->gravity = gravity_create(world->physics, world->mesh, self->kind, slides);
+  self->gravity = gravity_create(world->physics, &world->hooks, world->mesh, self->kind, slides);
   gravity_solve(&self->gravity, world->boundaries->slide);
 }
 

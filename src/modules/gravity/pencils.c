@@ -4,7 +4,7 @@
 #include <fftw3.h>
 
 /* FFTW would choose its vector code by the processor that it finds, and the bits with it. */
-static void plan_transforms(Pencil *pencil) {
+void pencil_plan_transforms(Pencil *pencil) {
   pencil->line = memory_allocate_aligned((size_t)pencil->length + 2, sizeof(Complex));
   for (int inverse = 0; inverse < 2; inverse++) {
     pencil->plans[inverse] =
@@ -23,15 +23,15 @@ void pencil_transform(const Pencil *pencil, bool inverse) {
 }
 #else
 /* Without FFTW, self-gravity is refused before it comes to these. */
-static void plan_transforms(Pencil *pencil) {}
+void pencil_plan_transforms(Pencil *pencil) {}
 
 static void free_transforms(Pencil *pencil) {}
 
 void pencil_transform(const Pencil *pencil, bool inverse) {}
 #endif
 
-/* One rank's lines along `dir`. The ranks form a rectangle that is as square as it can be. */
-static Box share_of(Box whole, int ndim, int dir, int rank, int ranks) {
+/* The ranks form a rectangle that is as square as it can be. */
+Box pencil_share(Box whole, int ndim, int dir, int rank, int ranks) {
   int pieces[3] = {1, 1, 1};
   const int lower = dir == 0 ? 1 : 0;
   const int upper = dir == 2 ? 1 : 2;
@@ -66,12 +66,12 @@ static void plan_couriers(Pencil *pencil, const Pencil *before, const Mesh *mesh
   const int ranks = mesh->comm.size;
   for (int n = 0; n < (before ? ranks : mesh->block_count); n++) {
     const Block block =
-        before ? (Block){.box = share_of(whole, ndim, before->dir, n, ranks), .rank = n}
+        before ? (Block){.box = pencil_share(whole, ndim, before->dir, n, ranks), .rank = n}
                : mesh->blocks[n];
     const bool mine = block.rank == mesh->comm.rank;
     for (int rank = mine ? 0 : mesh->comm.rank; rank < (mine ? ranks : mesh->comm.rank + 1);
          rank++) {
-      const Block here = {.box = share_of(whole, ndim, pencil->dir, rank, ranks), .rank = rank};
+      const Block here = {.box = pencil_share(whole, ndim, pencil->dir, rank, ranks), .rank = rank};
       connect(pencil, mesh, &block, block.box, box_grow(block.box, ndim, before ? 0 : 1), &here);
     }
   }
@@ -86,10 +86,10 @@ Pencils pencils_plan(const Mesh *mesh, const int order[3], const bool padded[3])
     const int dir = order[stage];
     pencil->dir = dir;
     pencil->length = mesh->domain.nx[dir] * (padded[dir] ? 2 : 1);
-    pencil->space = allocate_shelf(share_of(whole, ndim, dir, mesh->comm.rank, mesh->comm.size),
+    pencil->space = allocate_shelf(pencil_share(whole, ndim, dir, mesh->comm.rank, mesh->comm.size),
                                    stage == 0 ? 1 : 2);
     plan_couriers(pencil, stage > 0 ? pencil - 1 : NULL, mesh, whole);
-    plan_transforms(pencil);
+    pencil_plan_transforms(pencil);
     if (stage + 1 < ndim) {
       const int modes = stage == 0 ? pencil->length / 2 + 1 : pencil->length;
       whole = box_slab(whole, dir, 0, modes);
@@ -108,6 +108,14 @@ void pencils_free(Pencils *pencils) {
     courier_free(&pencil->from_before);
     courier_free(&pencil->to_before);
   }
+}
+
+static Shelf fixed_shelf(const void *shelf, int local, int part) {
+  return *(const Shelf *)shelf;
+}
+
+Store pencil_store(const Shelf *shelf) {
+  return (Store){fixed_shelf, shelf};
 }
 
 static ptrdiff_t stride_of(Shelf shelf, int dir) {

@@ -32,6 +32,14 @@ typedef struct {
 Pencils pencils_plan(const Mesh *mesh, const int order[3], const bool padded[3]);
 void pencils_free(Pencils *pencils);
 
+/* For pencils of another shape: one rank's lines along `dir`, and the `line` and `plans` that go
+ * with a pencil's length. */
+Box pencil_share(Box whole, int ndim, int dir, int rank, int ranks);
+void pencil_plan_transforms(Pencil *pencil);
+
+/* One shelf as an end of a courier's parcels. */
+Store pencil_store(const Shelf *shelf);
+
 /* Transforms pencil->line in place. Neither way divides by the length. */
 void pencil_transform(const Pencil *pencil, bool inverse);
 

@@ -2,14 +2,6 @@
 
 #include <string.h>
 
-static Shelf fixed_shelf(const void *shelf, int local, int part) {
-  return *(const Shelf *)shelf;
-}
-
-static Store store_of(const Shelf *shelf) {
-  return (Store){fixed_shelf, shelf};
-}
-
 static Box line_starts(const Pencil *pencil) {
   return box_slab(pencil->space.box, pencil->dir, 0, 1);
 }
@@ -67,7 +59,8 @@ static void go_forward(Poisson *poisson, bool even) {
       pencil_write(pencil->modes, pencil->dir, c, box_size(pencil->modes.box, pencil->dir),
                    pencil->line);
     }
-    courier_deliver(&pencil[1].from_before, store_of(&pencil->modes), store_of(&pencil[1].space));
+    courier_deliver(&pencil[1].from_before, pencil_store(&pencil->modes),
+                    pencil_store(&pencil[1].space));
   }
 }
 
@@ -76,7 +69,8 @@ static void go_back(Poisson *poisson) {
     Pencil *pencil = &poisson->pencils.along[stage];
     const Box lines = line_starts(pencil);
     const int modes = box_size(pencil->modes.box, pencil->dir);
-    courier_deliver(&pencil[1].to_before, store_of(&pencil[1].space), store_of(&pencil->modes));
+    courier_deliver(&pencil[1].to_before, pencil_store(&pencil[1].space),
+                    pencil_store(&pencil->modes));
     for (Index c = lines.lo; box_has(lines, c); c = box_next(lines, c)) {
       pencil_read(pencil->modes, pencil->dir, c, modes, pencil->line);
       for (int n = modes; n < pencil->length; n++) {
@@ -151,7 +145,7 @@ void poisson_solve(Poisson *poisson, Store density, Store potential, double four
     scale /= pencil->length;
   }
   poisson->slide = slide;
-  courier_deliver(&first->from_before, density, store_of(&first->space));
+  courier_deliver(&first->from_before, density, pencil_store(&first->space));
   go_forward(poisson, false);
   const Box lines = line_starts(last);
   for (Index mode = lines.lo; box_has(lines, mode); mode = box_next(lines, mode)) {
@@ -173,7 +167,7 @@ void poisson_solve(Poisson *poisson, Store density, Store potential, double four
     store_line(poisson, last, mode);
   }
   go_back(poisson);
-  courier_deliver(&first->to_before, store_of(&first->space), potential);
+  courier_deliver(&first->to_before, pencil_store(&first->space), potential);
 }
 
 /* The integral of 1/r over a cell, from its centre. */

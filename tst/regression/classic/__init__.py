@@ -19,8 +19,8 @@ BUILDS = {
                   "--enable-sts", "--enable-cooling", "--disable-mpi", "--without-hdf5",
                   "--without-png"],
     "tree/prob/kit": ["--without-hdf5", "--without-png"],
-    "swing": ["--with-gas=hydro", "--disable-mpi", "--without-hdf5", "--without-png",
-              "--with-gravity=fft", "--enable-fft", "--enable-shearing-box"],
+    "swing": ["--with-gas=hydro", "--without-hdf5", "--without-png", "--with-gravity=fft",
+              "--enable-fft", "--enable-shearing-box"],
 }
 
 
