@@ -34,7 +34,8 @@ objects/%.o: $(srcdir)/src/%.c src/config.h
 shipped := $(sort $(basename $(notdir $(shell grep -l THIS_PROBLEM $(srcdir)/src/prob/*.c))))
 linked = $(if $(PROBLEM_FILE),$(filter-out $(PROBLEM_NAME),$(shipped)),$(shipped))
 symbol = problem_$(subst +,_,$(subst .,_,$(subst -,_,$(1))))
-problem_objects = $(patsubst %,problems/%.o,$(linked)) problems/registry.o
+problem_objects = $(patsubst %,problems/%.o,$(linked)) problems/registry.o \
+  $(if $(MODULE_FILE),problems/own_module.o)
 
 # Replaces the target with $@.new only if they differ, so that nothing is rebuilt in vain.
 refresh = cmp -s $@.new $@ && rm $@.new || mv $@.new $@
@@ -48,6 +49,13 @@ problems/problem_list.h: FORCE
 	@$(MKDIR_P) problems
 	@{ $(if $(PROBLEM_FILE),echo 'PROBLEM(problem_given, "$(PROBLEM_NAME)")';) \
 	   $(foreach name,$(linked),echo 'PROBLEM($(call symbol,$(name)), "$(name)")';) } >$@.new; $(refresh)
+
+problems/own_module.c: FORCE
+	@$(MKDIR_P) problems
+	@printf '#include "%s"\n' "$(MODULE_FILE)" >$@.new; $(refresh)
+
+problems/own_module.o: problems/own_module.c
+	$(AM_V_CC)$(COMPILE) $(track) $<
 
 if OWN_PROBLEM
 problem_objects += problems/given.o

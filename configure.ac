@@ -169,6 +169,18 @@ AC_DEFINE_UNQUOTED([ATHENA_PROBLEM], ["$PROBLEM_NAME"], [The default problem.])
 AM_CONDITIONAL([OWN_PROBLEM], [test $PROBLEM_KIND != shipped])
 AM_CONDITIONAL([CLASSIC_PROBLEM], [test $PROBLEM_KIND = classic])
 
+AC_ARG_WITH([module], [AS_HELP_STRING([--with-module=FILE], [add a module of your own])],
+  [module_name=`basename "$with_module" .c`
+   AS_IF([test ! -f "$with_module"], [AC_MSG_ERROR([--with-module=$with_module: there is no such file])])
+   AS_IF([! grep "Module module_$module_name\>" "$with_module" >/dev/null],
+     [AC_MSG_ERROR([--with-module=$with_module must define const Module module_$module_name])])
+   AS_IF([test -d "$srcdir/src/modules/$module_name"],
+     [AC_MSG_ERROR([--with-module=$with_module: athena has a module of that name])])
+   module_folder=`dirname "$with_module"`
+   MODULE_FILE=`cd "$module_folder" && pwd`/$module_name.c
+   AC_DEFINE_UNQUOTED([OWN_MODULE(ROW)], [ROW($module_name)], [The row of --with-module.])])
+AC_SUBST([MODULE_FILE])
+
 dnl ---- The compiler ----
 
 ATHENA_CHOICE([cflags], [opt], [opt debug profile], [optimisation])

@@ -1,5 +1,7 @@
 #include "boundary/boundary.h"
 
+#include "mesh/fields.h"
+
 #include <string.h>
 
 static const char *const side_keys[SIDE_COUNT] = {"bc_ix1", "bc_ox1", "bc_ix2",
@@ -189,6 +191,23 @@ void boundary_keep_ghosts(Mesh *mesh, const GridS *before) {
   }
 }
 
+static void fill_fields(const Boundaries *boundaries, const Mesh *mesh, const GridS *grid,
+                        Side side) {
+  const int normal = side_direction(side);
+  const bool upper = side_is_upper(side);
+  const bool mirror = !boundaries->function[side] && boundaries->kind[side] != BOUNDARY_OUTFLOW;
+  const int wall = upper ? grid->cells.hi.n[normal] : grid->cells.lo.n[normal];
+  const Box box = boundary_cells(grid, side);
+  for (Index c = box.lo; grid->fields && box_has(box, c); c = box_next(box, c)) {
+    Index source = c;
+    source.n[normal] = mirror ? 2 * wall - c.n[normal] - 1 : wall - upper;
+    for (int n = 0; n < mesh->field_count; n++) {
+      const Real value = *grid_field(grid, n, source);
+      *grid_field(grid, n, c) = mirror && mesh->fields[n].component == normal + 1 ? -value : value;
+    }
+  }
+}
+
 static void fill_direction(const Boundaries *boundaries, const Mesh *mesh, const GridS *grid,
                            int dir) {
   /* In a domain thinner than the ghost layers, each side mirrors the other's ghost cells. */
@@ -199,6 +218,7 @@ static void fill_direction(const Boundaries *boundaries, const Mesh *mesh, const
         continue;
       }
       GridS view = grid_for(mesh, grid, dir);
+      fill_fields(boundaries, mesh, &view, side);
       if (boundaries->function[side]) {
         boundaries->function[side](boundaries->data, &view, side);
       } else {

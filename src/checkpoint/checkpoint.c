@@ -1,6 +1,7 @@
 #include "checkpoint/checkpoint.h"
 
 #include "base/error.h"
+#include "checkpoint/checkpoint_fields.h"
 #include "checkpoint/checkpoint_ghosts.h"
 #include "checkpoint/checkpoint_tree.h"
 #include "checkpoint/table_mark.h"
@@ -165,6 +166,7 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   archive_plan(&contents, "own_sizes", (int64_t)sizeof own_size * own_parts);
   archive_plan(&contents, "own", own_total);
   const int own_sides = checkpoint_ghosts_sides(mesh, outputs->boundaries);
+  checkpoint_fields_plan(&contents, mesh);
   checkpoint_ghosts_plan(&contents, mesh, own_sides);
   for (int n = 0; n < keepsake_count(extras); n++) {
     const Keepsake kept = keepsake_at(extras, n);
@@ -189,6 +191,7 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   }
   archive_append(&writer, &own_size, comm.rank < own_parts ? sizeof own_size : 0);
   archive_append(&writer, extras->own.bytes, (size_t)own_size);
+  checkpoint_fields_write(&writer, mesh);
   checkpoint_ghosts_write(&writer, mesh, own_sides);
   for (int n = 0; n < keepsake_count(extras); n++) {
     const Buffer bytes = keepsake_at(extras, n).bytes;
@@ -352,6 +355,7 @@ Extras checkpoint_load(const Checkpoint *checkpoint, Outputs *outputs) {
   for (int part = FIRST_PART; part < PART_COUNT && !checkpoint_is_refined(checkpoint); part++) {
     load_part(&checkpoint->archive, mesh, part);
   }
+  checkpoint_fields_load(&checkpoint->archive, mesh, checkpoint_is_refined(checkpoint));
   checkpoint_ghosts_load(&checkpoint->archive, mesh, state.own_sides);
   mesh_set_clock(mesh, state.time, state.last_dt);
   mesh->cycle = state.cycle;

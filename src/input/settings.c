@@ -11,6 +11,9 @@ static const Key job_keys[] = {
     KEY(JobSettings, num_domains, "1", "[1, 1000]", "How many `<domainN>` blocks to read"),
     KEY(JobSettings, maxout, "10", "[0, 1000]", "How many `<outputN>` blocks to read"),
     KEY(JobSettings, per_rank_files, "0", "0|1", "1: each rank writes its own dumps, in `id<r>/`"),
+    KEY(JobSettings, redo_every, "0", "[0, inf)",
+        "To test a module: in one cycle of this many, first take a step and throw it away. No "
+        "result may change"),
     KEY_END,
 };
 

@@ -6,7 +6,7 @@
 
 typedef struct {
   const char *problem_id, *problem;
-  int num_domains, maxout, per_rank_files;
+  int num_domains, maxout, per_rank_files, redo_every;
 } JobSettings;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "mesh/exchange.h"
 
+#include "mesh/fields.h"
 #include "mesh/refine/neighbours.h"
 
 /* The offsets of the blocks that hold a block's ghost cells. A domain that is thinner than the
@@ -119,6 +120,8 @@ void exchange_free(Exchange *exchange) {
 void exchange_state(Exchange *exchange, ExchangeStage stage) {
   const Store grids = courier_grids(exchange->mesh->grids);
   courier_deliver(&exchange->stage[stage], grids, grids);
+  fields_deliver(exchange->mesh, &exchange->stage[stage], exchange->mesh->grids,
+                 exchange->mesh->grids, NULL);
   if (mesh_is_refined(exchange->mesh)) {
     levels_fill_ghosts(&exchange->levels);
   }

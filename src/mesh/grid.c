@@ -72,6 +72,7 @@ void grid_allocate(GridS *grid) {
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     grid->face[dir] = (Real ***)allocate_array(grid, 1);
   }
+  grid->fields = grid->field_count > 0 ? grid_allocate_values(grid, grid->field_count) : NULL;
 }
 
 void grid_allocate_potential(GridS *grid) {
@@ -82,6 +83,8 @@ void grid_free(GridS *grid) {
   free(grid->Phi ? grid->Phi[0][0] : NULL);
   free(grid->Phi);
   grid->Phi = NULL;
+  free(grid->fields);
+  grid->fields = NULL;
   for (int part = FIRST_PART; part < PART_COUNT && grid->U; part++) {
     free(grid_values(grid, part));
   }

@@ -43,6 +43,8 @@ typedef struct GridS {
   Real time, dt;
   const Domain *domain;
   const Gas *gas;
+  Real *fields; /* Those of the modules, `field_count` for each cell: see fields.h. */
+  int field_count;
   int rank_beside[SIDE_COUNT]; /* Set only for files of Athena 4.2, like the members below. */
 #if CLASSIC_COOLING
   Real heat0, heat_ratio;
@@ -61,7 +63,7 @@ void grid_allocate(GridS *grid);
 void grid_allocate_potential(GridS *grid);
 void grid_free(GridS *grid);
 
-/* Swaps the arrays of two grids of the same shape. */
+/* Swaps the gas's arrays of two grids of the same shape. */
 void grid_swap(GridS *a, GridS *b);
 
 /* A zeroed, contiguous array with `width` Reals for each cell of `all`. Like the grid's own

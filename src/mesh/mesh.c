@@ -32,6 +32,7 @@ GridS *mesh_allocate_grids(const Mesh *mesh) {
     if (block->rank == mesh->comm.rank) {
       grids[block->local] =
           grid_describe(&mesh->geometry->domain[block->level], &mesh->geometry->gas, block->box);
+      grids[block->local].field_count = mesh->field_count;
       grid_allocate(&grids[block->local]);
     }
   }
@@ -43,6 +44,10 @@ void mesh_copy_grids(const Mesh *mesh, const GridS *from, GridS *to) {
     for (int part = FIRST_PART; part < PART_COUNT; part++) {
       memcpy(grid_values(&to[n], part), grid_values(&from[n], part),
              sizeof(Real) * grid_width(part) * box_volume(from[n].all));
+    }
+    if (from[n].fields) {
+      memcpy(to[n].fields, from[n].fields,
+             sizeof(Real) * mesh->field_count * box_volume(from[n].all));
     }
   }
 }
@@ -58,6 +63,7 @@ void mesh_allocate_copy(const Mesh *mesh, const Block *block, GridS *copies) {
     copies[block->local] =
         grid_describe(&mesh->geometry->domain[block->level - 1], &mesh->geometry->gas,
                       box_coarsen(block->box, mesh->domain.ndim, 1));
+    copies[block->local].field_count = mesh->field_count;
     grid_allocate(&copies[block->local]);
   }
 }
@@ -100,7 +106,7 @@ int mesh_find(const Mesh *mesh, Index place, Index *shift) {
 double mesh_block_bytes(const Mesh *mesh, const Block *block) {
   const Box all = box_grow(block->box, mesh->domain.ndim, NGHOST);
   const double cells = (double)box_size(all, 0) * box_size(all, 1) * box_size(all, 2);
-  return 2 * cells * (double)(sizeof(ConsS) + sizeof(Real) * 3 * HAS_FIELD);
+  return 2 * cells * (double)(sizeof(ConsS) + sizeof(Real) * (3 * HAS_FIELD + mesh->field_count));
 }
 
 void mesh_set_clock(Mesh *mesh, double time, double dt) {

@@ -26,14 +26,16 @@ typedef struct {
   double (*at)(const void *context, Vector x); /* NULL if there is none. */
   const void *context;
   bool balanced;
-} Landscape;
+} MeshLandscape;
 
 typedef struct Mesh {
   Comm comm;
   Domain domain; /* On level 0. */
   Gas gas;
   Geometry *geometry;
-  Landscape landscape;
+  MeshLandscape landscape;
+  const struct ModuleField *fields; /* See fields.h. */
+  int field_count;
 
   Tree tree;     /* It has no leaves if the mesh is uniform. */
   int layout[3]; /* Blocks along each direction; or the tree's roots. */

@@ -22,11 +22,11 @@ typedef void (*PhiBoundaryFunction)(const void *data, GridS *grid, Side side);
 /* They mean what the keys of the same names in <physics> mean. */
 typedef struct {
   double nu_iso, nu_aniso, kappa_iso, kappa_aniso;
-} Transport;
+} TransportCoefficients;
 
 /* The viscosities and conductivities in a cell, in place of those of <physics>. It is also called
  * for one layer of ghost cells. */
-typedef Transport (*TransportFunction)(const void *data, const GridS *grid, Index c);
+typedef TransportCoefficients (*TransportFunction)(const void *data, const GridS *grid, Index c);
 
 typedef struct {
   TransportFunction transport;

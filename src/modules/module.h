@@ -12,6 +12,7 @@
 
 #include "base/error.h"
 #include "integrate/stepper.h"
+#include "mesh/fields.h"
 #include "modules/hooks.h"
 #include "modules/physics.h"
 #include "output/hooks.h"
@@ -65,6 +66,9 @@ typedef struct {
   /* Keys fill its struct from the block of its name, and it is off without that block. But
    * `physics_keys` fill World.physics from <physics>, whose members problems may set. */
   const Key *keys, *physics_keys;
+
+  /* Values of its own for each cell, which exist if it has its block. */
+  const Field *fields;
 
   /* Refuses what it cannot run with, and returns whether it is on. It is called before there are
    * grids, and again whenever the problem may have changed the physics or its hooks. */

@@ -1,6 +1,11 @@
 #include "modules/module.h"
 
-#define MODULES(ROW) ROW(driving) ROW(diffusion) ROW(cooling) ROW(gravity) ROW(orbit)
+#ifndef OWN_MODULE /* That of --with-module. */
+#define OWN_MODULE(ROW)
+#endif
+
+#define MODULES(ROW)                                                                               \
+  OWN_MODULE(ROW) ROW(driving) ROW(diffusion) ROW(cooling) ROW(gravity) ROW(orbit)
 
 #define DECLARE(name) extern const Module module_##name;
 #define POINT_TO(name) &module_##name,

@@ -22,7 +22,9 @@ Mesh *flatten_mesh(Mesh *mesh, const Boundaries *boundaries, int level, bool who
       break;
     }
     Mesh *next = memory_allocate(1, sizeof *next);
-    *next = regrid_mesh(flat, tree);
+    Mesh plain = *flat; /* A file holds plain means, whatever that does to d Phi. */
+    plain.landscape = (MeshLandscape){0};
+    *next = regrid_mesh(&plain, tree);
     flatten_free(mesh, flat);
     flat = next;
     fill_ghosts(flat, boundaries);

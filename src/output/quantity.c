@@ -1,5 +1,7 @@
 #include "output/quantity.h"
 
+#include "mesh/fields.h"
+
 #include <string.h>
 
 static double magnetic_energy(const void *data, const GridS *grid, Index c) {
@@ -121,14 +123,21 @@ static inline double primitive_member(const Gas *gas, const Real *u, int v) {
 }
 
 static Real *stored_values(const Quantity *quantity, const GridS *grid, Index c) {
-  return quantity->kind == QUANTITY_FACE ? grid_face(grid, quantity->first, c)
-                                         : (Real *)grid_cell(grid, c) + quantity->first;
+  return quantity->kind == QUANTITY_FACE    ? grid_face(grid, quantity->first, c)
+         : quantity->kind == QUANTITY_FIELD ? grid_field(grid, quantity->first, c)
+                                            : (Real *)grid_cell(grid, c) + quantity->first;
+}
+
+static int stored_stride(const Quantity *quantity, const GridS *grid) {
+  return quantity->kind == QUANTITY_FACE    ? 1
+         : quantity->kind == QUANTITY_FIELD ? grid->field_count
+                                            : NCONS;
 }
 
 void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int count,
                      double *values) {
   const int width = quantity->width;
-  const int stride = quantity->kind == QUANTITY_FACE ? 1 : NCONS;
+  const int stride = stored_stride(quantity, grid);
   const Real *stored = stored_values(quantity, grid, c);
   if (quantity->kind == QUANTITY_VARIABLE) {
     for (int i = 0; i < count; i++) {
@@ -163,7 +172,7 @@ void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int c
 void quantity_store(const Quantity *quantity, const GridS *grid, Index c, int count,
                     const double *values) {
   Real *stored = stored_values(quantity, grid, c);
-  for (int i = 0; i < count; i++, stored += quantity->kind == QUANTITY_FACE ? 1 : NCONS) {
+  for (int i = 0; i < count; i++, stored += stored_stride(quantity, grid)) {
     for (int v = 0; v < quantity->width; v++) {
       stored[v] = (Real)*values++;
     }

@@ -8,6 +8,7 @@ typedef enum {
   QUANTITY_CONSERVED,
   QUANTITY_PRIMITIVE, /* In the order of ConsS: velocity for momentum, and so on. */
   QUANTITY_FACE,      /* The field through the lower face along direction `first`. */
+  QUANTITY_FIELD,     /* Number `first` of the modules' fields. */
   QUANTITY_VARIABLE,
 } QuantityKind;
 
@@ -49,7 +50,7 @@ void quantity_label(QuantityKind kind, int v, const char *scalar, char label[32]
 void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int count,
                      double *values);
 
-/* The reverse, for conserved variables and faces. */
+/* The reverse, for conserved variables, faces and fields. */
 void quantity_store(const Quantity *quantity, const GridS *grid, Index c, int count,
                     const double *values);
 

@@ -53,7 +53,7 @@ static const struct {
 
 const Key series_keys[] = {
     KEY(SeriesSettings, out_fmt, KEY_OPTIONAL, KEY_ANY,
-        "hst, rst, tab, bin, vtk, hdf5, png, ppm, pgm or pdf. Without it or `name`, the block is "
+        "One of the [formats](users-guide.md#outputs). Without it or `name`, the block is "
         "skipped"),
     KEY(SeriesSettings, out, "cons", KEY_ANY, "cons, prim, or one variable"),
     KEY(SeriesSettings, dt, KEY_OPTIONAL, "[0, inf)",
@@ -132,8 +132,11 @@ static void choose_format(Series *series, Input *input, const OutputHooks *hooks
         strcmp(formats[n].name, text_lower(entry->value)) == 0 ? &formats[n] : series->format;
   }
   if (!series->format) {
-    input_fail(input, series->name, "out_fmt",
-               "must be one of hst, rst, tab, bin, vtk, hdf5, png, ppm, pgm, pdf");
+    Buffer names = {0};
+    for (int n = 0; n < COUNT_OF(formats); n++) {
+      buffer_printf(&names, "%s%s", n > 0 ? ", " : "", formats[n].name);
+    }
+    input_fail(input, series->name, "out_fmt", "must be one of %s", names.bytes);
   }
   if (!series->format->write && series->format->package) {
     input_fail(input, series->name, "out_fmt",

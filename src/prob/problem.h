@@ -58,7 +58,7 @@ typedef struct {
   bool may_diverge;      /* A divergence in the initial field draws only a warning. */
   bool fills_as_stored;  /* No module adapts its initial state. */
   bool plain_gravity;    /* It is well-balanced only on request. */
-} Habits;
+} ProblemHabits;
 
 #define HABITS_OF_ATHENA_42                                                                        \
   { true, true, true, true, true, true }
@@ -120,7 +120,7 @@ struct Problem {
 
   /* For adapters. `classic` stands for all the habits. All ranks call `after_initial` once the
    * blocks are filled. */
-  Habits habits;
+  ProblemHabits habits;
   bool classic;
   void (*after_initial)(void *data, Mesh *mesh);
 };

@@ -36,7 +36,7 @@ Problem registry_choose(const Settings *settings, const Input *input) {
     if (strcmp(problems[n].name, settings->job.problem) == 0) {
       check_fit(problems[n].problem, settings, input);
       Problem problem = *problems[n].problem;
-      problem.habits = problem.classic ? (Habits)HABITS_OF_ATHENA_42 : problem.habits;
+      problem.habits = problem.classic ? (ProblemHabits)HABITS_OF_ATHENA_42 : problem.habits;
       return problem;
     }
   }

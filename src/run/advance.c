@@ -44,11 +44,11 @@ void advance_leave_blocks(Run *run) {
 }
 
 /* The gas dynamics leaves the old state in the spares. A copy is needed only if a module changes
- * that state first. */
+ * that state first, or has fields. */
 static void keep_way_back(Run *run) {
   WayBack *way = &run->way_back;
   Mesh *mesh = &run->mesh;
-  way->copied = false;
+  way->copied = mesh->field_count > 0;
   for (int n = 0; n < run->modules.count_on; n++) {
     way->copied |= run->modules.on[n]->module->enter || run->modules.on[n]->module->before;
   }
@@ -188,7 +188,7 @@ void advance_set_potential(Run *run) {
   const bool matters = potential_exists(&potential) && mesh_is_refined(&run->mesh);
   run->potential = potential;
   run->mesh.landscape =
-      (Landscape){matters ? height_at : NULL, run, matters && run->method.well_balanced};
+      (MeshLandscape){matters ? height_at : NULL, run, matters && run->method.well_balanced};
 }
 
 char *advance_state(Run *run) {
@@ -198,6 +198,13 @@ char *advance_state(Run *run) {
   step_set_forces(&run->stepper, run->potential, run->problem.source);
   run->modules.world.courant_dt = run->stepper.stable_dt;
   keep_way_back(run);
+  const int redo_every = run->settings.job.redo_every;
+  if (redo_every > 0 && mesh->cycle % redo_every == 0) {
+    mesh_set_clock(mesh, mesh->time, 0.75 * planned);
+    free(attempt(run).fault);
+    go_back(run);
+    mesh_set_clock(mesh, mesh->time, planned);
+  }
   for (;;) {
     const Outcome outcome = attempt(run);
     if (step_is_good(outcome)) {

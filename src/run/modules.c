@@ -47,6 +47,26 @@ static bool is_present(Input *input, const Module *module) {
   return present;
 }
 
+static double field_value(const void *number, const GridS *grid, Index c) {
+  return *grid_field(grid, *(const int *)number, c);
+}
+
+static void add_fields(Modules *modules, const Module *module) {
+  Mesh *mesh = modules->world.mesh;
+  for (const Field *field = module->fields; field && field->name; field++) {
+    if (mesh->field_count == MOST_FIELDS || strlen(field->name) > 13) {
+      error_all("the field %s of the module %s is one too many, or its name is too long",
+                field->name, module->name);
+    }
+    const int number = mesh->field_count++;
+    mesh->fields = modules->fields;
+    modules->fields[number] = *field;
+    modules->field_numbers[number] = number;
+    add_variables(&modules->variables, (Variable[]){{field->name, field_value, NULL}, {0}},
+                  &modules->field_numbers[number]);
+  }
+}
+
 void modules_read(Modules *modules, const Problem *problem, const Restart *restart) {
   Input *input = modules->world.input;
   add_variables(&modules->history, NULL, NULL);
@@ -60,6 +80,7 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
     if (module->keys) {
       keys_read(input, module->name, module->keys, instance->self);
     }
+    add_fields(modules, module);
     add_variables(&modules->history, module->history, instance->self);
     add_variables(&modules->variables, module->variables, instance->self);
     const Buffer stored = module->load ? restart_section(restart, module->name) : (Buffer){0};
@@ -84,6 +105,10 @@ void modules_choose(Modules *modules, const Problem *problem, const void *data) 
   for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
     if (instance->on) {
       modules->on[modules->count_on++] = instance;
+    }
+    if (instance->present && instance->module->fields && world->boundaries->sheared) {
+      error_all("the module %s has fields, which cannot cross the sliding sides of a shearing box",
+                instance->module->name);
     }
   }
   if (world->running) {

@@ -13,12 +13,16 @@ typedef struct {
   bool on, started;
 } Instance;
 
+enum { MOST_FIELDS = 12 }; /* Each is a section of a checkpoint. */
+
 typedef struct {
   World world;
   Physics physics;
   int count, count_on;
   Instance *all, **on;       /* In the order of the table. */
   Buffer history, variables; /* Lists of Variables, of the problem and the modules. */
+  Field fields[MOST_FIELDS];
+  int field_numbers[MOST_FIELDS]; /* For their Variables to point to. */
 } Modules;
 
 /* Reads <physics>. The world's pointers into the run must be set. */

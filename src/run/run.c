@@ -181,9 +181,7 @@ static void call_problem(Run *run) {
 
   const char *fault = health_inspect_state(run);
   if (fault) {
-    for (int n = 0; n < mesh->grid_count; n++) {
-      grid_swap(&mesh->grids[n], &advance_state_before(run)[n]);
-    }
+    mesh_copy_grids(mesh, advance_state_before(run), mesh->grids);
     fail_step(run,
               memory_format("the problem's work in the loop left a state that is not physical: %s",
                             fault));

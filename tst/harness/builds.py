@@ -14,14 +14,15 @@ from typing import Iterator, Sequence
 from .paths import BUILDS, ROOT, TESTS
 
 PROBE = f"--with-problem={TESTS / 'regression' / 'problems' / 'probe.c'}"
+MODULE = f"--with-module={ROOT / 'doc' / 'tutorial' / 'friction.c'}"
 
 # A build takes longer than most tests, so the suite shares these five.
 CONFIGURATIONS: dict[str, list[str]] = {
     "mhd": [],
-    "hydro": ["--with-gas=hydro", "--with-nscalars=2", PROBE],
+    "hydro": ["--with-gas=hydro", "--with-nscalars=2", PROBE, MODULE],
     "isomhd": ["--with-eos=isothermal", "--with-nscalars=1", PROBE],
     "isohydro": ["--with-gas=hydro", "--with-eos=isothermal", "--disable-mpi", "CC=clang"],
-    "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers", PROBE],
+    "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers", PROBE, MODULE],
 }
 REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
 

@@ -1,6 +1,7 @@
 """Inputs that several tests share. Each suits all four regimes unless it says otherwise."""
 
 import math
+import re
 
 import numpy as np
 
@@ -9,10 +10,19 @@ import harness
 INTEGRATORS = ("ctu", "vl", "rk3")
 ORDERS = (("1", "cw"), ("2", "cw"), ("2p", "cw"), ("3", "cw"), ("3p", "cw"), ("3", "cs"),
           ("3p", "cs"))
-MHD_SOLVERS = ("llf", "force", "hlle", "hlld", "roe")
-HYDRO_SOLVERS = ("llf", "force", "hlle", "hllc", "roe", "exact")
-SOLVERS = {"mhd": MHD_SOLVERS, "isomhd": MHD_SOLVERS, "hydro": HYDRO_SOLVERS,
-           "isohydro": (*HYDRO_SOLVERS, "two-shock")}
+
+
+def solvers_for(gas, isothermal=False):
+    """From the manual's table, which the program prints."""
+    rows = re.findall(r"^\| `([\w-]+)` \| ([\w ]+) \| (?:yes|no) \|",
+                      (harness.ROOT / "doc" / "keys.md").read_text(), re.MULTILINE)
+    suits = {"any", gas, "isothermal" if isothermal else "adiabatic"}
+    return tuple(name for name, needs in rows if suits.issuperset(needs.split()))
+
+
+MHD_SOLVERS, HYDRO_SOLVERS = solvers_for("MHD"), solvers_for("hydro")
+SOLVERS = {"mhd": MHD_SOLVERS, "isomhd": solvers_for("MHD", True), "hydro": HYDRO_SOLVERS,
+           "isohydro": solvers_for("hydro", True)}
 WAVE_COUNTS = {"mhd": 7, "isomhd": 6, "hydro": 5, "isohydro": 4}
 MPI_REGIMES = ("mhd", "hydro", "isomhd")
 

@@ -93,5 +93,4 @@ def test_tutorial_bubble_rises(tmp_path):
 def test_tutorial_atmosphere_stays_at_rest(tmp_path):
     run = run_tutorial(tmp_path, {"problem/heat": 0})
     speed = np.abs(run.dump("*.vtk")["V2"][0])
-    assert speed.max() < 1e-2
-    assert speed[8:].max() < 1e-4  # Away from the ground, where the limiter flattens the cells.
+    assert speed.max() < 1e-12

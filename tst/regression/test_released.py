@@ -8,6 +8,7 @@ whole run. It took every_hook.c as a problem file. A later release adds a folder
 import hashlib
 import math
 import re
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -382,3 +383,14 @@ def test_problem_refuses(hooks, changes, message):
 def test_problem_warns(hooks):
     run = hooks(gas((8, 8), fail="warn"), ranks=2)
     assert run.stderr.count("fail = warn: doubt 1") == run.stderr.count("doubt 2") == 1
+
+
+@pytest.mark.parametrize("header, name", [("shear", "shear_describe"), ("cooling", "Cooling")])
+def test_headers_that_have_moved_keep_their_names(header, name):
+    """Problems that came with 1.0 include them, and users start from copies of those."""
+    folder = harness.build("isohydro").parents[1]
+    text = subprocess.run(
+        ["cc", "-E", f"-I{folder / 'src'}", f"-I{harness.ROOT / 'src'}",
+         f"-I{harness.ROOT / 'src' / 'released'}", "-"], text=True, capture_output=True, check=True,
+        input=f'#include "sources/{header}.h"').stdout
+    assert name in text

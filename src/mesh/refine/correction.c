@@ -118,7 +118,7 @@ static Real *value_on(const Surface *surface, const Contact *contact, Index c) {
 }
 
 static void average_fine(const Correction *correction, const Contact *contact,
-                         const Landscape *land) {
+                         const MeshLandscape *land) {
   const GridS *grid = &correction->mesh->grids[contact->fine];
   const Surface *surface = &correction->kept[contact->fine];
   const Box box = box_shift(contact->box, index_subtract(index_make(0, 0, 0), contact->shift));
@@ -143,7 +143,7 @@ static void average_fine(const Correction *correction, const Contact *contact,
 }
 
 static void subtract_kept(const Correction *correction, const Contact *contact,
-                          const Landscape *land) {
+                          const MeshLandscape *land) {
   const GridS *grid = &correction->mesh->grids[contact->coarse];
   const Box box = grid_local_box(grid, contact->box);
   const Real *mean = contact->received;
@@ -258,7 +258,7 @@ static void swap(Change *change) {
   change->value = old;
 }
 
-void correction_apply(Correction *correction, GridS *grids, double dt, const Landscape *land) {
+void correction_apply(Correction *correction, GridS *grids, double dt, const MeshLandscape *land) {
   const Contact *contacts = contacts_of(correction);
   const int count = contact_count(correction);
   if (!correction->mesh) {

@@ -42,7 +42,7 @@ static inline bool correction_changes(const Correction *correction, int n) {
 /* Collective: corrects `grids`, which the kept fluxes and emfs have advanced by `dt`.
  * `land` is NULL unless they are those of the gas dynamics. A Correction that is {0} does nothing.
  */
-void correction_apply(Correction *correction, GridS *grids, double dt, const Landscape *land);
+void correction_apply(Correction *correction, GridS *grids, double dt, const MeshLandscape *land);
 
 /* Takes the last correction back, so that a part of the step can be redone. */
 void correction_undo(Correction *correction);

@@ -5,7 +5,7 @@
 
 /* The potential `offset` cell widths from the centre of a local cell. Beyond a periodic side it is
  * taken at the cell's image, so that all blocks get the same bits. */
-static double height(const Landscape *land, const GridS *grid, Index c, Vector offset) {
+static double height(const MeshLandscape *land, const GridS *grid, Index c, Vector offset) {
   const Domain *domain = grid->domain;
   const Index global = grid_global_index(grid, c);
   for (int dir = 0; dir < domain->ndim; dir++) {
@@ -31,7 +31,7 @@ static double mean_of(const Real values[8], int ndim) {
 }
 
 /* How far each child lies above its parent, which is a local cell. */
-static void find_rises(const Landscape *land, const GridS *coarse, Index c, double rises[8]) {
+static void find_rises(const MeshLandscape *land, const GridS *coarse, Index c, double rises[8]) {
   const double centre = height(land, coarse, c, (Vector){0});
   for (int n = 0; n < 1 << coarse->domain->ndim; n++) {
     rises[n] = height(land, coarse, c, quarter_offset(n)) - centre;
@@ -44,7 +44,8 @@ static double weight_of(Primitive w, double drop) {
   return isfinite(drop) && w.d > 0 && w.p > 0 && excess < 2 ? fmin(2 - excess, 1) : 0;
 }
 
-void landscape_balance_parents(const Landscape *land, const GridS *fine, GridS *coarse, Box cells) {
+void landscape_balance_parents(const MeshLandscape *land, const GridS *fine, GridS *coarse,
+                               Box cells) {
   const int ndim = coarse->domain->ndim;
   for (Index c = cells.lo; land->balanced && box_has(cells, c); c = box_next(cells, c)) {
     double rises[8];
@@ -73,7 +74,8 @@ typedef struct {
   double drop;      /* The most that the potential changes to a neighbour. */
 } Departure;
 
-static Departure find_departure(const Landscape *land, const GridS *coarse, Index c, Primitive w) {
+static Departure find_departure(const MeshLandscape *land, const GridS *coarse, Index c,
+                                Primitive w) {
   const Domain *domain = coarse->domain;
   const double centre = height(land, coarse, c, (Vector){0});
   Departure found = {0};
@@ -99,7 +101,7 @@ static Departure find_departure(const Landscape *land, const GridS *coarse, Inde
   return found;
 }
 
-void landscape_balance_children(const Landscape *land, const GridS *coarse, GridS *fine,
+void landscape_balance_children(const MeshLandscape *land, const GridS *coarse, GridS *fine,
                                 Box cells) {
   for (Index c = cells.lo; land->balanced && box_has(cells, c); c = box_next(cells, c)) {
     const Index local = grid_local_index(coarse, c);
@@ -133,7 +135,7 @@ static void pay(const GridS *grid, Index c, double cost) {
   }
 }
 
-void landscape_pay_for_regrid(const Landscape *land, const GridS *fine, const GridS *coarse,
+void landscape_pay_for_regrid(const MeshLandscape *land, const GridS *fine, const GridS *coarse,
                               Box cells, const GridS *young) {
   const int ndim = coarse->domain->ndim;
   for (Index c = cells.lo; HAS_ENERGY && land->at && box_has(cells, c); c = box_next(cells, c)) {
@@ -152,8 +154,8 @@ void landscape_pay_for_regrid(const Landscape *land, const GridS *fine, const Gr
   }
 }
 
-double landscape_fine_work(const Landscape *land, const GridS *fine, const Surface *kept, int dir,
-                           Index first) {
+double landscape_fine_work(const MeshLandscape *land, const GridS *fine, const Surface *kept,
+                           int dir, Index first) {
   const int ndim = fine->domain->ndim;
   Vector middle = vector_make(0.5, 0.5, 0.5);
   middle.c[dir] = -0.5;
@@ -170,7 +172,7 @@ double landscape_fine_work(const Landscape *land, const GridS *fine, const Surfa
 
 /* The extra mass does work as it falls to the cell's centre. And the mean pressure of an atmosphere
  * over the fine faces is not that at their middle, which is what the cell's weight balances. */
-void landscape_amend_excess(const Landscape *land, const GridS *coarse, int dir, Index face,
+void landscape_amend_excess(const MeshLandscape *land, const GridS *coarse, int dir, Index face,
                             Real *excess) {
   const int ndim = coarse->domain->ndim;
   const bool upper = face.n[dir] == coarse->cells.hi.n[dir];

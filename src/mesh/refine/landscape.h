@@ -9,21 +9,23 @@
 /* For ghost cells that have just been restricted, or prolonged: amends them so that an isothermal
  * atmosphere stays one (see integrate/hydrostatic.h). Unless gravity is balanced, they do nothing.
  */
-void landscape_balance_parents(const Landscape *land, const GridS *fine, GridS *coarse, Box cells);
-void landscape_balance_children(const Landscape *land, const GridS *coarse, GridS *fine, Box cells);
+void landscape_balance_parents(const MeshLandscape *land, const GridS *fine, GridS *coarse,
+                               Box cells);
+void landscape_balance_children(const MeshLandscape *land, const GridS *coarse, GridS *fine,
+                                Box cells);
 
 /* For cells that a regrid has just restricted, or prolonged: the heat of the `young` grid, which is
  * one of the two, pays for the change in d Phi. */
-void landscape_pay_for_regrid(const Landscape *land, const GridS *fine, const GridS *coarse,
+void landscape_pay_for_regrid(const MeshLandscape *land, const GridS *fine, const GridS *coarse,
                               Box cells, const GridS *young);
 
 /* The mean over the fine faces from local index `first` of the mass flux times their height above
  * the coarse face's centre. It belongs to that face's flux of energy. */
-double landscape_fine_work(const Landscape *land, const GridS *fine, const Surface *kept, int dir,
-                           Index first);
+double landscape_fine_work(const MeshLandscape *land, const GridS *fine, const Surface *kept,
+                           int dir, Index first);
 
 /* Amends what the fine fluxes exceed a coarse one by, on the lower face of local cell `face`. */
-void landscape_amend_excess(const Landscape *land, const GridS *coarse, int dir, Index face,
+void landscape_amend_excess(const MeshLandscape *land, const GridS *coarse, int dir, Index face,
                             Real *excess);
 
 #endif

@@ -1,5 +1,6 @@
 #include "mesh/refine/levels.h"
 
+#include "mesh/fields.h"
 #include "mesh/refine/landscape.h"
 #include "mesh/refine/neighbours.h"
 #include "mesh/refine/prolong.h"
@@ -99,7 +100,7 @@ static Shelf receiver_shelf(const void *context, int local, int part) {
 
 void levels_fill_ghosts(Levels *levels) {
   GridS *grids = levels->mesh->grids;
-  const Landscape *land = &levels->mesh->landscape;
+  const MeshLandscape *land = &levels->mesh->landscape;
   const Store receivers = {receiver_shelf, levels};
   for (size_t at = 0; at < levels->restrictions.size; at += sizeof(Piece)) {
     const Piece *piece = (const Piece *)(levels->restrictions.bytes + at);
@@ -109,6 +110,8 @@ void levels_fill_ghosts(Levels *levels) {
   }
   courier_deliver(&levels->from_copies, (Store){sender_shelf, levels->copies}, receivers);
   courier_deliver(&levels->from_coarser, (Store){sender_shelf, grids}, receivers);
+  fields_deliver(levels->mesh, &levels->from_copies, levels->copies, grids, levels->copies);
+  fields_deliver(levels->mesh, &levels->from_coarser, grids, grids, levels->copies);
   for (size_t at = 0; at < levels->prolongations.size; at += sizeof(Piece)) {
     const Piece *piece = (const Piece *)(levels->prolongations.bytes + at);
     prolong_cells(&levels->copies[piece->local], &grids[piece->local], &piece->region);

@@ -1,5 +1,6 @@
 #include "mesh/refine/prolong.h"
 
+#include "mesh/fields.h"
 #include "mesh/refine/restrict.h"
 
 /* The coarse cell in hand. */
@@ -125,6 +126,24 @@ static void set_children(const Parent *parent) {
   }
 }
 
+static void set_fields(const Parent *parent) {
+  const int width = parent->coarse->field_count;
+  for (int v = 0; v < width; v++) {
+    const Real *value = grid_field(parent->coarse, v, parent->cell);
+    for (int n = 0; n < 1 << parent->ndim; n++) {
+      const Index at = index_make(n & 1, n >> 1 & 1, n >> 2);
+      Real steps[3];
+      for (int dir = 0; dir < 3; dir++) {
+        const Real slope =
+            prolong_quarter_slope(value, width * parent->stride[dir], parent->steepest);
+        steps[dir] = at.n[dir] ? slope : -slope;
+      }
+      *grid_field(parent->fine, v, index_add(parent->child, at)) =
+          *value + ((steps[0] + steps[1]) + steps[2]);
+    }
+  }
+}
+
 /* Slopes of momentum, field and total energy can leave a child with next to none of its parent's
  * heat, or less than none. */
 static bool children_are_sound(const Parent *parent, Conserved u) {
@@ -183,6 +202,7 @@ int64_t prolong_cells(const GridS *coarse, GridS *fine, const Prolongation *regi
       store_faces(&parent, dir);
     }
     set_children(&parent);
+    set_fields(&parent);
     const Conserved u = state_read(grid_cell(coarse, parent.cell));
     floored += children_are_sound(&parent, u) ? 0 : level_children(&parent, u);
   }

@@ -1,6 +1,6 @@
 #include "mesh/refine/regrid.h"
 
-#include "mesh/courier.h"
+#include "mesh/fields.h"
 #include "mesh/refine/deal.h"
 #include "mesh/refine/landscape.h"
 #include "mesh/refine/neighbours.h"
@@ -92,8 +92,9 @@ static void prolong_leaf(Move *move, const Leaf *leaf) {
   }
 }
 
-static void deliver(Courier *courier, const GridS *from, const GridS *to) {
+static void deliver(const Mesh *mesh, Courier *courier, const GridS *from, const GridS *to) {
   courier_deliver(courier, courier_grids(from), courier_grids(to));
+  fields_deliver(mesh, courier, from, to, NULL);
   courier_free(courier);
 }
 
@@ -110,9 +111,9 @@ Mesh regrid_mesh(const Mesh *old, Tree tree) {
   for (int n = 0; n < tree.count; n++) {
     plan_leaf(&move, &tree.leaves[n]);
   }
-  deliver(&move.unchanged, old->grids, mesh.grids);
-  deliver(&move.coarsened, move.old_copies, mesh.grids);
-  deliver(&move.refined, old->grids, move.new_copies);
+  deliver(old, &move.unchanged, old->grids, mesh.grids);
+  deliver(old, &move.coarsened, move.old_copies, mesh.grids);
+  deliver(old, &move.refined, old->grids, move.new_copies);
   for (int n = 0; n < tree.count; n++) {
     prolong_leaf(&move, &tree.leaves[n]);
   }
@@ -142,5 +143,5 @@ void regrid_copy(const Mesh *from, Mesh *to) {
       }
     }
   }
-  deliver(&courier, from->grids, to->grids);
+  deliver(to, &courier, from->grids, to->grids);
 }

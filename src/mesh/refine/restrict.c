@@ -1,5 +1,7 @@
 #include "mesh/refine/restrict.h"
 
+#include "mesh/fields.h"
+
 static inline void restrict_row(const Real *restrict from, const ptrdiff_t step[3],
                                 Real *restrict to, int count, int width) {
   for (int i = 0; i < count; i++, from += (ptrdiff_t)2 * width, to += width) {
@@ -9,8 +11,22 @@ static inline void restrict_row(const Real *restrict from, const ptrdiff_t step[
   }
 }
 
+static void restrict_fields(const GridS *fine, GridS *coarse, Box cells) {
+  const Box rows = box_row_starts(cells);
+  ptrdiff_t step[3];
+  for (int dir = 0; dir < 3; dir++) {
+    step[dir] = dir < fine->domain->ndim ? fine->field_count * grid_stride(fine, dir) : 0;
+  }
+  for (Index c = rows.lo; fine->fields && box_has(rows, c); c = box_next(rows, c)) {
+    restrict_row(grid_field(fine, 0, grid_local_index(fine, index_add(c, c))), step,
+                 grid_field(coarse, 0, grid_local_index(coarse, c)), box_size(cells, 0),
+                 fine->field_count);
+  }
+}
+
 void restrict_cells(const GridS *fine, GridS *coarse, Box cells) {
   const int ndim = fine->domain->ndim;
+  restrict_fields(fine, coarse, cells);
   for (int part = FIRST_PART; part < PART_COUNT; part++) {
     const int width = grid_width(part);
     const Box box = grid_part_box(ndim, part, cells);

@@ -10,11 +10,11 @@ bool transport_varies(const Diffusion *diffusion) {
 }
 
 /* A stage may leave a cell without pressure, and then the hook is not asked. */
-static Transport ask_problem(const Diffusion *diffusion, const GridS *grid, Index c) {
+static TransportCoefficients ask_problem(const Diffusion *diffusion, const GridS *grid, Index c) {
   if (!(grid_primitive(grid, c).p > 0)) {
-    return (Transport){0};
+    return (TransportCoefficients){0};
   }
-  const Transport own = diffusion->transport(diffusion->data, grid, c);
+  const TransportCoefficients own = diffusion->transport(diffusion->data, grid, c);
   const double values[] = {own.nu_iso, own.nu_aniso, own.kappa_iso, own.kappa_aniso};
   const unsigned needs[] = {0, NEEDS_MHD, NEEDS_ADIABATIC, NEEDS_ADIABATIC | NEEDS_MHD};
   for (int n = 0; n < COEFFICIENTS; n++) {
@@ -30,7 +30,7 @@ static Transport ask_problem(const Diffusion *diffusion, const GridS *grid, Inde
 
 static void load_own(const Diffusion *diffusion, const Slab *slab, const GridS *grid, Box box) {
   for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
-    const Transport own = ask_problem(diffusion, grid, c);
+    const TransportCoefficients own = ask_problem(diffusion, grid, c);
     const ptrdiff_t p = slab_offset(slab, c);
     slab->coefficient[NU_ISO][p] = (Real)own.nu_iso;
     slab->coefficient[NU_ANISO][p] = (Real)own.nu_aniso;

@@ -45,7 +45,8 @@ static Primitive breeze(const void *data, Vector x, double time) {
   return (Primitive){.d = 1 + 0.2 * cos(phase(data, x)),
                      .v = vector_make(0.3, -0.2, 0.1),
                      .p = 1,
-                     .b = vector_make(0.5, 0.3, -0.2)};
+                     .b = vector_make(0.5, 0.3, -0.2),
+                     .r = {0.4}};
 }
 
 static double potential_energy(const void *data, const GridS *grid, Index c) {
@@ -149,11 +150,11 @@ static Diffusivities resistivity(const void *data, const GridS *grid, Index c) {
 
 /* What nu_iso = 0.01, nu_power = 1.5, nu_d_power = -1, and if there is heat kappa_iso = 0.02 and
  * kappa_power = 2.5 give; times `drift` + 1. */
-static Transport transport(const void *data, const GridS *grid, Index c) {
+static TransportCoefficients transport(const void *data, const GridS *grid, Index c) {
   const Primitive w = grid_primitive(grid, c);
   const double factor = ((const Probe *)data)->hooks.drift + 1;
-  return (Transport){.nu_iso = factor * 0.01 * pow(w.p / w.d, 1.5) / w.d,
-                     .kappa_iso = HAS_ENERGY * 0.02 * pow(w.p / w.d, 2.5)};
+  return (TransportCoefficients){.nu_iso = factor * 0.01 * pow(w.p / w.d, 1.5) / w.d,
+                                 .kappa_iso = HAS_ENERGY * 0.02 * pow(w.p / w.d, 2.5)};
 }
 
 /* A few blocks want to be split, and others every 0.01 in time. */

@@ -1,0 +1,114 @@
+#include "checkpoint/checkpoint_fields.h"
+
+#include "base/error.h"
+#include "mesh/refine/deal.h"
+#include "output/raster.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const char prefix[] = "f:";
+
+static Section section_of(const Mesh *mesh, int number) {
+  Section section = {.size = (int64_t)sizeof(double) * mesh_cell_count(mesh)};
+  snprintf(section.name, sizeof section.name, "%s%s", prefix, mesh->fields[number].name);
+  return section;
+}
+
+static Quantity quantity_of(int number) {
+  return (Quantity){.kind = QUANTITY_FIELD, .first = number, .width = 1};
+}
+
+void checkpoint_fields_plan(Contents *contents, const Mesh *mesh) {
+  for (int n = 0; n < mesh->field_count; n++) {
+    const Section section = section_of(mesh, n);
+    archive_plan(contents, section.name, section.size);
+  }
+}
+
+/* This rank's leaves follow each other in the file. */
+static int first_leaf(const Mesh *mesh, int rank) {
+  return deal_first_leaf(&mesh->tree, rank, mesh->ranks);
+}
+
+static size_t leaf_bytes(const Mesh *mesh, int leaves) {
+  return sizeof(double) * (size_t)box_volume(box_of_size(mesh->tree.leaf_nx)) * (size_t)leaves;
+}
+
+static size_t own_bytes(const Mesh *mesh) {
+  return leaf_bytes(mesh,
+                    first_leaf(mesh, mesh->comm.rank + 1) - first_leaf(mesh, mesh->comm.rank));
+}
+
+static void move_leaves(const Mesh *mesh, int number, double *values, bool storing) {
+  const Quantity quantity = quantity_of(number);
+  const Leaf *end = mesh->tree.leaves + first_leaf(mesh, mesh->comm.rank + 1);
+  for (const Leaf *leaf = mesh->tree.leaves + first_leaf(mesh, mesh->comm.rank); leaf < end;
+       leaf++) {
+    const GridS *grid = &mesh->grids[mesh->blocks[leaf->block].local];
+    const Box rows =
+        box_row_starts(grid_local_box(grid, tree_cells(&mesh->tree, leaf->node.place)));
+    const int length = mesh->tree.leaf_nx[0];
+    for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c), values += length) {
+      if (storing) {
+        quantity_store(&quantity, grid, c, length, values);
+      } else {
+        quantity_sample(&quantity, grid, c, length, values);
+      }
+    }
+  }
+}
+
+void checkpoint_fields_write(ArchiveWriter *writer, const Mesh *mesh) {
+  for (int n = 0; n < mesh->field_count && mesh_is_refined(mesh); n++) {
+    double *values = memory_allocate(own_bytes(mesh), 1);
+    move_leaves(mesh, n, values, false);
+    archive_append(writer, values, own_bytes(mesh));
+    free(values);
+  }
+  for (int n = 0; n < mesh->field_count && !mesh_is_refined(mesh); n++) {
+    Raster raster = raster_begin(raster_whole_view(mesh), quantity_of(n));
+    while (raster_gather(&raster)) {
+      archive_append(writer, raster.values, sizeof(double) * raster.count);
+    }
+  }
+}
+
+static void load_field(const Archive *archive, const Mesh *mesh, int number, int64_t start,
+                       bool from_tree) {
+  if (from_tree) {
+    double *values = memory_allocate(own_bytes(mesh), 1);
+    archive_read(archive, start + (int64_t)leaf_bytes(mesh, first_leaf(mesh, mesh->comm.rank)),
+                 values, own_bytes(mesh));
+    move_leaves(mesh, number, values, true);
+    free(values);
+    return;
+  }
+  Raster raster = raster_begin(raster_whole_view(mesh), quantity_of(number));
+  while (raster_deal(&raster)) {
+    archive_read(archive,
+                 start + (int64_t)sizeof(double) * box_offset(raster.view.box, raster.chunk.lo),
+                 raster.values, sizeof(double) * raster.count);
+    raster_scatter(&raster);
+  }
+}
+
+void checkpoint_fields_load(const Archive *archive, const Mesh *mesh, bool from_tree) {
+  const Contents *contents = &archive->contents;
+  for (const Section *stored = contents->sections; stored < contents->sections + contents->count;
+       stored++) {
+    int number = mesh->field_count - 1;
+    while (number >= 0 && strcmp(section_of(mesh, number).name, stored->name) != 0) {
+      number--;
+    }
+    if (number >= 0 && stored->size != section_of(mesh, number).size) {
+      error_all("%s: the section \"%s\" does not fit the grid", archive->path, stored->name);
+    }
+    if (number >= 0) {
+      load_field(archive, mesh, number, stored->offset, from_tree);
+    } else if (strncmp(stored->name, prefix, strlen(prefix)) == 0) {
+      error_warn("%s holds the field %s, but its module is not on. Later checkpoints will lack it",
+                 archive->path, stored->name + strlen(prefix));
+    }
+  }
+}

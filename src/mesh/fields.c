@@ -1,0 +1,30 @@
+#include "mesh/fields.h"
+
+#include "base/error.h"
+
+#include <string.h>
+
+int fields_find(const Mesh *mesh, const char *name) {
+  for (int n = 0; n < mesh->field_count; n++) {
+    if (strcmp(mesh->fields[n].name, name) == 0) {
+      return n;
+    }
+  }
+  error_here("no module of this run has a field named %s", name);
+}
+
+static Shelf fields_shelf(const void *context, int local, int part) {
+  const GridS *grid = &((const GridS *const *)context)[part / PART_COUNT][local];
+  return (Shelf){part % PART_COUNT == PART_CELLS ? grid->fields : NULL, grid->field_count,
+                 courier_shelf(grid, PART_CELLS).box};
+}
+
+void fields_deliver(const Mesh *mesh, Courier *courier, const GridS *from, const GridS *to,
+                    const GridS *copies) {
+  if (mesh->field_count > 0) {
+    const GridS *senders[] = {from, from};
+    const GridS *receivers[] = {to, copies};
+    courier_deliver(courier, (Store){fields_shelf, (const void *)senders},
+                    (Store){fields_shelf, (const void *)receivers});
+  }
+}
