@@ -34,8 +34,8 @@ def front_error(dump, growth):
 def test_the_front_converges(simulate, sts):
     """Its slope is infinite at the edge, which allows no more than order 1.4."""
     coarse, fine = (front_error(simulate("hydro", front([n], 3), {"physics/sts": sts}).dump(
-        gamma=5 / 3), 3) for n in (64, 512))
-    assert checks.measured("error on 512 cells", fine) < 2e-3
+        gamma=5 / 3), 3) for n in (32, 256))
+    assert checks.measured("error on 256 cells", fine) < 2e-3
     assert checks.measured("order", math.log2(coarse / fine) / 3) > 0.9
 
 

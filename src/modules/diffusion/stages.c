@@ -83,6 +83,7 @@ void stages_heun_close(Stages *stages, double dt) {
   GridS *change = get(stages, FIRST_RATE);
   GridS *rate = get(stages, RATE);
   take_stage(mesh, mesh->grids, change, (Blend){{1}, {change}});
+  stages->world->ghosts_stale = true;
   find_rates(stages, TERMS_PARABOLIC, rate);
   take_stage(mesh, mesh->grids, rate, (Blend){{0.5 * dt, -1}, {rate, change}});
 }

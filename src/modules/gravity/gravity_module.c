@@ -64,7 +64,8 @@ static void release(void *data) {
   gravity_free(&((Self *)data)->gravity);
 }
 
-static const Trial trials[] = {{"self-gravity", "physics/four_pi_G=2", "energy"}, {0}};
+static const Trial trials[] = {
+    {"self-gravity", "physics/four_pi_G=2 physics/gravity_bc=periodic", "energy"}, {0}};
 
 const Module module_gravity = {
     .name = "gravity",
