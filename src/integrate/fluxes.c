@@ -53,12 +53,11 @@ void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row 
   const int spread = reconstruction->reach - 1;
   Stencil stencil = {tile->count,      dir,    tile->eos, method->characteristic, method->tracing,
                      tile->dt_dx[dir], {NULL}, {NULL}};
-  Carried carried;
 
   const Row ahead = tile_step(tile, row, dir, spread);
   if (reconstruction->slopes && row_in(tile->slopes[dir].range, ahead)) {
     aim_stencil(tile, cells, ahead, 1, &stencil);
-    hydrostatic_carry(tile, cells, ahead, 1, &stencil, &carried);
+    hydrostatic_carry(tile, cells, ahead, 1, &stencil);
     reconstruction->slopes(&stencil, ring_row(&tile->slopes[dir], ahead));
   }
   if (row_in(pass->lower[dir].range, row)) {
@@ -69,7 +68,7 @@ void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row 
     }
     Packed *lower = ring_row(&pass->lower[dir], row);
     Packed *upper = ring_row(&pass->upper[dir], row);
-    hydrostatic_carry(tile, cells, row, reconstruction->reach, &stencil, &carried);
+    hydrostatic_carry(tile, cells, row, reconstruction->reach, &stencil);
     reconstruction->faces(&stencil, lower, upper);
     hydrostatic_lift(tile, cells, dir, row, lower, upper);
   }

@@ -43,8 +43,7 @@ SIMD_INLINE void scale_gas(VReal *q, VReal factor) { /* Of a Cell or a Packed. *
   }
 }
 
-void hydrostatic_carry(const Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil,
-                       Carried *carried) {
+void hydrostatic_carry(Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil) {
   const int dir = stencil->dir;
   const int count = tile->count;
   const Ring *ring = hydrostatic_ring(tile, cells);
@@ -55,7 +54,7 @@ void hydrostatic_carry(const Tile *tile, const Ring *cells, Row row, int reach, 
       const int offset = up ? distance : -distance;
       const Atmosphere *far = tile_view(tile, ring, row, dir, offset);
       const Cell *from = stencil->cells[STENCIL_CENTRE + offset];
-      Cell *to = carried->cells[2 * (distance - 1) + up];
+      Cell *to = tile->carried.cells[2 * (distance - 1) + up];
       for (int n = 0; n < count; n++) {
         const VReal across = far[n].face[dir][!up] / near[n].face[dir][up];
         factor[n] = distance > 1 ? factor[n] * across : across;
@@ -69,10 +68,10 @@ void hydrostatic_carry(const Tile *tile, const Ring *cells, Row row, int reach, 
 
       const Packed *slopes = distance == 1 ? stencil->slopes[STENCIL_CENTRE + offset] : NULL;
       for (int n = 0; n < count && slopes; n++) {
-        packed_store(&carried->slopes[up][n], slopes[n]);
-        scale_gas(carried->slopes[up][n].q, factor[n]);
+        packed_store(&tile->carried.slopes[up][n], slopes[n]);
+        scale_gas(tile->carried.slopes[up][n].q, factor[n]);
       }
-      stencil->slopes[STENCIL_CENTRE + offset] = slopes ? carried->slopes[up] : NULL;
+      stencil->slopes[STENCIL_CENTRE + offset] = slopes ? tile->carried.slopes[up] : NULL;
     }
   }
 }

@@ -12,12 +12,6 @@
 
 #include "integrate/tile.h"
 
-/* Room for a stencil's neighbours. */
-typedef struct {
-  Cell cells[2 * STENCIL_CENTRE][ROW_MAX];
-  Packed slopes[2][ROW_MAX];
-} Carried;
-
 static inline bool hydrostatic_along(const Tile *tile, int dir) {
   return tile->task.balanced >> dir & 1;
 }
@@ -35,8 +29,7 @@ void hydrostatic_find(Tile *tile, const Ring *cells, Row row);
 
 /* Replaces the stencil's neighbours within `reach`, and their slopes if it has any, by what they
  * would be at the height of the central cell. */
-void hydrostatic_carry(const Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil,
-                       Carried *carried);
+void hydrostatic_carry(Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil);
 
 /* Carries the states that such a stencil gave from the height of the centre to the faces. */
 void hydrostatic_lift(const Tile *tile, const Ring *cells, int dir, Row row, Packed *lower,

@@ -114,6 +114,11 @@ struct Tile {
   VReal poynting[3][2][ROW_MAX]; /* What a repair adds to the energy flux of its faces. */
   VReal inside[ROW_MAX];         /* Positive in the lanes of `box`. */
   VReal speed[3];
+
+  struct { /* Room for hydrostatic_carry(). */
+    Cell cells[2 * STENCIL_CENTRE][ROW_MAX];
+    Packed slopes[2][ROW_MAX];
+  } carried;
 };
 
 /* Sets the geometry, for a stencil of `margin` cells around the box and a last stage that is

@@ -39,7 +39,8 @@ static void set_key(Input *input, const char *key, double value) {
 /* A force that is held for dtdrive has the integral correlation time dtdrive / 2. */
 static void translate_keys(const Turb *turb, Input *input, const Domain *domain) {
   double volume = 1;
-  double khigh = turb->khigh;
+  /* Beyond 4 kpeak lies a millionth of the power, in a great many modes. */
+  double khigh = turb->ispect == 2 ? fmin(turb->khigh, 4 * turb->kpeak) : turb->khigh;
   for (int dir = 0; dir < domain->ndim; dir++) {
     volume *= domain->length.c[dir];
     khigh = fmin(khigh, 0.5 * domain->length.x / domain->dx.c[dir]);

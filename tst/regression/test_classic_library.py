@@ -50,7 +50,8 @@ def test_headers_declare_none_of_our_names(tmp_path):
     source.write_text('#include "prototypes.h"\n#include "globals.h"\n'
                       + "".join(f"static char {name}[1];\n" for name in sorted(names)))
     (tmp_path / "mpi.h").write_text("typedef int MPI_Comm;\n")
-    subprocess.run(["cc", "-fsyntax-only", "-I", harness.ROOT / "src/classic/include", "-I", tmp_path,
+    subprocess.run(["cc", "-fsyntax-only", "-I", harness.ROOT / "src/classic/include",
+                    "-I", tmp_path,
                     "-I", build / "problems", source], check=True)
 
 

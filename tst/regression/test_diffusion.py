@@ -222,7 +222,7 @@ def test_super_steps_agree_with_explicit_ones(simulate, source):
 @pytest.mark.parametrize("keys", [{"nu_iso": 0.01, "kappa_iso": 0.02, "eta_ohm": 0.01},
                                   {"eta_hall": 0.01}])
 def test_explicit_diffusion_is_of_second_order_in_time(simulate, keys):
-    """With rk3 the grid's own error does not depend on the step, so it drops out of a difference."""
+    """With rk3 the grid's own error does not depend on the step, and leaves a difference."""
     def state(cour_no):
         source = {**cases.wave(1, 16, FAST, 0.5, 0.7), "output1": {"out_fmt": "bin", "dt": 1}}
         dump = simulate("mhd", source, {**physics(**keys), **cases.method("rk3", "1", flux="llf"),
@@ -230,7 +230,8 @@ def test_explicit_diffusion_is_of_second_order_in_time(simulate, keys):
         return np.array([dump[name] for name in ("d", "M1", "M2", "E", "B2c")])
 
     long, middle, short = map(state, (0.2, 0.1, 0.05))
-    assert measured("order", order([np.abs(long - middle).max(), np.abs(middle - short).max()])) > 1.9
+    differences = [np.abs(long - middle).max(), np.abs(middle - short).max()]
+    assert measured("order", order(differences)) > 1.9
 
 
 def stirred(nx, bc=PERIODIC, tlim=0.03, **keys):

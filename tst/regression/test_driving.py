@@ -64,7 +64,7 @@ def test_band_and_solenoidal_share(simulate, nx, share):
     power = (np.abs(modes)**2).sum(axis=0)
     assert power[(size < 1.999) | (size > 0.45 * nx[0])].sum() < 1e-25
     compressive = (np.abs((modes * k).sum(axis=0) * 1.5 / np.maximum(size, 0.1))**2).sum()
-    assert 1 - compressive / power.sum() == pytest.approx(share, abs=0.03 if share == 0.3 else 1e-12)
+    assert abs(1 - compressive / power.sum() - share) < (0.03 if share == 0.3 else 1e-12)
     assert len(nx) == 3 or not field[2].any()
 
 

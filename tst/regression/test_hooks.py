@@ -70,7 +70,8 @@ def test_bad_value_stops_the_run_and_leaves_a_checkpoint(simulate, build, how, w
     assert run.files("*.rst")[-1].name in message
 
 
-@pytest.mark.parametrize("how, words", [("time", "changed the time"), ("resistivity", "-1 (Ohmic)")])
+@pytest.mark.parametrize("how, words", [
+    ("time", "changed the time"), ("resistivity", "-1 (Ohmic)")])
 def test_other_faults_are_named(simulate, how, words):
     run = simulate("isomhd", hooks(how, bc=cases.OUTFLOW), check=False)
     assert words in classic.message(run)

@@ -49,14 +49,14 @@ def test_a_field_is_conserved_through_regrids(simulate, build, nx, bc):
 
 
 def test_a_field_is_prolonged_at_second_order(simulate):
-    """A uniform run is restarted on a finer level, without a step."""
+    """A uniform run is restarted on a finer level, for a step of next to no length."""
     errors = []
     for cells in (32, 64):
         source = harness.merge(braked("well", [cells], 1e-4),
                                {"output4": {"out_fmt": "rst", "dt": cases.NEVER}})
         coarse = simulate("hydro", source)
-        fine = simulate("hydro", None, {"refine1/level": 1, "output3/level": 1, "time/tlim": 1.000001e-4},
-                        options=["-r", coarse.files("*.rst")[-1]])
+        keys = {"refine1/level": 1, "output3/level": 1, "time/tlim": 1.000001e-4}
+        fine = simulate("hydro", None, keys, options=["-r", coarse.files("*.rst")[-1]])
         x = (np.arange(2 * cells) + 0.5) / (2 * cells) - 0.5
         errors.append(np.abs(lost(fine) / (0.14 * 2e-4) - 1 - 0.2 * np.cos(2 * np.pi * x)).mean())
         assert lost(fine).reshape(-1, 2).mean(axis=1) == pytest.approx(lost(coarse), rel=1e-5)
@@ -91,17 +91,19 @@ def test_no_files_depend_on_each_other():
     graph = {}
     for path in filter(lambda path: path.parent.name != "classic", FILES):
         unit = path.with_suffix("")
-        graph.setdefault(unit, set()).update({other.with_suffix("") for other in includes(path)} - {unit})
+        others = {other.with_suffix("") for other in includes(path)} - {unit}
+        graph.setdefault(unit, set()).update(others)
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 100
 
 
 def test_a_folder_includes_only_those_before_it_in_the_guide():
     table = GUIDE.split("| Folder | Holds |")[1].split("\n\n")[0]
-    order = [name for row in table.splitlines() for name in re.findall(r"`(\w+)`", row[:32].split(" | ")[0])]
+    order = re.findall(r"`(\w+)`", " ".join(row.split(" | ")[0] for row in table.splitlines()))
+    assert {"base", "modules", "run"} < set(order)
     for path in FILES:
         folder = path.relative_to(SOURCE).parts[0]
         for other in includes(path) if folder in order else ():
-            assert order.index(other.relative_to(SOURCE).parts[0]) <= order.index(folder), (path, other)
+            assert other.relative_to(SOURCE).parts[0] in order[:order.index(folder) + 1], path
 
 
 def test_only_its_folder_the_table_and_the_problems_name_the_driving():

@@ -44,7 +44,8 @@ FEATURES = [
     Feature("scalars"), Feature("isothermal"), Feature("single"),
     *(Feature(f"{name} walls", f"domain1/bc_ix2={flag} domain1/bc_ox2={flag}", "momentum", "walls")
       for name, flag in (("reflecting", 1), ("conducting", 5)))]
-PAIRS = [(a, b) for a, b in itertools.combinations(FEATURES, 2) if not a.group or a.group != b.group]
+PAIRS = [(a, b) for a, b in itertools.combinations(FEATURES, 2)
+         if not a.group or a.group != b.group]
 
 
 def builds_for(names):
@@ -70,7 +71,8 @@ def input_for(names):
         source = harness.merge(cases.blast([32, 16], tlim=1),
                                {"problem": {"angle": 0, "prat": 3, "drat": 2}})
     return harness.merge(source, {
-        "time": {"nlim": STEPS}, "output1": {"dt": 1e-9}, "output3": {"out_fmt": "rst", "dt": 1e-9}})
+        "time": {"nlim": STEPS}, "output1": {"dt": 1e-9},
+        "output3": {"out_fmt": "rst", "dt": 1e-9}})
 
 
 def assert_conserves(run, features):
@@ -138,12 +140,10 @@ def make_page():
 
     return "\n".join([
         "# What works with what", "",
-        "This page is the output of [a test](../tst/regression/test_pairs.py), which makes a tiny 2D "
-        "run of each pair.",
-        "A tick means that it conserves what [both should](keys.md#modules), and gives the same bytes "
-        "on one rank and on",
-        "two, over a restart and through a redone step. A letter is the reason that athena gives for "
-        "refusing it.", "",
+        "This page is the output of [a test](../tst/regression/test_pairs.py), which makes a tiny",
+        "2D run of each pair. A tick means that it conserves what [both should](keys.md#modules),",
+        "and gives the same bytes on one rank and on two, over a restart and through a redone",
+        "step. A letter is the reason that athena gives for refusing it.", "",
         "| | " + " | ".join(str(n + 1) for n in range(len(FEATURES))) + " |",
         "|---" * (len(FEATURES) + 1) + "|",
         *(f"| {n + 1}. {a.name} | " + " | ".join(cell(a, b) for b in FEATURES) + " |"

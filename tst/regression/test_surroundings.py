@@ -28,7 +28,8 @@ def test_closed_pipe_does_not_cost_the_checkpoint(tmp_path):
 def test_terminal_that_open_mpi_makes_is_not_believed(tmp_path):
     harness.write_input(tmp_path / "athinput", harness.merge(ENDLESS, {"time": {"nlim": 1}}))
     ours, theirs = pty.openpty()
-    with subprocess.Popen([harness.build("isohydro"), "log/out_level=0"], cwd=tmp_path, stdout=theirs,
+    with subprocess.Popen([harness.build("isohydro"), "log/out_level=0"], cwd=tmp_path,
+                          stdout=theirs,
                           env={**os.environ, "OMPI_COMM_WORLD_SIZE": "1"}):
         os.close(theirs)
         log = b""
@@ -56,7 +57,8 @@ def test_binary_built_with_fast_math_does_not_run(tmp_path, compiler, flags, fau
 def spy(folder, code):
     """The environment in which a run loads this C code first."""
     (folder / "spy.c").write_text(code)
-    subprocess.run(["cc", "-shared", "-fPIC", "-o", "spy.so", "spy.c", "-ldl"], cwd=folder, check=True)
+    subprocess.run(["cc", "-shared", "-fPIC", "-o", "spy.so", "spy.c", "-ldl"], cwd=folder,
+                   check=True)
     return {"LD_PRELOAD": str(folder / "spy.so")}
 
 

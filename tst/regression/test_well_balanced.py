@@ -63,7 +63,7 @@ def test_without_it_the_column_does_not_last(simulate):
 def test_at_rest_in_any_potential_and_across_levels(simulate, integrator, refined, build, nx, tlim,
                                                     keys):
     source = column(nx, 20, tlim, **keys)
-    run = simulate(build, source, {**cases.method(integrator), **(island(source) if refined else {})})
+    run = simulate(build, source, cases.method(integrator) | (island(source) if refined else {}))
     assert ("level 1:" in run.stdout) == refined
     assert checks.measured("speed", fastest(run)) < 1e-10
 
@@ -88,8 +88,9 @@ def test_a_faint_sound_wave_climbs(simulate, integrator, refined, build, gamma):
     errors = []
     for cells in (256, 512):
         source = column([cells], 10, 11, amp=1e-8, prescribed=1)
-        dump = simulate(build, source, {**checks.smooth(integrator), "output2/level": 0} | (
-            {**island(source), "output2/level": 0} if refined else {})).dump()
+        dump = simulate(build, source, {
+            **checks.smooth(integrator), **(island(source) if refined else {}),
+            "output2/level": 0}).dump()
         phase = np.pi * dump.x1 - 11 * np.sqrt(gamma * (np.pi**2 + 0.25))
         speed = (dump["M1"] / dump["d"]).ravel() / (1e-8 * np.exp(dump.x1 / 2))
         errors.append(np.abs(speed - np.cos(phase)).mean())
@@ -102,7 +103,8 @@ def test_a_faint_sound_wave_climbs(simulate, integrator, refined, build, gamma):
 @pytest.mark.parametrize("build, nx", [("hydro", [32]), ("mhd", [16, 32]), ("hydro", [16, 16, 32])])
 def test_energy_is_conserved_across_levels(simulate, integrator, balanced, build, nx):
     source = column(nx, 4, 0.5, amp=0.05, ripple=0.2, bx=0.1 * (len(nx) == 2))
-    history = simulate(build, harness.merge(source, {"domain1": {f"bc_{s}x{len(nx)}": 5 for s in "io"}}), {
+    source["domain1"] |= {f"bc_{side}x{len(nx)}": cases.CONDUCTING for side in "io"}
+    history = simulate(build, source, {
         **cases.method(integrator), **island(source), "method/well_balanced": balanced}).history()
     assert cases.drift(history["grav PE"]) > 1e-4
     assert cases.drift(history["total E"] + history["grav PE"]) < 1e-14
@@ -120,6 +122,7 @@ def test_energy_is_conserved_through_regrids(simulate, integrator):
 def test_levels_in_a_potential_are_clean_when_sanitized(simulate):
     source = column([16, 16, 16], 4, 0.5, amp=0.05, ripple=0.2)
     for integrator in cases.INTEGRATORS:
-        run = simulate("sanitized", source, {**island(source), **cases.method(integrator), "time/nlim": 1})
+        keys = {**island(source), **cases.method(integrator), "time/nlim": 1}
+        run = simulate("sanitized", source, keys)
         assert "runtime error" not in run.stderr
         cases.assert_physical(run.dump())

@@ -45,6 +45,17 @@ static void check_spectrum(const Spectrum *spectrum, const Input *input, const D
                  dir + 1);
     }
   }
+  double modes = domain->ndim == 2 ? PI / 2 : 2 * PI / 3;
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    modes *= spectrum->k_max * domain->length.c[dir] / domain->length.x;
+  }
+  if (modes > 2e5) {
+    (modes > 2e7 ? input_fail : input_warn)(input, "driving", "k_max",
+                                            "gives up to %.2g modes. Each rank holds them all, in "
+                                            "200 bytes each, and sums them for each "
+                                            "plane of its cells",
+                                            modes);
+  }
   if (spectrum->k_peak > 0 && spectrum->slope <= 0) {
     input_fail(input, "driving", "k_peak",
                "needs a positive slope, for the spectrum to rise to it");

@@ -1,5 +1,6 @@
 #include "modules/driving/modes.h"
 
+#include "base/error.h"
 #include "base/memory.h"
 #include "base/random.h"
 
@@ -103,6 +104,9 @@ static Vector project(const Modes *modes, const Mode *mode, const Vector ends[2]
 
 void modes_set_time(Modes *modes, double time) {
   const double ticks = time * TICKS_PER_CORRELATION / modes->spectrum.correlation_time;
+  if (!(fabs(ticks) < 1e17)) {
+    error_here("<driving> correlation_time is too short for the clock to follow, at time %g", time);
+  }
   const int64_t tick = (int64_t)floor(ticks);
   const bool afresh = tick < modes->tick || tick - modes->tick > MEMORY;
   for (Mode *mode = modes->list; mode < modes->list + modes->count; mode++) {
