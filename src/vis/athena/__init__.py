@@ -3,13 +3,16 @@
     import athena
     dump = athena.read("OrszagTang.0010.vtk")
     dump.time, dump.x1, dump["d"][k, j, i]
+    athena.spectrum(dump, "V").power
     history = athena.read("OrszagTang.hst")
     history["time"], history["total E"]
 """
 
 from .data import Array, Distribution, Dump, FormatError, History
 from .reader import read, read_dump, read_history
+from .spectra import Spectrum, mean_spectrum, spectrum
 
 __all__ = [
-    "Array", "Distribution", "Dump", "FormatError", "History", "read", "read_dump", "read_history",
+    "Array", "Distribution", "Dump", "FormatError", "History", "Spectrum", "mean_spectrum", "read",
+    "read_dump", "read_history", "spectrum",
 ]

@@ -14,10 +14,12 @@ from typing import Iterator, Sequence
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .data import History
-from .plot import Style, choose_variables, draw_profiles, draw_section, draw_tables, value_range
+from .data import Dump, History
+from .plot import (Style, choose_variables, draw_profiles, draw_section, draw_spectra, draw_tables,
+                   value_range)
 from .reader import read, read_dump, read_history
 from .section import Section
+from .spectra import VECTORS, Spectrum, mean_spectrum, spectrum
 
 
 def _position(text: str) -> tuple[int, float]:
@@ -50,6 +52,9 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
         help="d, P, V1, ME, ... or a history column; repeat it, or use commas, for more panels")
     add("-s", "--slice", action="append", default=[], type=_position, metavar="xN=POSITION",
         help="cut the grid here; twice in 3D for a profile (default in 3D: the middle of x3)")
+    add("--spectrum", action="store_true",
+        help="draw the power spectrum of a periodic box, or the mean of those of several dumps; "
+        "NAME may also be a vector: V, B, or KE for sqrt(d) V (default: V and B)")
     add("-l", "--log", action="store_true", help="use a logarithmic scale")
     add("--min", type=float, help="the lower limit of the scale")
     add("--max", type=float, help="the upper limit of the scale")
@@ -65,7 +70,11 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     limits = [limit for limit in (options.min, options.max) if limit is not None]
     if len(limits) == 2 and not options.min < options.max:
         parser.error("--min must be less than --max")
-    if options.log and any(limit <= 0 for limit in limits):
+    if options.spectrum and (options.slice or options.blocks):
+        parser.error("a spectrum is of the whole box: it takes neither --slice nor --blocks")
+    if options.spectrum and options.output and options.output.suffix == ".gif":
+        parser.error("spectra are averaged, not animated: the output cannot be a GIF")
+    if (options.log or options.spectrum) and any(limit <= 0 for limit in limits):
         parser.error("the limits of a logarithmic scale must be positive")
     return options
 
@@ -75,12 +84,14 @@ def _series_name(path: Path) -> str:
     return re.sub(r"\.\d{4,}(?=\.|$)", "", path.stem)
 
 
-def _sections(options: argparse.Namespace) -> Iterator[Section]:
+def _dumps(options: argparse.Namespace) -> Iterator[Dump]:
     """One at a time, since a series need not fit in memory."""
     for path in options.files:
-        dump = read_dump(path, primitive=options.primitive, gamma=options.gamma,
-                         level=options.level)
-        yield Section.through(dump, dict(options.slice))
+        yield read_dump(path, primitive=options.primitive, gamma=options.gamma, level=options.level)
+
+
+def _sections(options: argparse.Namespace) -> Iterator[Section]:
+    return (Section.through(dump, dict(options.slice)) for dump in _dumps(options))
 
 
 def _steady_style(options: argparse.Namespace, style: Style) -> Style:
@@ -112,9 +123,32 @@ def _animate(options: argparse.Namespace, style: Style, output: Path) -> None:
                    loop=0)
 
 
+def _spectra(options: argparse.Namespace, style: Style, title: str) -> Figure:
+    """Left to choose, it draws the vectors that vary, or else the first variable."""
+    series: dict[str, list[Spectrum]] = {name: [] for name in style.variables}
+    times = []
+    for dump in _dumps(options):
+        if not series:
+            vectors = [name for name in ("V", "B") if all(part in dump for part in VECTORS[name])]
+            series = {name: [] for name in [*vectors, next(iter(dump))]}
+        for name, spectra in series.items():
+            spectra.append(spectrum(dump, name))
+        times.append(dump.time)
+    means = {name: mean_spectrum(spectra) for name, spectra in series.items()}
+    if not style.variables:
+        means = {name: mean for name, mean in means.items()
+                 if mean.solenoidal is not None and mean.varies()} or dict([means.popitem()])
+    parts = [f"mean of {len(times)} dumps"] if len(times) > 1 else []
+    if all(map(math.isfinite, times)):
+        parts.append("t = " + " to ".join(f"{t:.5g}" for t in sorted({min(times), max(times)})))
+    return draw_spectra(means, style, ": ".join(filter(None, [title, ", ".join(parts)])))
+
+
 def _picture(options: argparse.Namespace, style: Style, tables: bool) -> Figure:
     files = options.files
     name = ", ".join(dict.fromkeys(map(_series_name, files)))
+    if options.spectrum:
+        return _spectra(options, style, name)
     if tables:
         return draw_tables({str(path): read_history(path) for path in files}, style, name)
     if len(files) == 1:
@@ -134,7 +168,9 @@ def _draw(options: argparse.Namespace) -> Path:
     first = options.files[0]
     tables = first.suffix in (".hst", ".prb", ".tab") and isinstance(read(first), History)
     series = len(options.files) > 1 and not tables
-    output = options.output or Path(f"{_series_name(first)}.gif" if series else f"{first.name}.png")
+    stem = _series_name(first) if series else first.name
+    ending = "spectrum.png" if options.spectrum else "gif" if series else "png"
+    output = options.output or Path(f"{stem}.{ending}")
     if output.suffix != ".gif":
         _picture(options, style, tables).savefig(output, dpi=options.dpi,
                                                  format=output.suffix[1:] or "png")

@@ -1,4 +1,4 @@
-"""Labelled pictures of tables, profiles and planes."""
+"""Labelled pictures of tables, profiles, planes and spectra."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from .data import FIELD, VELOCITY, Array, Distribution, Dump, History
 from .section import Section, flux_function
+from .spectra import Spectrum
 
 LABELS = {
     "d": "density", "E": "total energy", "P": "pressure", "ME": "magnetic energy",
@@ -21,6 +22,8 @@ LABELS = {
     **{f"V{n}": f"x{n} velocity" for n in (1, 2, 3)},
     **{f"B{n}c": f"x{n} field" for n in (1, 2, 3)},
 }
+ENERGIES = {"V": "$v^2/2$", "KE": r"$\rho v^2/2$", "B": "$B^2/2$"}
+SPECTRUM_DEPTH = 1e-14  # Of its peak. What is weaker is round-off in most files.
 FIELD_LINES = 20
 MARKED_CELLS = 256  # A profile with more cells than this is drawn without a dot for each.
 
@@ -140,6 +143,30 @@ def draw_profiles(sections: Mapping[str, Section], style: Style, title: str) -> 
     for panel in figure.axes if style.blocks else []:
         for block in last.blocks():
             panel.axvline(block.low[last.axes[0]], color="grey", linewidth=0.4)
+    return figure
+
+
+def draw_spectra(spectra: Mapping[str, Spectrum], style: Style, title: str) -> Figure:
+    """A panel for each of the named spectra, without the mean and the partly filled shells."""
+    width, height = (6.4, 4.2) if len(spectra) == 1 else (3.9, 3.2)
+    figure, panels = _panels(len(spectra), width, height, title)
+    for panel, (name, spectrum) in zip(panels, spectra.items()):
+        shown = spectrum.whole
+        k, power = spectrum.k[shown], spectrum.power[shown]
+        if not spectrum.varies():
+            raise ValueError(f"{name} has no waves to draw")
+        low, high = _limits(name, np.maximum(power, SPECTRUM_DEPTH * power.max()), style)
+        panel.loglog(k, power, color="black", label="total", linewidth=1.2, markersize=3,
+                     marker="." if len(k) <= MARKED_CELLS else "")
+        label = _label(name)
+        if spectrum.solenoidal is not None and spectrum.compressive is not None:
+            panel.loglog(k, spectrum.solenoidal[shown], "--", linewidth=1, label="solenoidal")
+            panel.loglog(k, spectrum.compressive[shown], "-.", linewidth=1, label="compressive")
+            panel.legend(fontsize="small")
+            label = f"{ENERGIES[name]} ({name})"
+        panel.set(xlabel="k, in waves along x1", ylabel=f"spectrum of {label}",
+                  ylim=(style.low or low / 10, style.high or 2 * high))
+        panel.grid(alpha=0.25)
     return figure
 
 
