@@ -91,11 +91,11 @@ Real qsimp(Real (*f)(Real), Real a, Real b) {
   return (Real)simpson((Integrand){call_plain, (const void *)&f}, a, b);
 }
 
-typedef Real (*Field)(Real, Real, Real);
+typedef Real (*Component)(Real, Real, Real);
 
 /* A field, to be averaged around `x` over one cell along each direction that has a bit. */
 typedef struct {
-  Field field;
+  Component field;
   Vector x, dx;
   unsigned directions;
   int moved; /* The direction that call_mean() moves along. */
@@ -122,29 +122,30 @@ static double call_mean(const void *context, double x) {
   return mean_of(patch);
 }
 
-static Patch patch_of(Field field, const GridS *grid, int i, int j, int k, unsigned directions) {
+static Patch patch_of(Component field, const GridS *grid, int i, int j, int k,
+                      unsigned directions) {
   return (Patch){field, grid_centre(grid, index_make(i, j, k)), grid->domain->dx, directions, 0};
 }
 
-Real avg1d(Field f, const GridS *grid, int i, int j, int k) {
+Real avg1d(Component f, const GridS *grid, int i, int j, int k) {
   return (Real)mean_of(patch_of(f, grid, i, j, k, 1));
 }
 
-Real avg2d(Field f, const GridS *grid, int i, int j, int k) {
+Real avg2d(Component f, const GridS *grid, int i, int j, int k) {
   return (Real)mean_of(patch_of(f, grid, i, j, k, 1 | 2));
 }
 
-Real avg3d(Field f, const GridS *grid, int i, int j, int k) {
+Real avg3d(Component f, const GridS *grid, int i, int j, int k) {
   return (Real)mean_of(patch_of(f, grid, i, j, k, 1 | 2 | 4));
 }
 
-Real avgXZ(Field f, const GridS *grid, int i, int j, int k) {
+Real avgXZ(Component f, const GridS *grid, int i, int j, int k) {
   return (Real)mean_of(patch_of(f, grid, i, j, k, 1 | 4));
 }
 
 /* d A / d x_across on the lower face along `normal`, from the means of A on two edges. Each edge is
  * placed by its global index, so that neighbouring faces get the same bits from it. */
-static double rise_across(Field a, const GridS *grid, Index c, int normal, int across) {
+static double rise_across(Component a, const GridS *grid, Index c, int normal, int across) {
   const Domain *domain = grid->domain;
   const Index global = grid_global_index(grid, c);
   double edges[2] = {0, 0};
@@ -157,17 +158,17 @@ static double rise_across(Field a, const GridS *grid, Index c, int normal, int a
   return edges[1] - edges[0];
 }
 
-Real vecpot2b1i(Field A2, Field A3, const GridS *grid, int i, int j, int k) {
+Real vecpot2b1i(Component A2, Component A3, const GridS *grid, int i, int j, int k) {
   const Index c = index_make(i, j, k);
   return (Real)(rise_across(A3, grid, c, 0, 1) - rise_across(A2, grid, c, 0, 2));
 }
 
-Real vecpot2b2i(Field A1, Field A3, const GridS *grid, int i, int j, int k) {
+Real vecpot2b2i(Component A1, Component A3, const GridS *grid, int i, int j, int k) {
   const Index c = index_make(i, j, k);
   return (Real)(rise_across(A1, grid, c, 1, 2) - rise_across(A3, grid, c, 1, 0));
 }
 
-Real vecpot2b3i(Field A1, Field A2, const GridS *grid, int i, int j, int k) {
+Real vecpot2b3i(Component A1, Component A2, const GridS *grid, int i, int j, int k) {
   const Index c = index_make(i, j, k);
   return (Real)(rise_across(A2, grid, c, 2, 0) - rise_across(A1, grid, c, 2, 1));
 }
