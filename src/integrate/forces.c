@@ -17,7 +17,9 @@ void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
   const Real half_dt = (Real)(0.5 * tile->task.dt);
   const Atmosphere *atmosphere = atmospheres_of(tile, &tile->cells, dir, row);
   for (int n = 0; n < tile->count; n++) {
-    const VReal span = half_dt * (atmosphere ? 1 - atmosphere[n].weight[dir] : simd_splat(1));
+    const VReal span =
+        half_dt *
+        (atmosphere ? 1 - atmosphere[n].weight[dir] * atmosphere[n].trust[dir] : simd_splat(1));
     lower[n].q[PACKED_X] -= span * gravity[n].below[dir];
     upper[n].q[PACKED_X] -= span * gravity[n].above[dir];
   }
@@ -39,8 +41,13 @@ void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fr
       if (atmosphere) {
         const VReal p = eos_pressure(tile->eos, prim_unpack(cell_along(&w[n], frame_along(0))));
         const VReal *face = atmosphere[n].face[dir];
-        pull = (1 - atmosphere[n].weight[dir]) * pull +
-               fraction * tile->dt_dx[dir] * (p * face[0] - p * face[1]);
+        const Real dt_dx = fraction * tile->dt_dx[dir];
+        const VReal balanced =
+            (1 - atmosphere[n].weight[dir]) * pull + dt_dx * (p * face[0] - p * face[1]);
+        const VReal support = dt_dx * (flux_below[n].q[PACKED_X] - flux_above[n].q[PACKED_X]);
+        const VReal trust = hydrostatic_trust(simd_abs(support - balanced),
+                                              simd_abs(balanced) + simd_abs(balanced - pull));
+        pull = (1 - trust) * pull + trust * balanced;
       }
       change[n].q[CONS_M + dir] -= pull;
       if (HAS_ENERGY) {

@@ -30,6 +30,7 @@ void hydrostatic_find(Tile *tile, const Ring *cells, Row row) {
       const VReal excess = simd_max(2 * simd_max(simd_abs(below), simd_abs(above)), mach2);
       const VReal weight = simd_min(simd_max(2 - excess, simd_splat(0)), simd_splat(1));
       atmosphere[n].weight[dir] = weight;
+      atmosphere[n].trust[dir] = simd_splat(1);
       atmosphere[n].face[dir][0] = simd_exp(weight * below);
       atmosphere[n].face[dir][1] = simd_exp(-weight * above);
     }
@@ -43,20 +44,54 @@ SIMD_INLINE void scale_gas(VReal *q, VReal factor) { /* Of a Cell or a Packed. *
   }
 }
 
+/* 1 + trust (factor - 1), which is exact at both ends. */
+SIMD_INLINE VReal trusted(VReal factor, VReal trust) {
+  return (1 - trust) + trust * factor;
+}
+
+/* An atmosphere is trusted if the neighbours' pressures lie much nearer to it than to the cell's
+ * own.
+ */
+static void find_trust(const Tile *tile, const Ring *ring, Row row, const Stencil *stencil) {
+  const int dir = stencil->dir;
+  const Atmosphere *beside[2] = {tile_view(tile, ring, row, dir, -1),
+                                 tile_view(tile, ring, row, dir, 1)};
+  Atmosphere *own = ring_row(ring, row);
+  for (int n = 0; n < tile->count; n++) {
+    const VReal p = stencil->cells[STENCIL_CENTRE][n].q[HAS_ENERGY ? CONS_E : CONS_D];
+    VReal plain[2];
+    VReal balanced[2];
+    for (int up = 0; up < 2; up++) {
+      const VReal other =
+          stencil->cells[STENCIL_CENTRE + 2 * up - 1][n].q[HAS_ENERGY ? CONS_E : CONS_D];
+      plain[up] = simd_abs(other - p);
+      balanced[up] = simd_abs(other * beside[up][n].face[dir][!up] - p * own[n].face[dir][up]);
+    }
+    const VReal miss = balanced[0] + balanced[1];
+    own[n].trust[dir] = hydrostatic_trust(miss, miss + (plain[0] + plain[1]));
+  }
+}
+
 void hydrostatic_carry(Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil) {
   const int dir = stencil->dir;
   const int count = tile->count;
   const Ring *ring = hydrostatic_ring(tile, cells);
-  for (int up = 0; up < 2 && hydrostatic_along(tile, dir); up++) {
+  if (!hydrostatic_along(tile, dir) || reach == 0) {
+    return;
+  }
+  find_trust(tile, ring, row, stencil);
+  const Atmosphere *own = ring_row(ring, row);
+  for (int up = 0; up < 2; up++) {
     VReal factor[ROW_MAX];
-    const Atmosphere *near = ring_row(ring, row);
+    const Atmosphere *near = own;
     for (int distance = 1; distance <= reach; distance++) {
       const int offset = up ? distance : -distance;
       const Atmosphere *far = tile_view(tile, ring, row, dir, offset);
       const Cell *from = stencil->cells[STENCIL_CENTRE + offset];
       Cell *to = tile->carried.cells[2 * (distance - 1) + up];
       for (int n = 0; n < count; n++) {
-        const VReal across = far[n].face[dir][!up] / near[n].face[dir][up];
+        const VReal across =
+            trusted(far[n].face[dir][!up] / near[n].face[dir][up], own[n].trust[dir]);
         factor[n] = distance > 1 ? factor[n] * across : across;
         for (int v = 0; v < NCONS; v++) {
           to[n].q[v] = from[n].q[v];
@@ -86,7 +121,8 @@ void hydrostatic_lift(const Tile *tile, const Ring *cells, int dir, Row row, Pac
   const Atmosphere *atmosphere = ring_row(hydrostatic_ring(tile, cells), row);
   const Real half_dt_dx = tile->task.method->tracing == TRACE_NONE ? 0 : 0.5f * tile->dt_dx[dir];
   for (int n = 0; n < tile->count; n++) {
-    const VReal *face = atmosphere[n].face[dir];
+    const VReal face[2] = {trusted(atmosphere[n].face[dir][0], atmosphere[n].trust[dir]),
+                           trusted(atmosphere[n].face[dir][1], atmosphere[n].trust[dir])};
     const VReal advected = 1 - half_dt_dx * w[n].q[CONS_M + dir] * (face[1] - face[0]);
     scale_gas(lower[n].q, face[0] * advected);
     scale_gas(upper[n].q, face[1] * advected);

@@ -6,7 +6,9 @@
  * and at rest, the two states at each face are then equal, and their flux cancels the force.
  *
  * A weight below 1 takes just that share of the potential into the atmosphere. The rest acts as it
- * does without balancing. Each function does nothing along a direction that is not balanced. */
+ * does without balancing. Where the gas is far from any such atmosphere, as in free fall, the plain
+ * scheme is the more accurate, and a trust below 1 blends it in. Each function does nothing along a
+ * direction that is not balanced. */
 #ifndef ATHENA_INTEGRATE_HYDROSTATIC_H
 #define ATHENA_INTEGRATE_HYDROSTATIC_H
 
@@ -14,6 +16,12 @@
 
 static inline bool hydrostatic_along(const Tile *tile, int dir) {
   return tile->task.balanced >> dir & 1;
+}
+
+/* 1 for a `miss` of up to a quarter of `scale`, and 0 from a half. If both are 0, so is the trust.
+ */
+SIMD_INLINE VReal hydrostatic_trust(VReal miss, VReal scale) {
+  return simd_min(simd_max(2 - 4 * miss / scale, simd_splat(0)), simd_splat(1));
 }
 
 /* The Atmospheres that go with tile->cells, or with tile->half_cells. */

@@ -39,6 +39,7 @@ typedef struct {
 typedef struct {
   VReal face[3][2]; /* Its density on the lower and the upper face, over that at the centre. */
   VReal weight[3];
+  VReal trust[3]; /* In the reconstruction: set by hydrostatic_carry(). */
 } Atmosphere;
 
 /* What a step acts on, for one block. */

@@ -85,7 +85,7 @@ void run_plan(Run *run);
 void run_set_up(Run *run);
 void run_free(Run *run);
 
-/* run.c: the stages of the main loop. */
+/* loop.c: the stages of the main loop. */
 void run_fill_ghosts(Run *run);
 void run_choose_step(Run *run);
 bool run_goes_on(Run *run);

@@ -203,6 +203,9 @@ static void load_state(Run *run) {
   if (run->restart.is_ours) {
     notes_read(run, run->restart.checkpoint.state);
   }
+  if (!run->problem.habits.chooses_late) { /* The problem may have switched a module on. */
+    modules_choose(&run->modules, &run->problem, run->data);
+  }
   connect_blocks(run);
 }
 

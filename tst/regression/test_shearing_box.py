@@ -211,11 +211,14 @@ def test_stresses_do_the_work(simulate, plane):
 @pytest.mark.parametrize("build, bc", [("isomhd", cases.PERIODIC), ("mhd", cases.REFLECTING)])
 def test_stratified_box_stays_at_rest(simulate, build, bc, integrator):
     """On 32 cells the errors of rk3 partly cancel, to a quarter of CTU's."""
-    runs = [simulate(build, stratified((4, 2, n), ORBIT / 2, bc), checks.smooth(integrator))
+    plain = {**checks.smooth(integrator), "method/well_balanced": 0}
+    runs = [simulate(build, stratified((4, 2, n), ORBIT / 2, bc), plain)
             for n in ((64, 128) if integrator == "rk3" else (32, 64))]
     errors = [np.abs(run.dump()["d"] - run.dump(index=0)["d"]).mean() for run in runs]
     assert checks.order("density", *errors) > 1.8
     assert measured("mass", cases.drift(runs[1].history()["mass"])) < 1e-15
+    balanced = simulate(build, stratified((4, 2, 64), ORBIT / 2, bc), checks.smooth(integrator))
+    assert np.abs(balanced.dump()["d"] - balanced.dump(index=0)["d"]).max() < 1e-13
 
 
 def test_stratified_plane_falls_as_the_box_does(simulate):

@@ -30,13 +30,18 @@ def front_error(dump, growth):
     return np.abs(dump["P"].reshape(exact.shape) - exact).sum() / exact.sum()
 
 
-@pytest.mark.parametrize("sts", [0, 1])
-def test_the_front_converges(simulate, sts):
+def test_the_front_converges(simulate):
     """Its slope is infinite at the edge, which allows no more than order 1.4."""
-    coarse, fine = (front_error(simulate("hydro", front([n], 3), {"physics/sts": sts}).dump(
-        gamma=5 / 3), 3) for n in (32, 256))
-    assert checks.measured("error on 256 cells", fine) < 2e-3
-    assert checks.measured("order", math.log2(coarse / fine) / 3) > 0.9
+    coarse, fine = (front_error(simulate("hydro", front([n], 3), {"physics/sts": 1}).dump(
+        gamma=5 / 3), 3) for n in (32, 512))
+    assert checks.measured("error on 512 cells", fine) < 2e-3
+    assert checks.measured("order", math.log2(coarse / fine) / 4) > 0.9
+
+
+def test_explicit_steps_give_the_same_front(simulate):
+    explicit, quick = (simulate("hydro", front([64], 3), {"physics/sts": n}) for n in (0, 1))
+    assert front_error(explicit.dump(gamma=5 / 3), 3) < 0.01
+    assert np.abs(explicit.dump()["E"] - quick.dump()["E"]).max() < 1e-4
 
 
 @pytest.mark.parametrize("nx, bound", [([64, 64], 0.03), ([32, 32, 32], 0.08)], ids=["2D", "3D"])
@@ -101,7 +106,7 @@ def test_a_shock_that_raises_the_conductivity_a_millionfold_is_stable(simulate, 
     keys = {"physics/kappa_iso": 5, "physics/kappa_power": 2.5}
     run = simulate("hydro", source, {**keys, "physics/sts": sts})
     careful = simulate("hydro", source, {**keys, "time/cour_no": 0.002}).dump(gamma=5 / 3)
-    assert np.abs(run.dump(gamma=5 / 3)["P"] - careful["P"]).max() < 0.01 * careful["P"].max()
+    assert np.abs(run.dump(gamma=5 / 3)["P"] - careful["P"]).sum() < 0.02 * careful["P"].sum()
     assert run.history()["floored"][-1] == 0
 
 

@@ -6,20 +6,10 @@
 #include "boundary/boundary.h"
 #include "mesh/mesh.h"
 #include "mesh/surface.h"
-#include "modules/hooks.h"
-#include "modules/physics.h"
+#include "modules/diffusion/laws.h"
 
 /* The Hall term makes waves and damps nothing, so it needs a time integrator of its own. */
 typedef enum { TERMS_PARABOLIC, TERMS_HALL, TERMS_COUNT } Terms;
-
-typedef struct {
-  const Physics *physics;
-  ResistivityFunction own;
-  TransportFunction transport;
-  const void *data;
-  int azimuth; /* The direction of a shearing box's background flow. */
-  Real *workspace;
-} Diffusion;
 
 /* Refuses a process that this build cannot have. */
 void diffusion_check(const Diffusion *diffusion, const Input *input);

@@ -2,7 +2,7 @@
 #ifndef ATHENA_MODULES_DIFFUSION_TRANSPORT_H
 #define ATHENA_MODULES_DIFFUSION_TRANSPORT_H
 
-#include "modules/diffusion/diffusion.h"
+#include "modules/diffusion/laws.h"
 #include "modules/diffusion/slab.h"
 
 bool transport_varies(const Diffusion *diffusion);

@@ -1,5 +1,4 @@
-#include "run/run.h"
-
+/* The stages of the main loop. */
 #include "base/signals.h"
 #include "output/error_norms.h"
 #include "run/advance.h"
