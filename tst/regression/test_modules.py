@@ -2,6 +2,8 @@
 
 import graphlib
 import re
+import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -85,14 +87,17 @@ def includes(path):
     return [SOURCE / name for name in names if (SOURCE / name).exists()]
 
 
-def test_no_files_depend_on_each_other():
-    """A source file and its header count as one. The adapter's files share the globals of Athena
-    4.2, and are left out."""
+def test_no_files_call_each_other():
+    folder = harness.build("mhd").parents[1] / "objects"
+    objects = [folder / path.relative_to(SOURCE).with_suffix(".o") for path in FILES]
+    printed = subprocess.run(["nm", "-A", "-g", *filter(Path.exists, set(objects))], text=True,
+                             capture_output=True, check=True).stdout
+    symbols = re.findall(r"^(\S+\.o):\S* +(\w) (\w+)$", printed, re.MULTILINE)
+    homes = {name: file for file, kind, name in symbols if kind != "U"}
     graph = {}
-    for path in filter(lambda path: path.parent.name != "classic", FILES):
-        unit = path.with_suffix("")
-        others = {other.with_suffix("") for other in includes(path)} - {unit}
-        graph.setdefault(unit, set()).update(others)
+    for file, kind, name in symbols:
+        if kind == "U" and name in homes:
+            graph.setdefault(file, set()).add(homes[name])
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 100
 
 

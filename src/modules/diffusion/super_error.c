@@ -13,6 +13,7 @@ typedef struct {
   double error[QUANTITIES];
   double above[QUANTITIES][3], below[QUANTITIES][3];
   double relative_error; /* Of a cell's own temperature. */
+  double speed2;         /* About that of the fast wave, squared. */
 } Extremes;
 
 static inline void raise_to(double *most, double value) {
@@ -45,6 +46,7 @@ static void note_cell(const Gas *gas, Primitive w, Conserved error, Extremes *mo
       raise_to(&most->below[q][dir], -values[q].c[dir]);
     }
   }
+  raise_to(&most->speed2, volume * (w.p + vector_dot(w.b, w.b)));
   raise_to(&most->relative_error, isfinite(heat + w.p) ? fabs(pressure / w.p) : INFINITY);
 }
 
@@ -74,6 +76,7 @@ double super_error(const Diffusion *diffusion, const Mesh *mesh, SuperStep step)
   double worst =
       diffuses[TEMPERATURE] ? most.relative_error / (10 * physics->sts_tolerance + noise) : 0;
   worst = isinf(most.relative_error) ? INFINITY : worst; /* The stages were unstable. */
+  double mach = 0;
   for (int q = 0; q < QUANTITIES; q++) {
     double range = 0;
     double size = q == VELOCITY ? sqrt(fabs(most.above[TEMPERATURE][0])) : REAL_MIN;
@@ -81,6 +84,11 @@ double super_error(const Diffusion *diffusion, const Mesh *mesh, SuperStep step)
       raise_to(&range, most.above[q][dir] + most.below[q][dir]);
       raise_to(&size, fmax(most.above[q][dir], most.below[q][dir]));
     }
+
+    /* Once resistivity has smoothed the field, the flow goes on raising small ripples in it. They
+     * are held against what that flow would do to the field without resistivity. */
+    mach = q == VELOCITY ? fmin(range / sqrt(most.speed2), 1) : mach;
+    raise_to(&range, q == FIELD ? mach * size : 0);
     raise_to(&worst, diffuses[q] * most.error[q] / (physics->sts_tolerance * range + noise * size));
   }
   return worst;
