@@ -23,7 +23,7 @@ void get_myGridIndex(DomainS *domain, int rank, int *i, int *j, int *k);
 
 /* All ranks call these, and those that write files. */
 void bvals_mhd(DomainS *domain);
-void new_dt(MeshS *mesh);
+void new_dt(MeshS *view);
 void dump_binary(MeshS *mesh, OutputS *output);
 void dump_history(MeshS *mesh, OutputS *output);
 void dump_restart(MeshS *mesh, OutputS *output);

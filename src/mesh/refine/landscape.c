@@ -48,8 +48,8 @@ void landscape_balance_parents(const MeshLandscape *land, const GridS *fine, Gri
                                Box cells) {
   const int ndim = coarse->domain->ndim;
   for (Index c = cells.lo; land->balanced && box_has(cells, c); c = box_next(cells, c)) {
-    double rises[8];
-    Real gains[NCONS][8];
+    double rises[8] = {0};
+    Real gains[NCONS][8] = {0};
     find_rises(land, coarse, grid_local_index(coarse, c), rises);
     for (int n = 0; n < 1 << ndim; n++) {
       const Real *u = (const Real *)grid_cell(fine, child_of(fine, c, n));
@@ -108,7 +108,7 @@ void landscape_balance_children(const MeshLandscape *land, const GridS *coarse, 
     const Primitive parent = grid_primitive(coarse, local);
     const Departure departure = find_departure(land, coarse, local, parent);
     const double weight = weight_of(parent, departure.drop);
-    double rises[8];
+    double rises[8] = {0};
     find_rises(land, coarse, local, rises);
     for (int n = 0; n < 1 << coarse->domain->ndim && weight > 0; n++) {
       const Vector sign = vector_scale(4, quarter_offset(n));
@@ -139,8 +139,8 @@ void landscape_pay_for_regrid(const MeshLandscape *land, const GridS *fine, cons
                               Box cells, const GridS *young) {
   const int ndim = coarse->domain->ndim;
   for (Index c = cells.lo; HAS_ENERGY && land->at && box_has(cells, c); c = box_next(cells, c)) {
-    double rises[8];
-    Real energies[8];
+    double rises[8] = {0};
+    Real energies[8] = {0};
     find_rises(land, coarse, grid_local_index(coarse, c), rises);
     for (int n = 0; n < 1 << ndim; n++) {
       energies[n] = (Real)(grid_cell(fine, child_of(fine, c, n))->d * rises[n]);
@@ -160,7 +160,7 @@ double landscape_fine_work(const MeshLandscape *land, const GridS *fine, const S
   Vector middle = vector_make(0.5, 0.5, 0.5);
   middle.c[dir] = -0.5;
   const double centre = land->at(land->context, grid_position(fine, first, middle));
-  Real works[8];
+  Real works[8] = {0};
   for (int n = 0; n < 1 << ndim; n++) {
     Index c = index_add(first, index_make(n & 1, n >> 1 & 1, n >> 2));
     c.n[dir] = first.n[dir];
@@ -188,7 +188,7 @@ void landscape_amend_excess(const MeshLandscape *land, const GridS *coarse, int 
     return;
   }
   const Primitive w = grid_primitive(coarse, c);
-  Real gains[8];
+  Real gains[8] = {0};
   double drop = 2 * fabs(rise);
   for (int n = 0; n < 1 << ndim; n++) {
     Vector quarter = quarter_offset(n);

@@ -104,8 +104,9 @@ static void sum_for_cells(Pattern pattern, const ConsS *cells) {
 void pattern_find_row(Pattern *pattern, const Modes *modes, const GridS *grid, Index c) {
   const Box box = grid_global_box(grid);
   if (pattern->domain != grid->domain || memcmp(&pattern->box, &box, sizeof box) != 0) {
-    pattern_free(pattern);
+    Pattern old = *pattern;
     *pattern = create(modes, grid);
+    pattern_free(&old);
   }
   const Index row = grid_global_index(grid, index_make(grid->is, c.j, c.k));
   const bool new_plane = pattern->time != modes->time || row.k != pattern->row.k;
