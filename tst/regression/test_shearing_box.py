@@ -316,6 +316,7 @@ def test_classic_file_equals_the_shipped_problem(tmp_path, plane, nx, vertical_g
     shipped = harness.run(classic.build("swing"), tmp_path / "shipped",
                           harness.merge(blocks, {"physics": physics}))
     own = {"job": {"problem_id": "Test"}, "output3": {"out_fmt": "rst", "dt": 0.3},
+           "method": {"well_balanced": 1},  # As the shipped problem is by default.
            "problem": {"gamma": 5 / 3, "amp": 0.2, "Omega": 1, "q": 1.2, "G": 3 / (4 * math.pi),
                        "upright": int(plane == "xz"), "vertical_gravity": vertical_gravity},
            **{name: blocks[name] for name in ("time", "domain1", "output1", "output2")}}
