@@ -68,7 +68,7 @@ for file in "$srcdir"/src/riemann/*.c; do
     AS_CASE([$descriptor], [*takes_h_correction*], [h_fluxes="$h_fluxes $name"])
   fi
 done
-ATHENA_CHOICE([integrator], [ctu], [ctu vl rk3], [the default integrator])
+ATHENA_CHOICE([integrator], [ctu], [ctu ctu6 vl rk3], [the default integrator])
 ATHENA_CHOICE([order], [3], [3 1 2 2p 3p], [the default reconstruction])
 ATHENA_CHOICE([limiter], [cw], [cw cs], [the default limiter of order 3])
 AC_ARG_WITH([flux], [AS_HELP_STRING([--with-flux=...],
@@ -80,7 +80,7 @@ ATHENA_SWITCH([h-correction], [no], [use the H-correction by default])
 AS_CASE(["$enable_h_correction$h_fluxes "], [no*|*" $with_flux "*], [],
   [AC_MSG_ERROR([--enable-h-correction needs one of these for --with-flux:$h_fluxes])])
 AS_IF([test $enable_h_correction-$with_integrator = yes-rk3],
-  [AC_MSG_ERROR([--enable-h-correction needs --with-integrator=ctu or vl])])
+  [AC_MSG_ERROR([--enable-h-correction needs --with-integrator=ctu, ctu6 or vl])])
 AS_IF([test $enable_h_correction = yes], [h_correction=1], [h_correction=0])
 AC_DEFINE_UNQUOTED([ATHENA_INTEGRATOR], ["$with_integrator"], [The default integrator.])
 AC_DEFINE_UNQUOTED([ATHENA_ORDER], ["$with_order"], [The default order.])
@@ -103,7 +103,7 @@ ATHENA_SWITCH([fofc], [no], [accepted for Athena 4.2; bad steps are always repai
 AS_CASE([$with_order], [1], [order_macro=FIRST_ORDER], [2], [order_macro=SECOND_ORDER_CHAR],
         [2p], [order_macro=SECOND_ORDER_PRIM], [3], [order_macro=THIRD_ORDER_CHAR],
         [order_macro=THIRD_ORDER_PRIM])
-CLASSIC_MACROS=`echo $order_macro ${with_flux}_FLUX ${with_integrator}_INTEGRATOR | tr a-z- A-Z_`
+CLASSIC_MACROS=`echo $order_macro ${with_flux}_FLUX ${with_integrator%6}_INTEGRATOR | tr a-z- A-Z_`
 AS_IF([test $enable_h_correction = yes], [CLASSIC_MACROS="$CLASSIC_MACROS H_CORRECTION"])
 AS_IF([test $enable_smr = yes], [CLASSIC_MACROS="$CLASSIC_MACROS STATIC_MESH_REFINEMENT"])
 

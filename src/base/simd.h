@@ -28,9 +28,9 @@
  *
  *   simd_splat(x)             x in every lane
  *   simd_sqrt(a), simd_abs(a)
- *   simd_min(a, b)            a < b ? a : b
- *   simd_max(a, b)            a > b ? a : b
- *   simd_less(a, b)           a < b, which is false if either is NaN
+ *   simd_fma(a, b, c)         a * b + c, rounded once. It treats a * b and c differently, so it
+ * must not join two terms that a symmetry swaps simd_min(a, b)            a < b ? a : b simd_max(a,
+ * b)            a > b ? a : b simd_less(a, b)           a < b, which is false if either is NaN
  *   simd_select(m, a, b)      m ? a : b
  *   simd_and, simd_or, simd_not, simd_any
  *   simd_even_runs(a, b, n)   a0 b0 a2 b2 ..., each being a run of n lanes
@@ -59,6 +59,11 @@ SIMD_INLINE VMask simd_negative(VReal a) {
 /* -1 or 1; 1 at zero. */
 SIMD_INLINE VReal simd_sign(VReal a) {
   return simd_select(simd_negative(a), simd_splat(-1), simd_splat(1));
+}
+
+/* `a`, kept between -limit and limit. */
+SIMD_INLINE VReal simd_clamp(VReal a, VReal limit) {
+  return simd_max(simd_min(a, limit), -limit);
 }
 
 /* The one nearer to 0 if the signs agree, and otherwise 0. */

@@ -21,6 +21,10 @@ SIMD_INLINE VReal simd_sqrt(VReal a) {
   return (Real)sqrt(a);
 }
 
+SIMD_INLINE VReal simd_fma(VReal a, VReal b, VReal c) {
+  return ATHENA_SINGLE ? fmaf((float)a, (float)b, (float)c) : (Real)fma(a, b, c);
+}
+
 SIMD_INLINE VReal simd_abs(VReal a) {
   return (Real)fabs(a);
 }

@@ -137,6 +137,21 @@ SIMD_INLINE VReal simd_max(VReal a, VReal b) {
 }
 #endif
 
+/* Without the instruction the C library gives the same bits, slowly. */
+SIMD_INLINE VReal simd_fma(VReal a, VReal b, VReal c) {
+#if defined(__FMA__) || defined(__AVX512F__)
+  return SIMD_X86(fmadd)(a, b, c);
+#elif defined(__SSE2__)
+  for (int lane = 0; lane < LANES; lane++) {
+    c[lane] = ATHENA_SINGLE ? fmaf((float)a[lane], (float)b[lane], (float)c[lane])
+                            : (Real)fma(a[lane], b[lane], c[lane]);
+  }
+  return c;
+#else
+  return SIMD_NEON(fma)(c, a, b);
+#endif
+}
+
 /* Shuffles. SIMD_SHUFFLE fills lane l with lane source(l, n) of a and b laid end to end. */
 
 #if SIMD_LANES == 2

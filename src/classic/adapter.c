@@ -265,7 +265,7 @@ static void setup(void *data, const Setup *setup) {
   Iso_csound = (Real)setup->gas->iso_csound;
   Iso_csound2 = Iso_csound * Iso_csound;
 #endif
-  CourNo = (Real)setup->settings->time.cour_no;
+  CourNo = (Real)((Run *)setup->run)->method.cour_no;
   d_MIN = (Real)TINY_NUMBER;
   myID_Comm_world = comm_world().rank;
   classic_extensions_start();

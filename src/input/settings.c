@@ -18,16 +18,18 @@ static const Key job_keys[] = {
 };
 
 static const Key time_keys[] = {
-    KEY(TimeSettings, cour_no, KEY_REQUIRED, "(0, 1]",
-        "The Courant number; at most 0.5 in 3D or with vl, and with rk3 0.5 in 2D and 0.4 in 3D"),
+    KEY(TimeSettings, cour_no, KEY_OPTIONAL, "(0, 1]",
+        "The Courant number. Without it, the [largest that is safe](methods.md#the-time-step): 0.9 "
+        "with ctu"),
     KEY(TimeSettings, tlim, KEY_REQUIRED, "[0, inf)", "The time at which the run ends"),
     KEY(TimeSettings, nlim, "-1", KEY_ANY, "The cycle at which it ends; negative for no limit"),
     KEY_END,
 };
 
 static const Key method_keys[] = {
-    KEY(MethodSettings, integrator, ATHENA_INTEGRATOR, "ctu|vl|rk3",
-        "CTU+CT, VL+CT, or three Runge-Kutta stages with CT"),
+    KEY(MethodSettings, integrator, ATHENA_INTEGRATOR, "ctu|ctu6|vl|rk3",
+        "CTU+CT; the same with the paper's six Riemann solves; VL+CT; or three Runge-Kutta stages "
+        "with CT"),
     KEY(MethodSettings, order, ATHENA_ORDER, "1|2|3|2p|3p",
         "Constant, linear or parabolic cells. `p` limits primitive variables in place of waves"),
     KEY(MethodSettings, flux, ATHENA_FLUX, KEY_ANY,

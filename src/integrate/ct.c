@@ -80,11 +80,14 @@ static void face_emfs(const Tile *tile, const Pass *pass, Frame frame, Row row, 
 }
 
 void ct_edge_emfs(const Tile *tile, Pass *pass, const Ring *cells, Row row) {
-  if (!HAS_FIELD || !row_in(pass->reference.range, row)) {
-    return;
+  if (HAS_FIELD && row_in(pass->reference.range, row)) {
+    reference_emfs(ring_row(cells, row), tile->count, ring_row(&pass->reference, row));
+    ct_upwind_emfs(tile, pass, row);
   }
-  reference_emfs(ring_row(cells, row), tile->count, ring_row(&pass->reference, row));
-  for (int dir = 0; dir < 3; dir++) {
+}
+
+void ct_upwind_emfs(const Tile *tile, Pass *pass, Row row) {
+  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     const Frame frame = frame_along(dir);
     if (!row_in(pass->edge[dir].range, row)) {
       continue;

@@ -11,6 +11,9 @@ void ct_lay_out_faces(Tile *tile, Ring faces[3], int margin, int age);
 /* The emfs on the lower edges of a row, from the pass's fluxes and the primitive `cells`. */
 void ct_edge_emfs(const Tile *tile, Pass *pass, const Ring *cells, Row row);
 
+/* The same, if the pass has its reference emfs already. */
+void ct_upwind_emfs(const Tile *tile, Pass *pass, Row row);
+
 /* Advances the old field by `fraction` of the step, on the faces that complete those of `row`:
  * its x1 faces, and its upper x2 and x3 faces. The emfs must be known one cell ahead. */
 void ct_advance_faces(const Tile *tile, const Pass *pass, Real fraction, Row row, Ring faces[3]);

@@ -47,12 +47,18 @@ static void aim_stencil(const Tile *tile, const Ring *cells, Row row, int reach,
   }
 }
 
-void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row row) {
+void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, bool coupled, int dir, Row row) {
   const Method *method = tile->task.method;
   const Reconstruction *reconstruction = method->reconstruction;
   const int spread = reconstruction->reach - 1;
-  Stencil stencil = {tile->count,      dir,    tile->eos, method->characteristic, method->tracing,
-                     tile->dt_dx[dir], {NULL}, {NULL}};
+  Stencil stencil = {.count = tile->count,
+                     .dir = dir,
+                     .eos = tile->eos,
+                     .characteristic = method->characteristic,
+                     .tracing = method->tracing,
+                     .dt_dx = tile->dt_dx[dir],
+                     .shifted = coupled ? tile->shifted : NULL,
+                     .transverse = tile->transverse[dir]};
 
   const Row ahead = tile_step(tile, row, dir, spread);
   if (reconstruction->slopes && row_in(tile->slopes[dir].range, ahead)) {
@@ -74,14 +80,35 @@ void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row 
   }
 }
 
-/* Appendix C: eta of each face, from the left and right states of its Riemann problem. */
+/* Appendix C: eta of a face, from the states on its two sides. */
+SIMD_INLINE VReal eta_of(Eos eos, Prim left, Prim right, VReal bx) {
+  return 0.5f * simd_abs((right.vx + eos_fast_speed(eos, right, bx)) -
+                         (left.vx - eos_fast_speed(eos, left, bx)));
+}
+
 static void measure_eta(const RiemannRow *problem, VReal *eta) {
   for (int n = 0; n < problem->count; n++) {
-    const Prim left = prim_load(&problem->left[n]);
-    const Prim right = prim_load(&problem->right[n]);
-    const VReal bx = riemann_bx(problem, n);
-    eta[n] = 0.5f * simd_abs((right.vx + eos_fast_speed(problem->eos, right, bx)) -
-                             (left.vx - eos_fast_speed(problem->eos, left, bx)));
+    eta[n] = eta_of(problem->eos, prim_load(&problem->left[n]), prim_load(&problem->right[n]),
+                    riemann_bx(problem, n));
+  }
+}
+
+void fluxes_measure_eta(Tile *tile, int dir, Row row) {
+  if (!tile->task.method->h_correction || !row_in(tile->eta[dir].range, row)) {
+    return;
+  }
+  const Frame frame = frame_along(dir);
+  const Cell *below = tile_view(tile, &tile->cells, row, dir, -1);
+  const Cell *above = ring_row(&tile->cells, row);
+  const VReal *bx = HAS_FIELD ? ring_row(&tile->faces[dir], row) : NULL;
+  VReal *eta = ring_row(&tile->eta[dir], row);
+  for (int n = 0; n < tile->count; n++) {
+    const Prim left = prim_unpack(cell_along(&below[n], frame));
+    const Prim right = prim_unpack(cell_along(&above[n], frame));
+    const VReal field = HAS_FIELD ? bx[n] : simd_splat(0);
+    const VReal fast_jump =
+        eos_fast_speed(tile->eos, right, field) - eos_fast_speed(tile->eos, left, field);
+    eta[n] = 0.5f * (simd_abs(right.vx - left.vx) + simd_abs(fast_jump));
   }
 }
 

@@ -20,13 +20,19 @@ static inline Box fluxes_state_range(const Pass *pass, int dir) {
   return box_extend(pass->flux[dir].range, dir, 1, 0);
 }
 
-/* Face states of one row of `cells`, which must be known as far ahead as the method reaches. */
-void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, int dir, Row row);
+/* Face states of one row of `cells`, which must be known as far ahead as the method reaches.
+ * If `coupled`, they take in what corner_couple() has found. */
+void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, bool coupled, int dir, Row row);
 
 /* Fluxes on the lower faces of a row, from the pass's face states and the normal field `faces`. */
 void fluxes_solve(Tile *tile, Pass *pass, const Ring *faces, int dir, Row row);
 
-/* The same at first order, straight from the old cells and faces. */
+/* Keeps eta of the H-correction for a row of faces, from the old cells on their two sides. It is
+ * that of Sanders et al. (1998), which vanishes in smooth flow. The paper's is the sound speed
+ * there, and would damp too much for a predictor of Lax and Wendroff's kind. */
+void fluxes_measure_eta(Tile *tile, int dir, Row row);
+
+/* Fluxes at first order, straight from the old cells and faces. */
 void fluxes_solve_first_order(Tile *tile, Pass *pass, void (*solve)(const RiemannRow *), int dir,
                               Row row);
 

@@ -25,34 +25,50 @@ void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
   }
 }
 
-void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fraction, Row row) {
+void forces_find_weight(const Tile *tile, const Pass *pass, const Ring *cells, Real fraction,
+                        int dir, Row row, VReal *weight) {
   const Gravity *gravity = ring_row(&tile->gravity, row);
   const Cell *w = ring_row(cells, row);
   const Real half_span = 0.5f * fraction * (Real)tile->task.dt;
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    weight[n] = w[n].q[CONS_D] * (half_span * (gravity[n].below[dir] + gravity[n].above[dir]));
+  }
+  const Atmosphere *atmosphere = atmospheres_of(tile, cells, dir, row);
+  if (!atmosphere) {
+    return;
+  }
+  const Packed *flux_below = ring_row(&pass->flux[dir], row);
+  const Packed *flux_above = tile_view(tile, &pass->flux[dir], row, dir, 1);
+  const Real dt_dx = fraction * tile->dt_dx[dir];
+  for (int n = 0; n < count; n++) {
+    const VReal p = eos_pressure(tile->eos, prim_unpack(cell_along(&w[n], frame_along(0))));
+    const VReal *face = atmosphere[n].face[dir];
+    const VReal plain = weight[n];
+    const VReal balanced =
+        (1 - atmosphere[n].weight[dir]) * plain + dt_dx * (p * face[0] - p * face[1]);
+    const VReal support = dt_dx * (flux_below[n].q[PACKED_X] - flux_above[n].q[PACKED_X]);
+    const VReal trust = hydrostatic_trust(simd_abs(support - balanced),
+                                          simd_abs(balanced) + simd_abs(balanced - plain));
+    weight[n] = (1 - trust) * plain + trust * balanced;
+  }
+}
+
+void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fraction, Row row) {
+  const Gravity *gravity = ring_row(&tile->gravity, row);
+  const Real half_span = 0.5f * fraction * (Real)tile->task.dt;
+  const int count = tile->count;
   for (int dir = 0; dir < tile->ndim; dir++) {
     const Packed *flux_below = ring_row(&pass->flux[dir], row);
     const Packed *flux_above = tile_view(tile, &pass->flux[dir], row, dir, 1);
-    const Atmosphere *atmosphere = atmospheres_of(tile, cells, dir, row);
     Fluid *change = tile->change[dir];
-    for (int n = 0; n < tile->count; n++) {
-      const VReal below = half_span * gravity[n].below[dir];
-      const VReal above = half_span * gravity[n].above[dir];
-      VReal pull = w[n].q[CONS_D] * (below + above);
-      if (atmosphere) {
-        const VReal p = eos_pressure(tile->eos, prim_unpack(cell_along(&w[n], frame_along(0))));
-        const VReal *face = atmosphere[n].face[dir];
-        const Real dt_dx = fraction * tile->dt_dx[dir];
-        const VReal balanced =
-            (1 - atmosphere[n].weight[dir]) * pull + dt_dx * (p * face[0] - p * face[1]);
-        const VReal support = dt_dx * (flux_below[n].q[PACKED_X] - flux_above[n].q[PACKED_X]);
-        const VReal trust = hydrostatic_trust(simd_abs(support - balanced),
-                                              simd_abs(balanced) + simd_abs(balanced - pull));
-        pull = (1 - trust) * pull + trust * balanced;
-      }
-      change[n].q[CONS_M + dir] -= pull;
+    VReal weight[ROW_MAX];
+    forces_find_weight(tile, pass, cells, fraction, dir, row, weight);
+    for (int n = 0; n < count; n++) {
+      change[n].q[CONS_M + dir] -= weight[n];
       if (HAS_ENERGY) {
-        change[n].q[CONS_E] -=
-            flux_below[n].q[PACKED_D] * below + flux_above[n].q[PACKED_D] * above;
+        change[n].q[CONS_E] -= half_span * (flux_below[n].q[PACKED_D] * gravity[n].below[dir] +
+                                            flux_above[n].q[PACKED_D] * gravity[n].above[dir]);
       }
     }
   }

@@ -8,9 +8,13 @@
 /* Accelerates a row's traced face states along `dir` for half a step. */
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row);
 
-/* Adds to tile->change what gravity does in `fraction` of the step, to the density of `cells`
- * and with the mass fluxes of `pass`. The work is the mass that crosses each face times its fall
- * from the cell's centre, so that E + d Phi is conserved to round-off. */
+/* The momentum along `dir` that gravity takes from a row of `cells` in `fraction` of the step. It
+ * is balanced where the fluxes of `pass` come near to bearing it. */
+void forces_find_weight(const Tile *tile, const Pass *pass, const Ring *cells, Real fraction,
+                        int dir, Row row, VReal *weight);
+
+/* Adds that to tile->change, with its work. The work is the mass that crosses each face times its
+ * fall from the cell's centre, so that E + d Phi is conserved to round-off. */
 void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fraction, Row row);
 
 /* The change that the problem's sources make in `fraction` of the step, at their rate for `cells`.

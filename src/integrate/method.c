@@ -36,49 +36,74 @@ typedef struct {
   const char *name;
   void (*advance)(Tile *);
   double largest_cour_no[3]; /* In 1D, 2D and 3D. */
-  int margin;                /* The layers that it reads beyond the reconstruction's reach. */
+  double safe_cour_no[3];
+  int margin; /* The layers that it reads beyond the reconstruction's reach. */
 } Integrator;
 
-static const Integrator *choose_integrator(const Settings *settings, const Input *input) {
-  static const Integrator integrators[] = {{"ctu", ctu_advance, {1, 1, 0.5}, 1 + HAS_FIELD},
-                                           {"vl", vl_advance, {0.5, 0.5, 0.5}, 2},
-                                           {"rk3", rk3_advance, {1, 0.5, 0.4}, 1}};
-  const Integrator *integrator = integrators;
-  while (strcmp(integrator->name, settings->method.integrator) != 0) {
-    integrator++;
+enum { CTU, CTU6, VL, RK3 };
+
+static const Integrator integrators[] = {
+    [CTU] = {"ctu", ctu_advance, {1, 1, 1}, {0.9, 0.9, 0.9}, 1},
+    [CTU6] = {"ctu6", ctu6_advance, {1, 1, 0.5}, {0.9, 0.9, 0.45}, 1 + HAS_FIELD},
+    [VL] = {"vl", vl_advance, {0.5, 0.5, 0.5}, {0.5, 0.45, 0.3}, 2},
+    [RK3] = {"rk3", rk3_advance, {1, 0.5, 0.4}, {0.9, 0.45, 0.35}, 1},
+};
+
+/* ctu's predictor gains nothing in 1D, and is unstable with a solver that damps much more than it
+ * does. The paper's then stands in. */
+static const Integrator *choose_integrator(const Settings *settings, const RiemannSolver *solver,
+                                           const Input *input) {
+  const Integrator *asked = integrators;
+  while (strcmp(asked->name, settings->method.integrator) != 0) {
+    asked++;
   }
+  const bool stands_in =
+      asked == &integrators[CTU] && (settings->ndim == 1 || !solver->resolves_shear);
+  const Integrator *integrator = stands_in ? &integrators[CTU6] : asked;
   const double largest = integrator->largest_cour_no[settings->ndim - 1];
   if (settings->time.cour_no > largest) {
-    input_fail(input, "time", "cour_no", "is unstable: in %dD the %s integrator allows at most %g",
-               settings->ndim, integrator->name, largest);
+    input_fail(input, "time", "cour_no",
+               "is unstable: in %dD the %s integrator allows at most %g%s%s", settings->ndim,
+               asked->name, largest, stands_in ? " with flux = " : "",
+               stands_in ? solver->name : "");
   }
-  if (settings->method.h_correction && integrator->advance == rk3_advance) {
+  if (settings->method.h_correction && integrator == &integrators[RK3]) {
     input_fail(input, "method", "h_correction", "needs the predictor of the ctu or vl integrator");
   }
   return integrator;
 }
 
+static void count_ghosts(const Integrator *integrator, Method *method) {
+  method->ghosts_read = int_max(integrator->margin + method->reconstruction->reach,
+                                integrator == &integrators[CTU] ? 2 : 0);
+  method->ghosts_pulled = integrator == &integrators[CTU]    ? 2
+                          : integrator == &integrators[CTU6] ? integrator->margin
+                          : integrator == &integrators[VL]   ? method->ghosts_read - 1
+                                                             : 0;
+}
+
 Method method_choose(const Settings *settings, const Input *input) {
   const MethodSettings *choice = &settings->method;
-  const Integrator *integrator = choose_integrator(settings, input);
+  const RiemannSolver *solver = choose_solver(choice, input);
+  const Integrator *integrator = choose_integrator(settings, solver, input);
+  const double safe = integrator->safe_cour_no[settings->ndim - 1];
   Method method = {
       .advance = integrator->advance,
       .reconstruction = choose_reconstruction(choice),
       .characteristic = choice->order[1] != 'p',
       .tracing = TRACE_NONE,
-      .solver = choose_solver(choice, input),
+      .solver = solver,
       .h_correction = choice->h_correction,
       .well_balanced = strcmp(choice->well_balanced, "0") != 0,
-      .cour_no = settings->time.cour_no,
+      .cour_no = settings->time.cour_no > 0 ? settings->time.cour_no : safe,
+      .safe_cour_no = safe,
       .largest_cour_no = integrator->largest_cour_no[settings->ndim - 1],
+      .largest_flow = integrator == &integrators[CTU] ? 0.8 : INFINITY,
   };
-  method.ghosts_read = integrator->margin + method.reconstruction->reach;
-  method.ghosts_pulled = method.advance == ctu_advance  ? integrator->margin
-                         : method.advance == vl_advance ? method.ghosts_read - 1
-                                                        : 0;
-  if (method.advance == ctu_advance) {
+  count_ghosts(integrator, &method);
+  if (integrator == &integrators[CTU] || integrator == &integrators[CTU6]) {
     /* The H-correction gives the outgoing waves a say in the flux, so they must be traced. */
-    const bool upwind = method.solver->upwinds_each_wave && !method.h_correction;
+    const bool upwind = solver->upwinds_each_wave && !method.h_correction;
     method.tracing = upwind ? TRACE_INCOMING : TRACE_ALL;
   }
   return method;

@@ -15,9 +15,10 @@ typedef struct {
   Tracing tracing;
   const RiemannSolver *solver;
   bool h_correction, well_balanced;
-  double cour_no, largest_cour_no;
-  int ghosts_read;   /* Layers of ghost cells that a step reads. */
-  int ghosts_pulled; /* Those in which it applies a potential. */
+  double cour_no, safe_cour_no, largest_cour_no;
+  double largest_flow; /* How many cells the gas itself may move in a step, in any direction. */
+  int ghosts_read;     /* Layers of ghost cells that a step reads. */
+  int ghosts_pulled;   /* Those in which it applies a potential. */
 } Method;
 
 /* Refuses a combination that does not work, or a Courant number that is unstable with it. */
@@ -25,6 +26,7 @@ Method method_choose(const Settings *settings, const Input *input);
 
 /* The integrators. Each advances the cells and faces of one tile by one step. */
 void ctu_advance(Tile *tile);
+void ctu6_advance(Tile *tile);
 void vl_advance(Tile *tile);
 void rk3_advance(Tile *tile); /* One stage: see rk3.h. */
 

@@ -45,7 +45,7 @@ void stepper_free(Stepper *stepper) {
 
 void stepper_forget(Findings *findings) {
   findings->failed.size = 0;
-  findings->speed[0] = findings->speed[1] = findings->speed[2] = 0;
+  findings->speed[0] = findings->speed[1] = findings->speed[2] = findings->flow = 0;
 }
 
 Task stepper_task(const Stepper *stepper, int n) {
@@ -109,7 +109,7 @@ void stepper_check_box(Stepper *stepper, int n, Box box) {
 }
 
 void stepper_survey(Stepper *stepper) {
-  enum { RATE = STRAIN_COUNT, FAILED, COUNT };
+  enum { RATE = STRAIN_COUNT, FLOW, FAILED, COUNT };
   const Mesh *mesh = stepper->mesh;
   double most[COUNT] = {0};
   for (int n = 0; n < mesh->grid_count; n++) {
@@ -117,6 +117,7 @@ void stepper_survey(Stepper *stepper) {
     for (int dir = 0; dir < domain->ndim; dir++) {
       most[RATE] = fmax(most[RATE], stepper->findings[n].speed[dir] / domain->dx.c[dir]);
     }
+    most[FLOW] = fmax(most[FLOW], stepper->findings[n].flow / domain->dx.x);
     most[FAILED] += stepper->findings[n].failed.size > 0;
     for (Strain kind = 0; kind < STRAIN_COUNT; kind++) {
       most[kind] = fmax(most[kind], stepper->findings[n].strain[kind].size);
@@ -125,7 +126,8 @@ void stepper_survey(Stepper *stepper) {
   const double start = comm_wall_time();
   comm_max(mesh->comm, most, COUNT);
   stepper->communication += comm_wall_time() - start;
-  stepper->stable_dt = stepper->method->cour_no / most[RATE];
+  stepper->stable_dt =
+      fmin(stepper->method->cour_no / most[RATE], stepper->method->largest_flow / most[FLOW]);
   stepper->failed = most[FAILED] > 0;
   memcpy(stepper->strain, most, sizeof stepper->strain);
 }

@@ -96,6 +96,7 @@ void sweep_run(Sweeper *sweeper, void (*advance)(Tile *)) {
     for (int dir = 0; dir < 3; dir++) {
       jobs[n].findings->speed[dir] = fmax(jobs[n].findings->speed[dir], found->speed[dir]);
     }
+    jobs[n].findings->flow = fmax(jobs[n].findings->flow, found->flow);
     for (Strain kind = 0; kind < STRAIN_COUNT; kind++) {
       Extreme *most = &jobs[n].findings->strain[kind];
       *most = found->strain[kind].size > most->size ? found->strain[kind] : *most;

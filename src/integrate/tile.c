@@ -8,6 +8,7 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
   tile->count = int_ceiling(box_size(tile->halo, 0), LANES);
   tile->last_delay = last_delay;
   tile->seamed_count = 0;
+  tile->flow2 = simd_splat(0);
   for (int dir = 0; dir < 3; dir++) {
     tile->dt_dx[dir] = dir < tile->ndim ? (Real)(tile->task.dt / domain->dx.c[dir]) : 0;
     tile->speed[dir] = simd_splat(0);

@@ -71,6 +71,7 @@ typedef struct {
 /* What a sweep and the check of its new cells found. */
 typedef struct {
   double speed[3]; /* The largest |v| + C_f along each direction, among the good cells. */
+  double flow;     /* In 3D, their largest |v|, with each part scaled by dx1 over its own dx. */
   Buffer failed;   /* The Index of each cell that is not physical. */
   Extreme strain[STRAIN_COUNT];
 } Findings;
@@ -103,7 +104,8 @@ struct Tile {
   Ring slopes[3];
   Ring eta[3];
   Pass predictor, corrector;
-  Pass safe; /* First order, for repairs. */
+  Ring face_emfs[3], surplus[3], drift[3]; /* See lax_wendroff.h and drift.h. */
+  Pass safe;                               /* First order, for repairs. */
   Ring half_cells, half_faces[3];
   Ring new_faces[3];
 
@@ -111,10 +113,12 @@ struct Tile {
   int seamed_count;
   Prefetch prefetch;
 
+  Cell shifted[ROW_MAX]; /* These two are what corner.h finds for the row in hand. */
+  Profile transverse[3][ROW_MAX];
   Fluid change[3][ROW_MAX];      /* Of the row in hand, due to each direction. */
   VReal poynting[3][2][ROW_MAX]; /* What a repair adds to the energy flux of its faces. */
   VReal inside[ROW_MAX];         /* Positive in the lanes of `box`. */
-  VReal speed[3];
+  VReal speed[3], flow2;
 
   struct { /* Room for hydrostatic_carry(). */
     Cell cells[2 * STENCIL_CENTRE][ROW_MAX];

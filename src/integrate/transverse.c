@@ -81,19 +81,6 @@ SIMD_INLINE FieldRows field_rows(const Tile *tile, Frame frame, Row row) {
   };
 }
 
-/* A change to the fluid in the frame of a sweep, with none to the field. */
-SIMD_INLINE Packed fluid_along(const Fluid *change, Frame frame) {
-  Cons du = {.d = change->q[CONS_D],
-             .mx = change->q[CONS_M + frame.x],
-             .my = change->q[CONS_M + frame.y],
-             .mz = change->q[CONS_M + frame.z],
-             .e = HAS_ENERGY ? change->q[CONS_E] : simd_splat(0)};
-  for (int s = 0; s < NSCALARS; s++) {
-    du.s[s] = change->q[FLUID_S + s];
-  }
-  return cons_pack(du);
-}
-
 /* Adds the source terms and the transverse emfs of step 5. */
 SIMD_INLINE Cons add_magnetic(Cons du, const Cell *cell, const Divergence *divergence,
                               const FieldRows *rows, int n, Frame frame) {

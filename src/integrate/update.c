@@ -157,6 +157,8 @@ static void check_cells(Tile *tile, Row row, const Cell *cells) {
   const Eos eos = tile->eos;
   const int count = tile->count;
   const int ndim = tile->ndim;
+  const Vector dx = tile->task.old->domain->dx;
+  const Real aspect[2] = {(Real)(dx.x / dx.y), (Real)(dx.x / dx.z)};
   for (int n = 0; n < count; n++) {
     Cell w;
     eos_cell_primitive(eos, &cells[n], &w);
@@ -173,6 +175,13 @@ static void check_cells(Tile *tile, Row row, const Cell *cells) {
       if (dir < ndim && simd_any(simd_and(simd_and(inside, good), simd_not(slower)))) {
         note_speeds(tile, &w, simd_and(inside, good), dir);
       }
+    }
+    if (ndim == 3) {
+      const VReal *v = &w.q[CONS_M];
+      const VReal flow2 =
+          (v[0] * v[0] + simd_square(aspect[0] * v[1])) + simd_square(aspect[1] * v[2]);
+      tile->flow2 =
+          simd_max(simd_select(simd_and(inside, good), flow2, simd_splat(0)), tile->flow2);
     }
     if (simd_any(simd_and(inside, simd_not(good)))) {
       record_failures(tile, row, n, simd_and(inside, simd_not(good)));
@@ -225,6 +234,9 @@ void update_check_only(Tile *tile) {
 }
 
 void update_finish(Tile *tile) {
+  for (int lane = 0; lane < LANES; lane++) {
+    tile->findings->flow = fmax(tile->findings->flow, sqrt(simd_lane(tile->flow2, lane)));
+  }
   for (int dir = 0; dir < 3; dir++) {
     for (int lane = 0; lane < LANES; lane++) {
       tile->findings->speed[dir] =

@@ -52,7 +52,7 @@ static void predict(Tile *tile, Row row) {
 void vl_correct(Tile *tile, Row row) {
   const Row solved = tile_behind(tile, row, reach(tile));
   for (int dir = 0; dir < tile->ndim; dir++) {
-    fluxes_reconstruct(tile, &tile->corrector, &tile->half_cells, dir, solved);
+    fluxes_reconstruct(tile, &tile->corrector, &tile->half_cells, false, dir, solved);
     fluxes_solve(tile, &tile->corrector, tile->half_faces, dir, solved);
   }
   ct_edge_emfs(tile, &tile->corrector, &tile->half_cells, solved);

@@ -170,6 +170,14 @@ SIMD_INLINE Packed packed_scale(VReal factor, Packed a) {
   return a;
 }
 
+/* factor * a + b */
+SIMD_INLINE Packed packed_fma(VReal factor, Packed a, Packed b) {
+  for (int v = 0; v < NPACKED; v++) {
+    a.q[v] = simd_fma(factor, a.q[v], b.q[v]);
+  }
+  return a;
+}
+
 SIMD_INLINE Packed packed_select(VMask mask, Packed a, Packed b) {
   for (int v = 0; v < NPACKED; v++) {
     a.q[v] = simd_select(mask, a.q[v], b.q[v]);
@@ -204,6 +212,49 @@ SIMD_INLINE Packed cell_along(const Cell *cell, Frame frame) {
     w.q[PACKED_S + n] = cell->q[CONS_S + n];
   }
   return w;
+}
+
+/* The reverse, given the field along the sweep. */
+SIMD_INLINE void cell_store(Cell *cell, Frame frame, Packed w, VReal bx) {
+  cell->q[CONS_D] = w.q[PACKED_D];
+  cell->q[CONS_M + frame.x] = w.q[PACKED_X];
+  cell->q[CONS_M + frame.y] = w.q[PACKED_Y];
+  cell->q[CONS_M + frame.z] = w.q[PACKED_Z];
+  if (HAS_ENERGY) {
+    cell->q[CONS_E] = w.q[PACKED_E];
+  }
+  if (HAS_FIELD) {
+    cell->q[CONS_B + frame.x] = bx;
+    cell->q[CONS_B + frame.y] = w.q[PACKED_BY];
+    cell->q[CONS_B + frame.z] = w.q[PACKED_BZ];
+  }
+  for (int n = 0; n < NSCALARS; n++) {
+    cell->q[CONS_S + n] = w.q[PACKED_S + n];
+  }
+}
+
+/* The index in a Packed of variable v of a Cell; or -1, for the field along the sweep. */
+SIMD_INLINE int cell_in_packed(int v, Frame frame) {
+  if (v >= CONS_S) {
+    return PACKED_S + v - CONS_S;
+  }
+  if (v >= CONS_B) {
+    return v - CONS_B == frame.x ? -1 : v - CONS_B == frame.y ? PACKED_BY : PACKED_BZ;
+  }
+  return v >= CONS_M && v < CONS_M + 3 ? PACKED_X + (v - CONS_M + 3 - frame.x) % 3 : v;
+}
+
+/* A Fluid in the frame of a sweep, with no field. */
+SIMD_INLINE Packed fluid_along(const Fluid *fluid, Frame frame) {
+  Cons u = {.d = fluid->q[CONS_D],
+            .mx = fluid->q[CONS_M + frame.x],
+            .my = fluid->q[CONS_M + frame.y],
+            .mz = fluid->q[CONS_M + frame.z],
+            .e = HAS_ENERGY ? fluid->q[CONS_E] : simd_splat(0)};
+  for (int s = 0; s < NSCALARS; s++) {
+    u.s[s] = fluid->q[FLUID_S + s];
+  }
+  return cons_pack(u);
 }
 
 #endif

@@ -201,22 +201,52 @@ SIMD_INLINE Packed waves_combine(const Waves *waves, Packed amplitudes) {
   return prim_pack(dw);
 }
 
-/* A . jump, with the matrix of equations A1, A5, A8 and A20. */
-SIMD_INLINE Packed waves_advect(Eos eos, Prim w, VReal bx, VReal inverse_d, Packed jump) {
+/* The matrix A of equations A1, A5, A8 and A20, times some factor: its distinct entries. */
+typedef struct {
+  VReal vx, d, stiffness;
+  VReal thrust;                       /* 1/d; in an isothermal gas a^2/d. */
+  VReal bx, by, bz, bx_d, by_d, bz_d; /* B, and B/d */
+} Jacobian;
+
+SIMD_INLINE Jacobian waves_jacobian(Eos eos, Prim w, VReal bx, VReal inverse_d, Real factor) {
+  const VReal per_d = factor * inverse_d;
+  return (Jacobian){.vx = factor * w.vx,
+                    .d = factor * w.d,
+                    .stiffness = factor * eos.gamma * w.p,
+                    .thrust = HAS_ENERGY ? per_d : eos.iso_csound2 * per_d,
+                    .bx = factor * bx,
+                    .by = factor * w.by,
+                    .bz = factor * w.bz,
+                    .bx_d = bx * per_d,
+                    .by_d = w.by * per_d,
+                    .bz_d = w.bz * per_d};
+}
+
+/* start + (A - vx) . jump: what the waves do, as seen from the moving gas. */
+SIMD_INLINE Packed waves_couple(const Jacobian *a, Packed jump, Packed start) {
   const Prim dw = prim_unpack(jump);
-  Prim rate = prim_unpack(packed_scale(w.vx, jump));
-  VReal d_total_pressure = eos_pressure(eos, dw);
-  rate.d += w.d * dw.vx;
-  rate.p += eos_stiffness(eos, w) * dw.vx;
+  Prim sum = prim_unpack(start);
+  sum.d = simd_fma(a->d, dw.vx, sum.d);
+  sum.p = simd_fma(a->stiffness, dw.vx, sum.p);
+  sum.vx = simd_fma(a->thrust, HAS_ENERGY ? dw.p : dw.d, sum.vx);
   if (HAS_FIELD) {
-    d_total_pressure += w.by * dw.by + w.bz * dw.bz;
-    rate.vy -= (bx * inverse_d) * dw.by;
-    rate.vz -= (bx * inverse_d) * dw.bz;
-    rate.by += w.by * dw.vx - bx * dw.vy;
-    rate.bz += w.bz * dw.vx - bx * dw.vz;
+    sum.vx += a->by_d * dw.by + a->bz_d * dw.bz;
+    sum.vy = simd_fma(-a->bx_d, dw.by, sum.vy);
+    sum.vz = simd_fma(-a->bx_d, dw.bz, sum.vz);
+    sum.by = simd_fma(a->by, dw.vx, simd_fma(-a->bx, dw.vy, sum.by));
+    sum.bz = simd_fma(a->bz, dw.vx, simd_fma(-a->bx, dw.vz, sum.bz));
   }
-  rate.vx += d_total_pressure * inverse_d;
-  return prim_pack(rate);
+  return prim_pack(sum);
+}
+
+/* A . jump */
+SIMD_INLINE Packed waves_advect(const Jacobian *a, Packed jump) {
+  return waves_couple(a, jump, packed_scale(a->vx, jump));
+}
+
+/* start + A . jump */
+SIMD_INLINE Packed waves_advance(const Jacobian *a, Packed jump, Packed start) {
+  return waves_couple(a, jump, packed_fma(a->vx, jump, start));
 }
 
 #endif

@@ -6,8 +6,8 @@
 /* With every wave traced, the faces are w -/+ dw/2 - (dt/2dx) A . dw. */
 SIMD_INLINE Profile trace_all(const Stencil *stencil, Prim w, VReal bx, VReal inverse_d,
                               Packed half_slope) {
-  const Packed shift = packed_scale(simd_splat(-stencil->dt_dx),
-                                    waves_advect(stencil->eos, w, bx, inverse_d, half_slope));
+  const Jacobian a = waves_jacobian(stencil->eos, w, bx, inverse_d, -stencil->dt_dx);
+  const Packed shift = waves_advect(&a, half_slope);
   return (Profile){packed_subtract(shift, half_slope), packed_add(shift, half_slope)};
 }
 
@@ -72,8 +72,8 @@ SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracin
   stencil.tracing = tracing;
   for (int n = -WAVE_STAGES; n < stencil.count; n++) {
     if (n >= 0) {
-      trace_store(stencil_cell(&stencil, n, 0), profile_of(&stencil, n, slopes_waves(&row, n)),
-                  &lower[n], &upper[n]);
+      trace_store(&stencil, n, profile_of(&stencil, n, slopes_waves(&row, n)), &lower[n],
+                  &upper[n]);
     }
     if (characteristic || tracing == TRACE_INCOMING) {
       slopes_find_waves_ahead(&stencil, n, &row);

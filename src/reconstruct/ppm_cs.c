@@ -80,7 +80,7 @@ SIMD_INLINE void profiles(Stencil stencil, bool characteristic, Packed *lower, P
             (Profile){waves_combine(waves, profile.lower), waves_combine(waves, profile.upper)};
       }
       if (stencil.tracing == TRACE_NONE) {
-        trace_store(stencil_cell(&stencil, n, 0), profile, &lower[n], &upper[n]);
+        trace_store(&stencil, n, profile, &lower[n], &upper[n]);
       } else {
         packed_store(&lower[n], profile.lower);
         packed_store(&upper[n], profile.upper);

@@ -14,6 +14,11 @@ typedef enum {
 
 enum { STENCIL_CENTRE = 2 };
 
+/* Each face's value less the cell's average. */
+typedef struct {
+  Packed lower, upper;
+} Profile;
+
 typedef struct {
   int count; /* Vectors in a row. */
   int dir;
@@ -25,6 +30,10 @@ typedef struct {
   const Cell *cells[2 * STENCIL_CENTRE + 1];
   /* From the method's `slopes`, as far as one less than its reach. */
   const Packed *slopes[2 * STENCIL_CENTRE + 1];
+  /* NULL, or what the other directions do: the cells with the change that all their faces share,
+   * and what these two faces get besides. */
+  const Cell *shifted;
+  const Profile *transverse;
 } Stencil;
 
 typedef struct {

@@ -17,8 +17,8 @@ SIMD_INLINE Packed half_curvature(Profile profile) {
 SIMD_INLINE Profile trace_all(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
                               Profile profile) {
   const VReal dt_dx = simd_splat(stencil->dt_dx);
-  const Packed shift =
-      waves_advect(stencil->eos, w, bx, waves->inverse_d, packed_scale(dt_dx, half_slope(profile)));
+  const Jacobian a = waves_jacobian(stencil->eos, w, bx, waves->inverse_d, stencil->dt_dx);
+  const Packed shift = waves_advect(&a, half_slope(profile));
   const Packed s = packed_scale(dt_dx, waves_speeds(waves, w.vx, bx));
   Packed bend = waves_project(waves, half_curvature(profile));
   for (int v = 0; v < NPACKED; v++) {
@@ -54,7 +54,7 @@ SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, 
   } else if (stencil->tracing == TRACE_INCOMING) {
     profile = trace_incoming(stencil, waves, prim_unpack(w), stencil_bx(stencil, n), profile);
   }
-  trace_store(w, profile, lower, upper);
+  trace_store(stencil, n, profile, lower, upper);
 }
 
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {

@@ -12,11 +12,6 @@
 #include "physics/waves.h"
 #include "reconstruct/reconstruct.h"
 
-/* Each face's value less the cell's average. */
-typedef struct {
-  Packed lower, upper;
-} Profile;
-
 /* Turns rows of profiles into rows of face states, in place. */
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper);
 
@@ -34,17 +29,35 @@ SIMD_INLINE Profile trace_incoming_speeds(const Waves *waves, VReal vx, VReal bx
   return speeds;
 }
 
-/* Stores a cell's face states. Where either is not physical, the cell drops to first order. */
-SIMD_INLINE void trace_store(Packed w, Profile profile, Packed *lower, Packed *upper) {
-  const Packed w_lower = packed_add(w, profile.lower);
-  const Packed w_upper = packed_add(w, profile.upper);
-  const VMask physical =
-      simd_and(eos_is_physical(prim_unpack(w_lower)), eos_is_physical(prim_unpack(w_upper)));
+/* Stores the face states of cell number n. */
+SIMD_INLINE void trace_store(const Stencil *stencil, int n, Profile profile, Packed *lower,
+                             Packed *upper) {
+  const Packed w = stencil->shifted ? cell_along(&stencil->shifted[n], frame_along(stencil->dir))
+                                    : stencil_cell(stencil, n, 0);
+  const Packed w_lower =
+      packed_add(w, stencil->shifted ? packed_add(profile.lower, stencil->transverse[n].lower)
+                                     : profile.lower);
+  const Packed w_upper =
+      packed_add(w, stencil->shifted ? packed_add(profile.upper, stencil->transverse[n].upper)
+                                     : profile.upper);
   packed_store(lower, w_lower);
   packed_store(upper, w_upper);
+  const VMask physical =
+      simd_and(eos_is_physical(prim_unpack(w_lower)), eos_is_physical(prim_unpack(w_upper)));
   if (simd_any(simd_not(physical))) {
-    packed_store(lower, packed_select(physical, *lower, w));
-    packed_store(upper, packed_select(physical, *upper, w));
+    /* Without the transverse change to the pressure; or else with none; or else at first order. */
+    const Packed cell = stencil_cell(stencil, n, 0);
+    Packed traced[2] = {packed_add(cell, profile.lower), packed_add(cell, profile.upper)};
+    const VMask sound =
+        simd_and(eos_is_physical(prim_unpack(traced[0])), eos_is_physical(prim_unpack(traced[1])));
+    for (int up = 0; up < 2; up++) {
+      Packed *face = up ? upper : lower;
+      const Prim plain = prim_unpack(packed_select(sound, traced[up], cell));
+      Prim mended = prim_unpack(packed_select(sound, *face, w));
+      mended.p = simd_select(simd_positive(mended.p), mended.p, plain.p);
+      mended = prim_select(simd_positive(mended.d), mended, plain);
+      packed_store(face, packed_select(physical, *face, prim_pack(mended)));
+    }
   }
 }
 

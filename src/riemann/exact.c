@@ -130,6 +130,7 @@ const RiemannSolver riemann_exact = {
     .name = "exact",
     .summary = "By Newton's method",
     .solve = exact_solve,
+    .resolves_shear = true,
     .needs = NEEDS_HYDRO,
     .upwinds_each_wave = true,
 };

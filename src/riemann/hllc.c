@@ -61,6 +61,7 @@ const RiemannSolver riemann_hllc = {
     .name = "hllc",
     .summary = "Resolves the contact",
     .solve = hllc_solve,
+    .resolves_shear = true,
     .needs = NEEDS_HYDRO,
     .takes_h_correction = true,
 };

@@ -163,6 +163,8 @@ const RiemannSolver riemann_hlld = {
     .name = "hlld",
     .summary = "Resolves the contact and the Alfven waves",
     .solve = hlld_solve,
+    .resolves_shear = true,
+    .lumps_slow_waves = true,
     .needs = NEEDS_MHD,
     .takes_h_correction = true,
 };

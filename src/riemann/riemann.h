@@ -25,6 +25,8 @@ typedef struct {
   void (*solve)(const RiemannRow *row);
   unsigned needs;
   bool upwinds_each_wave; /* A wave that moves away from the face does not affect the flux. */
+  bool resolves_shear;    /* It damps the slower waves at their own speeds. */
+  bool lumps_slow_waves;  /* Its fan has the other waves of MHD, but not those. */
   bool takes_h_correction;
 } RiemannSolver;
 

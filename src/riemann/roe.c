@@ -144,6 +144,7 @@ const RiemannSolver riemann_roe = {
     .name = "roe",
     .summary = "Linearised, with every wave",
     .solve = roe_solve,
+    .resolves_shear = true,
     .upwinds_each_wave = true,
     .takes_h_correction = true,
 };

@@ -20,6 +20,7 @@ const RiemannSolver riemann_two_shock = {
     .name = "two-shock",
     .summary = "Both waves obey the shock relation",
     .solve = two_shock_solve,
+    .resolves_shear = true,
     .needs = NEEDS_HYDRO | NEEDS_ISOTHERMAL,
     .upwinds_each_wave = true,
 };

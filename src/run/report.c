@@ -71,10 +71,22 @@ static void print_mesh(const Run *run) {
   }
 }
 
+/* Inputs written for Athena 4.2 keep to its limit. */
+static void print_courant_hint(const Run *run) {
+  const Method *method = &run->method;
+  if (run->mesh.domain.ndim == 3 && method->cour_no <= 0.5 && method->safe_cour_no > 0.5) {
+    printf(
+        "cour_no = %g is lower than 3D needs: %g, the default, would make steps up to %.2g times "
+        "as long\n",
+        method->cour_no, method->safe_cour_no, method->safe_cour_no / method->cour_no);
+  }
+}
+
 void report_plan(const Run *run) {
   if (run->mesh.comm.rank == 0) {
     print_parameters(run);
     print_mesh(run);
+    print_courant_hint(run);
   }
 }
 
@@ -136,6 +148,7 @@ void report_start(Run *run) {
   }
   if (speaks(run)) {
     print_mesh(run);
+    print_courant_hint(run);
     if (run->restart.path) {
       printf("Restarted from %s\n", run->restart.path);
     }

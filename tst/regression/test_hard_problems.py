@@ -14,7 +14,7 @@ each_integrator = pytest.mark.parametrize("integrator", cases.INTEGRATORS)
 
 def survive(simulate, regime, blocks, method):
     ndim = sum(blocks["domain1"][f"Nx{n}"] > 1 for n in (1, 2, 3))
-    courant = 0.8 if method["method/integrator"] == "ctu" and ndim < 3 else 0.4
+    courant = {"ctu": 0.9, "ctu6": 0.8 if ndim < 3 else 0.4}.get(method["method/integrator"], 0.4)
     one, two = (simulate(regime, blocks, {**method, "time/cour_no": courant}, ranks=ranks)
                 for ranks in (1, 2))
     cases.assert_same_output(two, one)

@@ -1,0 +1,169 @@
+#include "integrate/corner.h"
+
+#include "integrate/drift.h"
+#include "integrate/hydrostatic.h"
+
+/* With the series' own weights, noise grows in fast flows. These keep it down, and the errors of
+ * linear waves small. At a Courant number of 1 the Riemann solver damps nothing, and b must reach
+ * a. */
+static const Real weight_a = 0.2f;
+
+static Real weight_b(const Tile *tile) {
+  return weight_a * (Real)fmax(tile->task.method->cour_no, 0.9);
+}
+
+/* The diagonal of scale * A^2. */
+SIMD_INLINE Cell diagonal_of_square(const Jacobian *a, Frame frame, Real scale) {
+  const VReal flow = (scale * a->vx) * a->vx;
+  const VReal sound = simd_fma(scale * a->thrust, HAS_ENERGY ? a->stiffness : a->d, flow);
+  Prim square = {.d = HAS_ENERGY ? flow : sound, .vx = sound, .vy = flow, .vz = flow, .p = sound};
+  if (HAS_FIELD) {
+    const VReal alfven = simd_fma(scale * a->bx, a->bx_d, flow);
+    const VReal y = (scale * a->by) * a->by_d;
+    const VReal z = (scale * a->bz) * a->bz_d;
+    square.vx = sound + (y + z);
+    square.vy = square.vz = alfven;
+    square.by = alfven + y;
+    square.bz = alfven + z;
+  }
+  for (int s = 0; s < NSCALARS; s++) {
+    square.r[s] = flow;
+  }
+  Cell cell;
+  cell_store(&cell, frame, prim_pack(square), flow);
+  return cell;
+}
+
+/* A term that may not exceed four times `change`. A wave's bend never does, and its rise seldom.
+ * But a cell ahead of a shock, which nothing has changed yet, then gets nothing from the shock. */
+SIMD_INLINE VReal bounded_by(VReal change, VReal term) {
+  return simd_clamp(term, 4 * simd_abs(change));
+}
+
+/* Sets tile->transverse[x], and adds -b H_x to `common`. */
+SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, const VReal *inverse_d,
+                              Cell *common) {
+  const Frame frame = frame_along(x);
+  const Cell *drift[2][3]; /* Along the other directions: below, here and above. */
+  for (int t = 0; t < ndim - 1; t++) {
+    for (int place = 0; place < 3; place++) {
+      drift[t][place] = tile_view(tile, &tile->drift[(x + 1 + t) % ndim], row, x, place - 1);
+    }
+  }
+  const Cell *cells = ring_row(&tile->cells, row);
+  Profile *faces = tile->transverse[x];
+  const Eos eos = tile->eos;
+  const Real b = weight_b(tile);
+  const Real factor = -b * tile->dt_dx[x];
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    const Jacobian a = waves_jacobian(eos, prim_unpack(cell_along(&cells[n], frame)),
+                                      cell_field(&cells[n], x), inverse_d[n], factor);
+    Cell term = diagonal_of_square(&a, frame, 0.25f / b);
+    Cell rise;
+#pragma GCC unroll 16
+    for (int v = 0; v < NCONS; v++) {
+      VReal t[3];
+      for (int place = 0; place < 3; place++) {
+        t[place] =
+            ndim == 3 ? drift[0][place][n].q[v] + drift[1][place][n].q[v] : drift[0][place][n].q[v];
+      }
+      rise.q[v] = bounded_by(t[1], t[2] - t[0]);
+      term.q[v] =
+          simd_fma(a.vx, rise.q[v],
+                   term.q[v] * bounded_by(t[1], simd_fma(simd_splat(-2), t[1], t[0] + t[2])));
+      const int packed = cell_in_packed(v, frame);
+      if (packed >= 0) {
+        faces[n].lower.q[packed] = simd_fma(simd_splat(-weight_a), rise.q[v], t[1]);
+        faces[n].upper.q[packed] = simd_fma(simd_splat(weight_a), rise.q[v], t[1]);
+      }
+    }
+    cell_store(&term, frame, waves_couple(&a, cell_along(&rise, frame), cell_along(&term, frame)),
+               cell_field(&term, x));
+#pragma GCC unroll 16
+    for (int v = 0; v < NCONS; v++) {
+      common[n].q[v] = x == 0 ? term.q[v] : common[n].q[v] + term.q[v];
+    }
+    prefetch_some(&tile->prefetch);
+  }
+}
+
+/* E = -v x B along x, for the upwinding of section 5.3. That adds to an edge's emf what the faces'
+ * exceed this by, so it is how the field gets its corner terms: the faces' own field at the half
+ * step has none. But B_y must get none from a flow that carries nothing along z, or a loop of field
+ * in the x-y plane would grow a B_z. */
+SIMD_INLINE VReal reference_emf(const Cell *half, const Cell *common, const Cell *drift[3], int n,
+                                Frame frame, int ndim) {
+  VReal v[2];
+  VReal b[2];
+  for (int turn = 0; turn < 2; turn++) {
+    const int dir = turn ? frame.z : frame.y;
+    const int other = turn ? frame.y : frame.z;
+    const VReal corner = cell_field(common, dir);
+    v[turn] = half->q[CONS_M + dir] + common->q[CONS_M + dir];
+    b[turn] =
+        cell_field(half, dir) +
+        (other < ndim ? corner - bounded_by(cell_field(&drift[other][n], dir), corner) : corner);
+  }
+  return v[1] * b[0] - v[0] * b[1];
+}
+
+SIMD_INLINE void couple_row(Tile *tile, Row row, int ndim, const Cell *cells) {
+  const Cell *old = ring_row(&tile->cells, row);
+  const int count = tile->count;
+  VReal inverse_d[ROW_MAX];
+  for (int n = 0; n < count; n++) {
+    inverse_d[n] = 1 / old[n].q[CONS_D];
+  }
+  Cell *shifted = tile->shifted;
+  const Cell *drift[3];
+#pragma GCC unroll 3
+  for (int x = 0; x < ndim; x++) {
+    couple_along(tile, row, x, ndim, inverse_d, shifted);
+    drift[x] = ring_row(&tile->drift[x], row);
+  }
+
+  Emf *reference = HAS_FIELD ? ring_row(&tile->corrector.reference, row) : NULL;
+  Cell *half_cells = tile->half_cells.width > 0 ? ring_row(&tile->half_cells, row) : NULL;
+  for (int n = 0; n < count; n++) {
+    Cell half;
+#pragma GCC unroll 16
+    for (int v = 0; v < NCONS; v++) {
+      const VReal plane = drift[0][n].q[v] + drift[1][n].q[v];
+      half.q[v] = cells[n].q[v] + (ndim == 3 ? plane + drift[2][n].q[v] : plane);
+    }
+#pragma GCC unroll 3
+    for (int x = 0; x < 3 * HAS_FIELD; x++) {
+      reference[n].along[x] = reference_emf(&half, &shifted[n], drift, n, frame_along(x), ndim);
+    }
+    for (int v = 0; v < NCONS && half_cells; v++) {
+      half_cells[n].q[v] = half.q[v];
+    }
+    for (int v = 0; v < NCONS; v++) {
+      shifted[n].q[v] += cells[n].q[v];
+    }
+  }
+  for (int n = 0; n < count && half_cells; n++) {
+    if (simd_any(simd_not(eos_cell_is_physical(&half_cells[n])))) {
+      eos_mend_cell(&old[n], &half_cells[n]);
+    }
+  }
+}
+
+void corner_couple(Tile *tile, Row row) {
+  if (!row_in(tile->half_cells.range, row)) {
+    return;
+  }
+  const Cell *cells = ring_row(&tile->cells, row);
+  Cell sourced[ROW_MAX];
+  if (tile->task.source) {
+    drift_apply_source(tile, row, sourced);
+    cells = sourced;
+  }
+  if (tile->ndim == 3) {
+    couple_row(tile, row, 3, cells);
+  } else {
+    couple_row(tile, row, 2, cells);
+  }
+  hydrostatic_find(tile, &tile->half_cells, row);
+}

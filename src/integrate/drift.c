@@ -1,0 +1,145 @@
+#include "integrate/drift.h"
+
+#include "integrate/forces.h"
+#include "integrate/lax_wendroff.h"
+
+void drift_lay_out(Tile *tile) {
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    const Box range = box_extend(tile->predictor.flux[dir].range, dir, 0, -1);
+    tile->drift[dir] = tile_ring(tile, sizeof(Cell), tile_lag_along(tile, 2, dir, -2), range);
+    tile->drift[dir].delay += dir == 1; /* They are found a face behind. */
+  }
+}
+
+SIMD_INLINE VReal dot(VReal ax, VReal ay, VReal az, VReal bx, VReal by, VReal bz) {
+  return simd_fma(ax, bx, ay * by + az * bz);
+}
+
+/* From a change `du` of the conserved variables to that of the primitive ones, but for the scalars.
+ * Besides, forces take the momentum `weight`, and `stretch` is (dt/2) dBx/dx. It is not
+ * linearised, since a thin cell may be flooded by a dense neighbour. */
+SIMD_INLINE Prim primitive_change(Eos eos, Prim w, VReal bx, Cons du, VReal weight, VReal stretch) {
+  const VReal inverse_d = 1 / simd_max(w.d + du.d, 0.5f * w.d);
+  const VReal push_x = simd_fma(-w.vx, du.d, du.mx);
+  const VReal push_y = simd_fma(-w.vy, du.d, du.my);
+  const VReal push_z = simd_fma(-w.vz, du.d, du.mz);
+  Prim dw = {.d = du.d,
+             .vx = inverse_d * ((HAS_FIELD ? simd_fma(-bx, stretch, push_x) : push_x) - weight),
+             .vy = inverse_d * (HAS_FIELD ? simd_fma(-w.by, stretch, push_y) : push_y),
+             .vz = inverse_d * (HAS_FIELD ? simd_fma(-w.bz, stretch, push_z) : push_z),
+             .by = simd_fma(-w.vy, stretch, du.by),
+             .bz = simd_fma(-w.vz, stretch, du.bz)};
+
+  /* Each push works at the mean of the old and the new velocity, and the field changes likewise. */
+  const VReal half = simd_splat(0.5f);
+  VReal heat = simd_fma(-half * du.d, dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz), du.e) -
+               dot(simd_fma(half, dw.vx, w.vx), simd_fma(half, dw.vy, w.vy),
+                   simd_fma(half, dw.vz, w.vz), push_x, push_y, push_z);
+  if (HAS_FIELD) {
+    heat -= dot(bx, simd_fma(half, dw.by, w.by), simd_fma(half, dw.bz, w.bz), -w.vx * stretch,
+                dw.by, dw.bz);
+  }
+  dw.p = eos.gamma_1 * heat;
+  return dw;
+}
+
+/* Lax-Wendroff's change of a concentration in a whole step at the Courant number `c`, limited to
+ * lie between none and all of the way to the upwind cell's value. */
+SIMD_INLINE VReal scalar_change(VReal c, VReal below, VReal here, VReal above) {
+  const VMask rising = simd_positive(c);
+  const VReal upwind = simd_select(rising, below, above) - here;
+  const VReal bend = simd_clamp(here - 0.5f * (below + above), simd_abs(upwind));
+  return simd_abs(c) * simd_fma(1 - simd_abs(c), bend, upwind);
+}
+
+static void drift_scalars(const Tile *tile, int dir, Row row, Cell *drift) {
+  const Cell *below = tile_view(tile, &tile->cells, row, dir, -1);
+  const Cell *here = ring_row(&tile->cells, row);
+  const Cell *above = tile_view(tile, &tile->cells, row, dir, 1);
+  const Real dt_dx = tile->dt_dx[dir];
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    for (int v = CONS_S; v < NCONS; v++) {
+      drift[n].q[v] = 0.5f * scalar_change(dt_dx * here[n].q[CONS_M + dir], below[n].q[v],
+                                           here[n].q[v], above[n].q[v]);
+    }
+  }
+}
+
+/* The difference of a flux between a cell's faces, as far as it exceeds `allowed`. */
+SIMD_INLINE VReal beyond(VReal below, VReal above, VReal allowed) {
+  return (above - below) - simd_clamp(above - below, simd_abs(allowed));
+}
+
+/* It is all of it for the shortest waves, and for long ones nothing except at their crests. */
+SIMD_INLINE VReal unresolved(VReal below, VReal above) {
+  return beyond(below, above, (Real)(1.0 / 3) * (below + above));
+}
+
+/* Taking this back limits an entropy wave as scalar_change() does a scalar. */
+SIMD_INLINE VReal overshoot(VReal vx, VReal below, VReal above) {
+  return beyond(below, above,
+                simd_select(simd_negative(vx), above, below) +
+                    simd_select(simd_positive(vx), below, above));
+}
+
+void drift_find(Tile *tile, int dir, Row row) {
+  const Row at = tile_step(tile, row, dir, -1);
+  if (!row_in(tile->drift[dir].range, at)) {
+    return;
+  }
+  const bool pulled = tile->task.gravity;
+  VReal weight[ROW_MAX];
+  if (pulled) {
+    forces_find_weight(tile, &tile->predictor, &tile->cells, 0.5f, dir, at, weight);
+  }
+  const Frame frame = frame_along(dir);
+  const Eos eos = tile->eos;
+  const Cell *cells = ring_row(&tile->cells, at);
+  const Packed *flux_below = ring_row(&tile->predictor.flux[dir], at);
+  const Packed *flux_above = tile_view(tile, &tile->predictor.flux[dir], at, dir, 1);
+  const Surplus *surplus_below = ring_row(&tile->surplus[dir], at);
+  const Surplus *surplus_above = tile_view(tile, &tile->surplus[dir], at, dir, 1);
+  const VReal *bx_below = HAS_FIELD ? ring_row(&tile->faces[dir], at) : NULL;
+  const VReal *bx_above = HAS_FIELD ? tile_view(tile, &tile->faces[dir], at, dir, 1) : NULL;
+  Cell *drift = ring_row(&tile->drift[dir], at);
+  const VReal half_dt_dx = simd_splat(0.5f * tile->dt_dx[dir]);
+  const int count = tile->count;
+  for (int n = 0; n < count; n++) {
+    const Prim w = prim_unpack(cell_along(&cells[n], frame));
+    const Packed du = packed_scale(half_dt_dx, packed_subtract(flux_below[n], flux_above[n]));
+    const VReal stretch = HAS_FIELD ? half_dt_dx * (bx_above[n] - bx_below[n]) : simd_splat(0);
+    VReal drag = pulled ? weight[n] : simd_splat(0);
+    if (HAS_FIELD) {
+      drag =
+          simd_fma(half_dt_dx, unresolved(surplus_below[n].stress, surplus_above[n].stress), drag);
+    }
+    Prim dw = primitive_change(eos, w, cell_field(&cells[n], dir), cons_unpack(du), drag, stretch);
+    if (HAS_ENERGY) {
+      dw.d =
+          simd_fma(half_dt_dx, overshoot(w.vx, surplus_below[n].mass, surplus_above[n].mass), dw.d);
+    }
+    cell_store(&drift[n], frame, prim_pack(dw), -w.vx * stretch);
+  }
+  if (NSCALARS > 0) {
+    drift_scalars(tile, dir, at, drift);
+  }
+}
+
+void drift_apply_source(const Tile *tile, Row row, Cell *sourced) {
+  const Frame frame = frame_along(2); /* It adds the x1 and x2 terms first. */
+  const Cell *cells = ring_row(&tile->cells, row);
+  const VReal none = simd_splat(0);
+  Fluid change[ROW_MAX];
+  forces_source_change(tile, &tile->cells, 0.5f, row, change);
+  for (int n = 0; n < tile->count; n++) {
+    const Prim w = prim_unpack(cell_along(&cells[n], frame));
+    const Cons du = cons_unpack(fluid_along(&change[n], frame));
+    Prim dw = primitive_change(tile->eos, w, none, du, none, none);
+    for (int s = 0; s < NSCALARS; s++) {
+      dw.r[s] = (du.s[s] - w.r[s] * du.d) / simd_max(w.d + du.d, 0.5f * w.d);
+    }
+    cell_store(&sourced[n], frame, packed_add(prim_pack(w), prim_pack(dw)),
+               cell_field(&cells[n], frame.x));
+  }
+}
