@@ -48,6 +48,16 @@ SIMD_INLINE VReal simd_square(VReal a) {
   return a * a;
 }
 
+/* The same as simd_fma(), for a factor that all lanes share. */
+SIMD_INLINE VReal simd_fma_by(Real a, VReal b, VReal c) {
+  return simd_fma(simd_splat(a), b, c);
+}
+
+/* a . b, in an order that a swap of y and z does not change. */
+SIMD_INLINE VReal simd_dot(VReal ax, VReal ay, VReal az, VReal bx, VReal by, VReal bz) {
+  return simd_fma(ax, bx, ay * by + az * bz);
+}
+
 SIMD_INLINE VMask simd_positive(VReal a) {
   return simd_less(simd_splat(0), a);
 }

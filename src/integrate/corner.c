@@ -41,8 +41,7 @@ SIMD_INLINE VReal bounded_by(VReal change, VReal term) {
 }
 
 /* Sets tile->transverse[x], and adds -b H_x to `common`. */
-SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, const VReal *inverse_d,
-                              Cell *common) {
+SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, Cell *common) {
   const Frame frame = frame_along(x);
   const Cell *drift[2][3]; /* Along the other directions: below, here and above. */
   for (int t = 0; t < ndim - 1; t++) {
@@ -51,6 +50,7 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, const VReal 
     }
   }
   const Cell *cells = ring_row(&tile->cells, row);
+  const Medium *media = ring_row(&tile->media, row);
   Profile *faces = tile->transverse[x];
   const Eos eos = tile->eos;
   const Real b = weight_b(tile);
@@ -58,7 +58,7 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, const VReal 
   const int count = tile->count;
   for (int n = 0; n < count; n++) {
     const Jacobian a = waves_jacobian(eos, prim_unpack(cell_along(&cells[n], frame)),
-                                      cell_field(&cells[n], x), inverse_d[n], factor);
+                                      cell_field(&cells[n], x), media[n].inverse_d, factor);
     Cell term = diagonal_of_square(&a, frame, 0.25f / b);
     Cell rise;
 #pragma GCC unroll 16
@@ -69,13 +69,12 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, const VReal 
             ndim == 3 ? drift[0][place][n].q[v] + drift[1][place][n].q[v] : drift[0][place][n].q[v];
       }
       rise.q[v] = bounded_by(t[1], t[2] - t[0]);
-      term.q[v] =
-          simd_fma(a.vx, rise.q[v],
-                   term.q[v] * bounded_by(t[1], simd_fma(simd_splat(-2), t[1], t[0] + t[2])));
+      term.q[v] = simd_fma(a.vx, rise.q[v],
+                           term.q[v] * bounded_by(t[1], simd_fma_by(-2, t[1], t[0] + t[2])));
       const int packed = cell_in_packed(v, frame);
       if (packed >= 0) {
-        faces[n].lower.q[packed] = simd_fma(simd_splat(-weight_a), rise.q[v], t[1]);
-        faces[n].upper.q[packed] = simd_fma(simd_splat(weight_a), rise.q[v], t[1]);
+        faces[n].lower.q[packed] = simd_fma_by(-weight_a, rise.q[v], t[1]);
+        faces[n].upper.q[packed] = simd_fma_by(weight_a, rise.q[v], t[1]);
       }
     }
     cell_store(&term, frame, waves_couple(&a, cell_along(&rise, frame), cell_along(&term, frame)),
@@ -111,15 +110,11 @@ SIMD_INLINE VReal reference_emf(const Cell *half, const Cell *common, const Cell
 SIMD_INLINE void couple_row(Tile *tile, Row row, int ndim, const Cell *cells) {
   const Cell *old = ring_row(&tile->cells, row);
   const int count = tile->count;
-  VReal inverse_d[ROW_MAX];
-  for (int n = 0; n < count; n++) {
-    inverse_d[n] = 1 / old[n].q[CONS_D];
-  }
   Cell *shifted = tile->shifted;
   const Cell *drift[3];
 #pragma GCC unroll 3
   for (int x = 0; x < ndim; x++) {
-    couple_along(tile, row, x, ndim, inverse_d, shifted);
+    couple_along(tile, row, x, ndim, shifted);
     drift[x] = ring_row(&tile->drift[x], row);
   }
 

@@ -55,7 +55,8 @@ static void predict(Tile *tile, Row row) {
 static void correct(Tile *tile, Row row) {
   Pass *corrector = &tile->corrector;
   ct_advance_faces(tile, &tile->predictor, 0.5f, row, tile->half_faces); /* Step 4 */
-  corner_couple(tile, row);                                              /* Steps 5 and 6 */
+  fluxes_find_media(tile, &tile->cells, row);
+  corner_couple(tile, row); /* Steps 5 and 6 */
   for (int dir = 0; dir < tile->ndim; dir++) {
     fluxes_reconstruct(tile, corrector, &tile->cells, true, dir, row); /* Step 1 */
     forces_accelerate_states(tile, corrector, dir, row);

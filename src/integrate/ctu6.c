@@ -49,6 +49,7 @@ static void predict(Tile *tile, Row row) {
   Pass *predictor = &tile->predictor;
   Divergence divergence[ROW_MAX];
   transverse_find_divergence(tile, row, divergence);
+  fluxes_find_media(tile, &tile->cells, row);
   for (int dir = 0; dir < tile->ndim; dir++) {
     fluxes_reconstruct(tile, predictor, &tile->cells, false, dir, row); /* Step 1 */
     transverse_add_to_traced(tile, divergence, dir, row);

@@ -11,10 +11,6 @@ void drift_lay_out(Tile *tile) {
   }
 }
 
-SIMD_INLINE VReal dot(VReal ax, VReal ay, VReal az, VReal bx, VReal by, VReal bz) {
-  return simd_fma(ax, bx, ay * by + az * bz);
-}
-
 /* From a change `du` of the conserved variables to that of the primitive ones, but for the scalars.
  * Besides, forces take the momentum `weight`, and `stretch` is (dt/2) dBx/dx. It is not
  * linearised, since a thin cell may be flooded by a dense neighbour. */
@@ -32,12 +28,12 @@ SIMD_INLINE Prim primitive_change(Eos eos, Prim w, VReal bx, Cons du, VReal weig
 
   /* Each push works at the mean of the old and the new velocity, and the field changes likewise. */
   const VReal half = simd_splat(0.5f);
-  VReal heat = simd_fma(-half * du.d, dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz), du.e) -
-               dot(simd_fma(half, dw.vx, w.vx), simd_fma(half, dw.vy, w.vy),
-                   simd_fma(half, dw.vz, w.vz), push_x, push_y, push_z);
+  VReal heat = simd_fma(-half * du.d, simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz), du.e) -
+               simd_dot(simd_fma(half, dw.vx, w.vx), simd_fma(half, dw.vy, w.vy),
+                        simd_fma(half, dw.vz, w.vz), push_x, push_y, push_z);
   if (HAS_FIELD) {
-    heat -= dot(bx, simd_fma(half, dw.by, w.by), simd_fma(half, dw.bz, w.bz), -w.vx * stretch,
-                dw.by, dw.bz);
+    heat -= simd_dot(bx, simd_fma(half, dw.by, w.by), simd_fma(half, dw.bz, w.bz), -w.vx * stretch,
+                     dw.by, dw.bz);
   }
   dw.p = eos.gamma_1 * heat;
   return dw;

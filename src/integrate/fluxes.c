@@ -20,7 +20,13 @@ void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse) {
 }
 
 void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
-  const int spread = tile->task.method->reconstruction->reach - 1;
+  const Method *method = tile->task.method;
+  const int spread = method->reconstruction->reach - 1;
+  const bool wanted = stencil_needs_media(method->characteristic, method->tracing);
+  const int lead = int_max(spread, 0);
+  tile->media = tile_ring(tile, wanted ? sizeof(Medium) : 0, tile_lag(tile, lead),
+                          tile_grown(tile, 1 + lead + (pass == &tile->predictor && HAS_FIELD)));
+  tile->media.delay -= tile_lag(tile, lead).j; /* They are found ahead of the faces. */
   for (int dir = 0; dir < tile->ndim; dir++) {
     const Box range = fluxes_state_range(pass, dir);
     pass->lower[dir] = tile_ring(tile, sizeof(Packed), tile_lag(tile, age), range);
@@ -42,8 +48,23 @@ void fluxes_lay_out_eta(Tile *tile, int delay) {
 
 /* Points the stencil at a row of cells and at its neighbours within `reach`. */
 static void aim_stencil(const Tile *tile, const Ring *cells, Row row, int reach, Stencil *stencil) {
+  stencil->media = ring_row(&tile->media, row);
   for (int offset = -reach; offset <= reach; offset++) {
     stencil->cells[STENCIL_CENTRE + offset] = tile_view(tile, cells, row, stencil->dir, offset);
+  }
+}
+
+void fluxes_find_media(Tile *tile, const Ring *cells, Row row) {
+  const Row ahead =
+      tile_behind(tile, row, -int_max(tile->task.method->reconstruction->reach - 1, 0));
+  if (tile->media.width > 0 && row_in(tile->media.range, ahead)) {
+    const Cell *from = ring_row(cells, ahead);
+    Medium *media = ring_row(&tile->media, ahead);
+    const Eos eos = tile->eos;
+    const int count = tile->count;
+    for (int n = 0; n < count; n++) {
+      stencil_find_medium(eos, &from[n], &media[n]);
+    }
   }
 }
 

@@ -20,6 +20,9 @@ static inline Box fluxes_state_range(const Pass *pass, int dir) {
   return box_extend(pass->flux[dir].range, dir, 1, 0);
 }
 
+/* What the reconstructions of a row share. It must come before them. */
+void fluxes_find_media(Tile *tile, const Ring *cells, Row row);
+
 /* Face states of one row of `cells`, which must be known as far ahead as the method reaches.
  * If `coupled`, they take in what corner_couple() has found. */
 void fluxes_reconstruct(Tile *tile, Pass *pass, const Ring *cells, bool coupled, int dir, Row row);

@@ -103,8 +103,8 @@ SIMD_INLINE void store_flux(const Sides *sides, int n, Cons flux) {
       own[side] = eos_flux_with(prim_unpack(cell_along(cell, sides->frame)),
                                 cell_field(cell, sides->frame.x), simd_splat(0), simd_splat(0));
     }
-    sides->emf[n].by = simd_fma(simd_splat(-0.25f), own[0].by + own[1].by, flux.by);
-    sides->emf[n].bz = simd_fma(simd_splat(-0.25f), own[0].bz + own[1].bz, flux.bz);
+    sides->emf[n].by = simd_fma_by(-0.25f, own[0].by + own[1].by, flux.by);
+    sides->emf[n].bz = simd_fma_by(-0.25f, own[0].bz + own[1].bz, flux.bz);
   }
 }
 
@@ -150,14 +150,14 @@ SIMD_INLINE VReal follow_hlld(Eos eos, Prim mean, VReal bx, Prim jump, const Jac
   const VReal thermal_share = stiffness / ((stiffness + excess) + eos_transverse_field2(mean));
   const VReal thermal = a->thrust * (HAS_ENERGY ? jump.p : jump.d);
   const VReal total = thermal + (a->by_d * jump.by + a->bz_d * jump.bz);
-  *vx = simd_fma(simd_splat(0.5f), simd_fma(thermal_share, total, -thermal), *vx);
+  *vx = simd_fma_by(0.5f, simd_fma(thermal_share, total, -thermal), *vx);
   return -half_dt_dx * simd_fma(excess, jump.vx, bx * (mean.by * jump.vy + mean.bz * jump.vz));
 }
 
 SIMD_INLINE VReal entropy_surplus(Eos eos, Prim mean, Prim jump, VReal inverse_p, Real dt_dx) {
   const VReal speed = simd_abs(mean.vx);
   const VReal entropy = simd_fma(((-1 / eos.gamma) * mean.d) * inverse_p, jump.p, jump.d);
-  return (speed * simd_fma(simd_splat(-0.5f * dt_dx), speed, simd_splat(0.5f))) * entropy;
+  return (speed * simd_fma_by(-0.5f * dt_dx, speed, simd_splat(0.5f))) * entropy;
 }
 
 /* Gives every face its flux as if it were smooth. Lists the vectors with rough faces in `picked`,

@@ -51,6 +51,7 @@ static void predict(Tile *tile, Row row) {
 
 void vl_correct(Tile *tile, Row row) {
   const Row solved = tile_behind(tile, row, reach(tile));
+  fluxes_find_media(tile, &tile->half_cells, solved);
   for (int dir = 0; dir < tile->ndim; dir++) {
     fluxes_reconstruct(tile, &tile->corrector, &tile->half_cells, false, dir, solved);
     fluxes_solve(tile, &tile->corrector, tile->half_faces, dir, solved);

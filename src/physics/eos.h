@@ -35,25 +35,26 @@ SIMD_INLINE VReal eos_transverse_field2(Prim w) {
   return w.by * w.by + w.bz * w.bz;
 }
 
-SIMD_INLINE VReal eos_magnetic_pressure(Prim w, VReal bx) {
-  return 0.5f * (bx * bx + eos_transverse_field2(w));
+SIMD_INLINE VReal eos_field2(Prim w, VReal bx) {
+  return simd_fma(bx, bx, eos_transverse_field2(w));
 }
 
 /* P* = P + B^2/2 */
 SIMD_INLINE VReal eos_total_pressure(Eos eos, Prim w, VReal bx) {
-  return HAS_FIELD ? eos_pressure(eos, w) + eos_magnetic_pressure(w, bx) : eos_pressure(eos, w);
+  return HAS_FIELD ? simd_fma_by(0.5f, eos_field2(w, bx), eos_pressure(eos, w))
+                   : eos_pressure(eos, w);
 }
 
-/* Kinetic plus magnetic energy, given the state both ways. */
-SIMD_INLINE VReal eos_bulk_energy(Prim w, Cons u, VReal bx) {
-  const VReal twice_kinetic = u.mx * w.vx + (u.my * w.vy + u.mz * w.vz);
-  return 0.5f * (HAS_FIELD ? twice_kinetic + (bx * bx + eos_transverse_field2(w)) : twice_kinetic);
+/* Twice the kinetic plus magnetic energy, given the state both ways. */
+SIMD_INLINE VReal eos_twice_bulk_energy(Prim w, Cons u, VReal bx) {
+  const VReal kinetic = simd_dot(u.mx, u.my, u.mz, w.vx, w.vy, w.vz);
+  return HAS_FIELD ? kinetic + eos_field2(w, bx) : kinetic;
 }
 
 SIMD_INLINE Cons eos_conserved(Eos eos, Prim w, VReal bx) {
   Cons u = {w.d, w.d * w.vx, w.d * w.vy, w.d * w.vz, w.p, w.by, w.bz, {w.r[0]}};
   if (HAS_ENERGY) {
-    u.e = eos.inverse_gamma_1 * w.p + eos_bulk_energy(w, u, bx);
+    u.e = simd_fma_by(0.5f, eos_twice_bulk_energy(w, u, bx), eos.inverse_gamma_1 * w.p);
   }
   for (int n = 0; n < NSCALARS; n++) {
     u.s[n] = w.d * w.r[n];
@@ -65,7 +66,7 @@ SIMD_INLINE Prim eos_primitive(Eos eos, Cons u, VReal bx) {
   const VReal inverse_d = 1 / u.d;
   Prim w = {u.d, u.mx * inverse_d, u.my * inverse_d, u.mz * inverse_d, u.e, u.by, u.bz, {u.s[0]}};
   if (HAS_ENERGY) {
-    w.p = eos.gamma_1 * (u.e - eos_bulk_energy(w, u, bx));
+    w.p = eos.gamma_1 * simd_fma_by(-0.5f, eos_twice_bulk_energy(w, u, bx), u.e);
   }
   for (int n = 0; n < NSCALARS; n++) {
     w.r[n] = u.s[n] * inverse_d;
@@ -115,7 +116,7 @@ static inline void eos_mend_cell(const Cell *old, Cell *w) {
 SIMD_INLINE Cons eos_flux_with(Prim w, VReal bx, VReal total_pressure, VReal energy) {
   const VReal mass = w.d * w.vx;
   Cons f = {mass,
-            mass * w.vx + total_pressure,
+            simd_fma(mass, w.vx, HAS_FIELD ? simd_fma(-bx, bx, total_pressure) : total_pressure),
             mass * w.vy,
             mass * w.vz,
             (energy + total_pressure) * w.vx,
@@ -123,11 +124,10 @@ SIMD_INLINE Cons eos_flux_with(Prim w, VReal bx, VReal total_pressure, VReal ene
             w.bz,
             {w.r[0]}};
   if (HAS_FIELD) {
-    f.mx -= bx * bx;
-    f.my -= bx * w.by;
-    f.mz -= bx * w.bz;
-    f.e -= bx * (bx * w.vx + (w.vy * w.by + w.vz * w.bz));
-    f.by = w.by * w.vx - bx * w.vy;
+    f.my = simd_fma(-bx, w.by, f.my);
+    f.mz = simd_fma(-bx, w.bz, f.mz);
+    f.e = simd_fma(-bx, simd_dot(bx, w.by, w.bz, w.vx, w.vy, w.vz), f.e);
+    f.by = w.by * w.vx - bx * w.vy; /* Not fused: a flow along the field must give exactly 0. */
     f.bz = w.bz * w.vx - bx * w.vz;
   }
   for (int n = 0; n < NSCALARS; n++) {
@@ -147,8 +147,9 @@ SIMD_INLINE VReal eos_fast_stiffness(VReal stiffness, VReal bx2, VReal transvers
     return stiffness;
   }
   const VReal b2 = bx2 + transverse2;
-  return 0.5f *
-         ((b2 + stiffness) + simd_sqrt(simd_square(b2 - stiffness) + 4 * stiffness * transverse2));
+  const VReal half_excess = 0.5f * (b2 - stiffness);
+  return (stiffness + half_excess) +
+         simd_sqrt(simd_fma(half_excess, half_excess, stiffness * transverse2));
 }
 
 /* d C_f^2 of a state. */

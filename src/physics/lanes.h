@@ -68,8 +68,10 @@ typedef struct {
   int x, y, z;
 } Frame;
 
+/* From a table, or the compiler would work it out anew in each turn of a loop. */
 SIMD_INLINE Frame frame_along(int dir) {
-  return (Frame){dir, dir == 2 ? 0 : dir + 1, dir == 0 ? 2 : dir - 1};
+  static const Frame frames[3] = {{0, 1, 2}, {1, 2, 0}, {2, 0, 1}};
+  return frames[dir];
 }
 
 SIMD_INLINE Prim prim_load(const Packed *from) {

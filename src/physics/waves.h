@@ -17,12 +17,33 @@ enum {
   WAVE_ENTROPY = 4 + 2 * HAS_FIELD,
 };
 
+/* What the waves of a state share along all directions. */
+typedef struct {
+  VReal inverse_d, a2;
+  union {
+    struct {
+      VReal a, inverse_a2; /* Without a field. */
+    };
+    struct {
+      VReal field_factor, inverse_root_d; /* With one: a / sqrt(d), and 1 / sqrt(d). */
+    };
+  };
+} Medium;
+
+/* The roots that the waves along one direction need first. Neither waits for the other. */
+typedef struct {
+  VReal half_excess; /* (C_A^2 - a^2) / 2 */
+  VReal half_split;  /* (C_f^2 - C_s^2) / 2 */
+  VReal transverse;
+} WaveRoots;
+
 /* What the eigenvectors of one state are made of. */
 typedef struct {
   VReal d, inverse_d;
   VReal a2, inverse_a2;
   VReal fast, slow;       /* C_f and C_s, equation A10 */
   VReal alpha_f, alpha_s; /* Equation A16, times a common factor. */
+  VReal c_ff, c_ss;       /* Equation A13 */
   VReal beta_y, beta_z;   /* Equation A17 */
   VReal sign;             /* S */
   VReal alfven_factor;    /* S / sqrt(d) */
@@ -30,78 +51,82 @@ typedef struct {
   VReal norm;             /* N of equation A19, over alpha_f^2 + alpha_s^2 */
 } Waves;
 
-/* The roots that the waves need first. None of them waits for another. */
-typedef struct {
-  VReal inverse_d, a2;
-  VReal split; /* C_f^2 - C_s^2 */
-  VReal transverse, field_factor, inverse_root_d;
-} WaveRoots;
-
-/* For a state with sound speed squared `a2`. This and the next leave alone the members that the
+/* For a state with sound speed squared `a2`. This and the next two leave alone the members that the
  * build does not use: clearing them would take as long as all the rest. */
+SIMD_INLINE void waves_find_medium(VReal inverse_d, VReal a2, Medium *medium) {
+  medium->inverse_d = inverse_d;
+  medium->a2 = a2;
+  if (HAS_FIELD) {
+    medium->field_factor = simd_sqrt(a2 * inverse_d);
+    medium->inverse_root_d = simd_sqrt(inverse_d);
+  } else {
+    medium->a = simd_sqrt(a2);
+    medium->inverse_a2 = 1 / a2;
+  }
+}
+
 SIMD_INLINE void waves_find_roots(Prim w, VReal bx, VReal inverse_d, VReal a2, WaveRoots *roots) {
-  roots->inverse_d = inverse_d;
-  roots->a2 = a2;
   if (HAS_FIELD) {
     const VReal transverse2 = eos_transverse_field2(w);
-    const VReal excess = (bx * bx + transverse2) * inverse_d - a2;
-    roots->split = simd_sqrt(excess * excess + 4 * ((a2 * inverse_d) * transverse2));
+    const VReal half_excess = 0.5f * simd_fma(eos_field2(w, bx), inverse_d, -a2);
+    roots->half_excess = half_excess;
+    roots->half_split =
+        simd_sqrt(simd_fma(half_excess, half_excess, (a2 * inverse_d) * transverse2));
     roots->transverse = simd_sqrt(transverse2);
-    roots->field_factor = simd_sqrt(a2 * inverse_d);
-    roots->inverse_root_d = simd_sqrt(inverse_d);
   }
 }
 
 /* The waves of that state in the sweep along `dir`. */
-SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const WaveRoots *roots, int dir, Waves *waves) {
-  const VReal a2 = roots->a2;
+SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const Medium *medium, const WaveRoots *roots,
+                                  int dir, Waves *waves) {
+  const VReal a2 = medium->a2;
   waves->d = w.d;
-  waves->inverse_d = roots->inverse_d;
+  waves->inverse_d = medium->inverse_d;
   waves->a2 = a2;
   if (!HAS_FIELD) {
-    waves->fast = simd_sqrt(a2);
-    waves->inverse_a2 = 1 / a2;
+    waves->fast = medium->a;
+    waves->inverse_a2 = medium->inverse_a2;
     return;
   }
-  const VReal split = roots->split;
-  const VReal transverse2 = eos_transverse_field2(w);
-  const VReal alfven2 = (bx * bx + transverse2) * roots->inverse_d;
-  const VReal excess = alfven2 - a2;
-  const VReal fast2 = 0.5f * ((alfven2 + a2) + split);
+  const VReal fast2 = (a2 + roots->half_excess) + roots->half_split;
   waves->fast = simd_sqrt(fast2);
-  waves->field_factor = roots->field_factor;
+  waves->field_factor = medium->field_factor;
   waves->sign = simd_sign(bx);
-  waves->alfven_factor = waves->sign * roots->inverse_root_d;
+  waves->alfven_factor = waves->sign * medium->inverse_root_d;
 
   /* Equation A16 cancels badly near a degeneracy. But alpha_f alpha_s = a C_perp / split, so the
    * larger and the smaller alpha are in the ratio below, in which nothing cancels. The floor makes
    * the larger one win at the triple point. */
-  const VReal larger = simd_max(0.5f * (split + simd_abs(excess)), (Real)REAL_EPSILON * a2);
+  const VReal larger =
+      simd_max(roots->half_split + simd_abs(roots->half_excess), (Real)REAL_EPSILON * a2);
   const VReal smaller = waves->field_factor * roots->transverse;
-  const VMask magnetic = simd_positive(excess);
+  const VMask magnetic = simd_positive(roots->half_excess);
   waves->alpha_f = simd_select(magnetic, smaller, larger);
   waves->alpha_s = simd_select(magnetic, larger, smaller);
-  const VReal length2 = larger * larger + smaller * smaller;
+  const VReal length2 = simd_fma(larger, larger, smaller * smaller);
   waves->norm = 0.5f / (a2 * length2);
-  waves->inverse_a2 = 2 * length2 * waves->norm;
+  waves->inverse_a2 = (length2 + length2) * waves->norm;
 
   /* Without a transverse field any direction will do. This one is x2 in sweeps along x1 and x1 in
    * sweeps along x2, which keeps the symmetry between the two. */
-  const VMask defined = simd_less(simd_splat(REAL_MIN), transverse2);
+  const VMask defined = simd_less(simd_splat((Real)sqrt(REAL_MIN)), roots->transverse);
   VReal inverse_transverse = simd_select(defined, roots->transverse, simd_splat(1));
   VReal inverse_fast2 = fast2;
   simd_invert_both(&inverse_transverse, &inverse_fast2);
   waves->slow = (waves->field_factor * simd_abs(bx)) * (waves->fast * inverse_fast2);
+  waves->c_ff = waves->fast * waves->alpha_f;
+  waves->c_ss = waves->slow * waves->alpha_s;
   waves->beta_y = simd_select(defined, w.by * inverse_transverse, simd_splat(dir != 1));
   waves->beta_z = simd_select(defined, w.bz * inverse_transverse, simd_splat(dir == 1));
 }
 
-SIMD_INLINE Waves waves_of_state(Eos eos, Prim w, VReal bx, int dir) {
-  const VReal inverse_d = 1 / w.d;
+SIMD_INLINE Waves waves_of_state(Prim w, VReal bx, VReal inverse_d, VReal a2, int dir) {
+  Medium medium = {0};
   WaveRoots roots = {0};
   Waves waves = {0};
-  waves_find_roots(w, bx, inverse_d, eos_sound_speed2(eos, w, inverse_d), &roots);
-  waves_from_roots(w, bx, &roots, dir, &waves);
+  waves_find_medium(inverse_d, a2, &medium);
+  waves_find_roots(w, bx, inverse_d, a2, &roots);
+  waves_from_roots(w, bx, &medium, &roots, dir, &waves);
   return waves;
 }
 
@@ -139,7 +164,7 @@ SIMD_INLINE Packed waves_project(const Waves *waves, Packed jump) {
   const VReal dp = HAS_ENERGY ? dw.p : waves->a2 * dw.d;
   Packed amplitudes = jump; /* Shear waves and scalars are their own amplitudes. */
   if (HAS_ENERGY) {
-    amplitudes.q[WAVE_ENTROPY] = dw.d - dp * waves->inverse_a2;
+    amplitudes.q[WAVE_ENTROPY] = simd_fma(-dp, waves->inverse_a2, dw.d);
   }
   if (!HAS_FIELD) {
     waves_set_pair(&amplitudes, WAVE_FAST, dp, (waves->d * waves->fast) * dw.vx);
@@ -151,15 +176,15 @@ SIMD_INLINE Packed waves_project(const Waves *waves, Packed jump) {
   const VReal b_along = waves->beta_y * dw.by + waves->beta_z * dw.bz;
   const VReal b_across = waves->beta_y * dw.bz - waves->beta_z * dw.by;
 
-  const VReal c_ff = waves->fast * waves->alpha_f; /* Equation A13 */
-  const VReal c_ss = waves->slow * waves->alpha_s;
   const VReal shear = waves->sign * v_along;
   const VReal thermal = waves->inverse_d * dp;
   const VReal magnetic = waves->field_factor * b_along;
-  waves_set_pair(&amplitudes, WAVE_FAST, waves->alpha_f * thermal + waves->alpha_s * magnetic,
-                 c_ff * dw.vx - c_ss * shear);
-  waves_set_pair(&amplitudes, WAVE_SLOW, waves->alpha_s * thermal - waves->alpha_f * magnetic,
-                 c_ss * dw.vx + c_ff * shear);
+  waves_set_pair(&amplitudes, WAVE_FAST,
+                 simd_fma(waves->alpha_f, thermal, waves->alpha_s * magnetic),
+                 simd_fma(-waves->c_ss, shear, waves->c_ff * dw.vx));
+  waves_set_pair(&amplitudes, WAVE_SLOW,
+                 simd_fma(-waves->alpha_f, magnetic, waves->alpha_s * thermal),
+                 simd_fma(waves->c_ss, dw.vx, waves->c_ff * shear));
   waves_set_pair(&amplitudes, WAVE_ALFVEN, waves->alfven_factor * b_across, v_across);
   return amplitudes;
 }
@@ -174,22 +199,21 @@ SIMD_INLINE Packed waves_combine(const Waves *waves, Packed amplitudes) {
     const VReal fast_difference = waves->norm * fast_odd;
     const VReal slow_sum = waves->norm * waves_even(amplitudes, WAVE_SLOW);
     const VReal slow_difference = waves->norm * waves_odd(amplitudes, WAVE_SLOW);
-    const VReal c_ff = waves->fast * waves->alpha_f;
-    const VReal c_ss = waves->slow * waves->alpha_s;
-    dw.d = waves->d * (waves->alpha_f * fast_sum + waves->alpha_s * slow_sum);
-    dw.vx = c_ff * fast_difference + c_ss * slow_difference;
+    dw.d = waves->d * simd_fma(waves->alpha_f, fast_sum, waves->alpha_s * slow_sum);
+    dw.vx = simd_fma(waves->c_ff, fast_difference, waves->c_ss * slow_difference);
     dw.p = waves->a2 * dw.d;
 
-    const VReal v_along = waves->sign * (c_ff * slow_difference - c_ss * fast_difference);
+    const VReal v_along =
+        waves->sign * simd_fma(-waves->c_ss, fast_difference, waves->c_ff * slow_difference);
     const VReal v_across = 0.5f * waves_odd(amplitudes, WAVE_ALFVEN);
-    const VReal b_along =
-        (waves->d * waves->field_factor) * (waves->alpha_s * fast_sum - waves->alpha_f * slow_sum);
+    const VReal b_along = (waves->d * waves->field_factor) *
+                          simd_fma(-waves->alpha_f, slow_sum, waves->alpha_s * fast_sum);
     const VReal b_across =
         (0.5f * waves->d * waves->alfven_factor) * waves_even(amplitudes, WAVE_ALFVEN);
-    dw.vy = waves->beta_y * v_along + waves->beta_z * v_across;
-    dw.vz = waves->beta_z * v_along - waves->beta_y * v_across;
-    dw.by = waves->beta_y * b_along - waves->beta_z * b_across;
-    dw.bz = waves->beta_z * b_along + waves->beta_y * b_across;
+    dw.vy = simd_fma(waves->beta_z, v_across, waves->beta_y * v_along);
+    dw.vz = simd_fma(-waves->beta_y, v_across, waves->beta_z * v_along);
+    dw.by = simd_fma(-waves->beta_z, b_across, waves->beta_y * b_along);
+    dw.bz = simd_fma(waves->beta_y, b_across, waves->beta_z * b_along);
   } else {
     dw.p = 0.5f * fast_even;
     dw.d = dw.p * waves->inverse_a2;

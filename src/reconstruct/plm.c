@@ -59,35 +59,31 @@ SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves
           ? bound_gas(stencil, n, waves_combine(waves, slopes_of_waves(stencil, n, waves)))
           : slopes_of_variables(stencil, n);
   return stencil->tracing == TRACE_ALL
-             ? trace_all(stencil, w, bx, stencil->characteristic ? waves->inverse_d : 1 / w.d,
-                         half_slope)
+             ? trace_all(stencil, w, bx, stencil->media[n].inverse_d, half_slope)
              : (Profile){packed_scale(simd_splat(-1), half_slope), half_slope};
 }
 
 /* Constant arguments give each common method a loop of its own, without the others' branches. */
-SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracing, Packed *lower,
-                            Packed *upper) {
+SIMD_INLINE void faces_with(const Stencil *given, bool characteristic, Tracing tracing,
+                            Packed *lower, Packed *upper) {
+  Stencil stencil = *given;
   RowWaves row;
   stencil.characteristic = characteristic;
   stencil.tracing = tracing;
-  for (int n = -WAVE_STAGES; n < stencil.count; n++) {
-    if (n >= 0) {
-      trace_store(&stencil, n, profile_of(&stencil, n, slopes_waves(&row, n)), &lower[n],
-                  &upper[n]);
-    }
-    if (characteristic || tracing == TRACE_INCOMING) {
-      slopes_find_waves_ahead(&stencil, n, &row);
-    }
+  for (int n = 0; n < stencil.count; n++) {
+    const Waves *waves =
+        characteristic || tracing == TRACE_INCOMING ? slopes_waves(given, n, &row) : NULL;
+    trace_store(&stencil, n, profile_of(&stencil, n, waves), &lower[n], &upper[n]);
   }
 }
 
 static void plm_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
   if (stencil->characteristic && stencil->tracing == TRACE_ALL) {
-    faces_with(*stencil, true, TRACE_ALL, lower, upper);
+    faces_with(stencil, true, TRACE_ALL, lower, upper);
   } else if (!stencil->characteristic && stencil->tracing == TRACE_NONE) {
-    faces_with(*stencil, false, TRACE_NONE, lower, upper);
+    faces_with(stencil, false, TRACE_NONE, lower, upper);
   } else {
-    faces_with(*stencil, stencil->characteristic, stencil->tracing, lower, upper);
+    faces_with(stencil, stencil->characteristic, stencil->tracing, lower, upper);
   }
 }
 

@@ -9,12 +9,9 @@ static void ppm_slopes(const Stencil *given, Packed *slopes) {
   for (int n = 0; n < stencil.count && !stencil.characteristic; n++) {
     packed_store(&slopes[n], slopes_of_variables(&stencil, n));
   }
-  for (int n = -WAVE_STAGES; n < stencil.count && stencil.characteristic; n++) {
-    if (n >= 0) {
-      packed_store(&slopes[n], waves_combine(slopes_waves(&row, n),
-                                             slopes_of_waves(&stencil, n, slopes_waves(&row, n))));
-    }
-    slopes_find_waves_ahead(&stencil, n, &row);
+  for (int n = 0; n < stencil.count && stencil.characteristic; n++) {
+    const Waves *waves = slopes_waves(given, n, &row);
+    packed_store(&slopes[n], waves_combine(waves, slopes_of_waves(&stencil, n, waves)));
   }
 }
 

@@ -60,43 +60,38 @@ SIMD_INLINE void limit(const Packed rises[4], int v, Profile *profile) {
                                     simd_select(falling, simd_max(right, 2 * left), scale * right));
 }
 
-SIMD_INLINE void profiles(Stencil stencil, bool characteristic, Packed *lower, Packed *upper) {
+SIMD_INLINE void profiles(const Stencil *given, bool characteristic, Packed *lower, Packed *upper) {
+  const Stencil stencil = *given;
   RowWaves row;
-  for (int n = characteristic ? -WAVE_STAGES : 0; n < stencil.count; n++) {
-    if (n >= 0) {
-      const Waves *waves = slopes_waves(&row, n);
-      Packed rises[4];
-      for (int m = 0; m < 4; m++) {
-        const Packed rise = stencil_difference(&stencil, n, m - 2);
-        packed_store(&rises[m], characteristic ? waves_project(waves, rise) : rise);
-      }
-      Profile profile;
+  for (int n = 0; n < stencil.count; n++) {
+    const Waves *waves = characteristic ? slopes_waves(given, n, &row) : NULL;
+    Packed rises[4];
+    for (int m = 0; m < 4; m++) {
+      const Packed rise = stencil_difference(&stencil, n, m - 2);
+      packed_store(&rises[m], characteristic ? waves_project(waves, rise) : rise);
+    }
+    Profile profile;
 #pragma GCC unroll 8
-      for (int v = 0; v < NPACKED; v++) {
-        limit(rises, v, &profile);
-      }
-      if (characteristic) {
-        profile =
-            (Profile){waves_combine(waves, profile.lower), waves_combine(waves, profile.upper)};
-      }
-      if (stencil.tracing == TRACE_NONE) {
-        trace_store(&stencil, n, profile, &lower[n], &upper[n]);
-      } else {
-        packed_store(&lower[n], profile.lower);
-        packed_store(&upper[n], profile.upper);
-      }
+    for (int v = 0; v < NPACKED; v++) {
+      limit(rises, v, &profile);
     }
     if (characteristic) {
-      slopes_find_waves_ahead(&stencil, n, &row);
+      profile = (Profile){waves_combine(waves, profile.lower), waves_combine(waves, profile.upper)};
+    }
+    if (stencil.tracing == TRACE_NONE) {
+      trace_store(&stencil, n, profile, &lower[n], &upper[n]);
+    } else {
+      packed_store(&lower[n], profile.lower);
+      packed_store(&upper[n], profile.upper);
     }
   }
 }
 
 static void ppm_cs_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
   if (stencil->characteristic) {
-    profiles(*stencil, true, lower, upper);
+    profiles(stencil, true, lower, upper);
   } else {
-    profiles(*stencil, false, lower, upper);
+    profiles(stencil, false, lower, upper);
   }
   if (stencil->tracing != TRACE_NONE) {
     trace_parabolas(stencil, lower, upper);

@@ -28,6 +28,7 @@ typedef struct {
   Real dt_dx;
   /* Primitive cells, with their neighbours along `dir` as far as the method reaches. */
   const Cell *cells[2 * STENCIL_CENTRE + 1];
+  const Medium *media; /* Of the central cells, if stencil_needs_media(). */
   /* From the method's `slopes`, as far as one less than its reach. */
   const Packed *slopes[2 * STENCIL_CENTRE + 1];
   /* NULL, or what the other directions do: the cells with the change that all their faces share,
@@ -52,6 +53,16 @@ extern const Reconstruction reconstruct_constant;
 extern const Reconstruction reconstruct_plm;
 extern const Reconstruction reconstruct_ppm;
 extern const Reconstruction reconstruct_ppm_cs;
+
+static inline bool stencil_needs_media(bool characteristic, Tracing tracing) {
+  return characteristic || tracing != TRACE_NONE;
+}
+
+SIMD_INLINE void stencil_find_medium(Eos eos, const Cell *cell, Medium *medium) {
+  const Prim w = prim_unpack(cell_along(cell, frame_along(0)));
+  const VReal inverse_d = 1 / w.d;
+  waves_find_medium(inverse_d, eos_sound_speed2(eos, w, inverse_d), medium);
+}
 
 /* The cell `offset` places along the sweep from number n, in the frame of the sweep. */
 SIMD_INLINE Packed stencil_cell(const Stencil *stencil, int n, int offset) {

@@ -4,38 +4,19 @@
 
 #include "reconstruct/reconstruct.h"
 
-/* The waves of a row, on their way through the stages of step 1. */
+/* The waves of a few vectors of a row: so few that they stay in the nearest cache. */
 typedef struct {
-  WaveRoots roots[IN_FLIGHT / 2];
-  Waves waves[2];
+  Waves waves[IN_FLIGHT];
 } RowWaves;
 
-enum { WAVE_STAGES = 3 };
+void slopes_find_waves(const Stencil *stencil, int first, RowWaves *row);
 
-SIMD_INLINE const Waves *slopes_waves(const RowWaves *row, int n) {
-  return &row->waves[n & 1];
-}
-
-/* Takes each of the vectors after number n one stage further, so that the next one's waves are then
- * ready. A loop starts at -WAVE_STAGES, and calls this at the end of each turn. */
-SIMD_INLINE void slopes_find_waves_ahead(const Stencil *stencil, int n, RowWaves *row) {
-#pragma GCC unroll 4
-  for (int stage = WAVE_STAGES - 1; stage >= 0; stage--) {
-    const int m = n + WAVE_STAGES - stage;
-    if (m < 0 || m >= stencil->count) {
-      continue;
-    }
-    const Prim w = prim_unpack(stencil_cell(stencil, m, 0));
-    WaveRoots *roots = &row->roots[(unsigned)m % (IN_FLIGHT / 2)];
-    if (stage == 0) {
-      roots->inverse_d = 1 / w.d;
-    } else if (stage == 1) {
-      waves_find_roots(w, stencil_bx(stencil, m), roots->inverse_d,
-                       eos_sound_speed2(stencil->eos, w, roots->inverse_d), roots);
-    } else {
-      waves_from_roots(w, stencil_bx(stencil, m), roots, stencil->dir, &row->waves[m & 1]);
-    }
+/* Step 1: the waves of vector number n. A loop must ask for each in turn. */
+SIMD_INLINE const Waves *slopes_waves(const Stencil *stencil, int n, RowWaves *row) {
+  if ((unsigned)n % IN_FLIGHT == 0) {
+    slopes_find_waves(stencil, n, row);
   }
+  return &row->waves[(unsigned)n % IN_FLIGHT];
 }
 
 /* Keeps half a slope between 0 and the smaller one-sided difference. That makes it 0 where the two

@@ -60,12 +60,8 @@ SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, 
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
   RowWaves row;
-  for (int n = -WAVE_STAGES; n < stencil.count; n++) {
-    if (n >= 0) {
-      trace_cells(&stencil, n, slopes_waves(&row, n), &lower[n], &upper[n]);
-    }
-    if (stencil.tracing != TRACE_NONE) {
-      slopes_find_waves_ahead(&stencil, n, &row);
-    }
+  for (int n = 0; n < stencil.count; n++) {
+    const Waves *waves = stencil.tracing == TRACE_NONE ? NULL : slopes_waves(given, n, &row);
+    trace_cells(&stencil, n, waves, &lower[n], &upper[n]);
   }
 }

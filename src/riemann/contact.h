@@ -27,9 +27,9 @@ SIMD_INLINE Contact contact_of(Eos eos, Prim left, Prim right, VReal bx, Fan fan
   const VReal speed =
       inverse_mass *
       (HAS_ENERGY ? (mass_right * right.vx - mass_left * left.vx) + (pressure_left - pressure_right)
-                  : mass_right * fan.left - mass_left * fan.right);        /* Equation 38 */
-  const VReal behind_left = pressure_left + mass_left * (speed - left.vx); /* Equation 23 */
-  const VReal behind_right = pressure_right + mass_right * (speed - right.vx);
+                  : mass_right * fan.left - mass_left * fan.right);              /* Equation 38 */
+  const VReal behind_left = simd_fma(mass_left, speed - left.vx, pressure_left); /* Equation 23 */
+  const VReal behind_right = simd_fma(mass_right, speed - right.vx, pressure_right);
   const VReal pressure = HAS_ENERGY
                              ? 0.5f * (behind_left + behind_right)
                              : (fan.right * behind_left - fan.left * behind_right) * inverse_fan;
@@ -62,8 +62,8 @@ SIMD_INLINE Upwind contact_upwind(Eos eos, Prim left, Prim right, VReal bx, Fan 
 
 /* Equation 48 times (S - S_M), without its magnetic terms. */
 SIMD_INLINE VReal contact_energy_balance(const Upwind *side, Contact contact) {
-  return (side->wave_speed - side->w.vx) * side->energy +
-         (contact.total_pressure * contact.speed - side->total_pressure * side->w.vx);
+  return simd_fma(side->wave_speed - side->w.vx, side->energy,
+                  contact.total_pressure * contact.speed - side->total_pressure * side->w.vx);
 }
 
 /* The flux at the face. The jump conditions hold across every wave of the fan, so the flux of an

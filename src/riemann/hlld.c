@@ -45,7 +45,7 @@ SIMD_INLINE void cross_fast_waves(VReal vx_left, VReal vx_right, VReal bx, Middl
   for (int side = 0; side < 2; side++) {
     /* This vanishes where the fast wave is also an Alfven wave, and then nothing turns. */
     const VReal denominator =
-        (side ? contact.mass_right : contact.mass_left) * width[side] - bx * bx;
+        simd_fma(side ? contact.mass_right : contact.mass_left, width[side], -(bx * bx));
     distinct[side] = simd_less(1e-4f * (bx * bx), simd_abs(denominator));
     safe[side] = simd_select(distinct[side], denominator, simd_splat(1));
     inverse[side] = width[side] * safe[side];
@@ -62,9 +62,9 @@ SIMD_INLINE void cross_fast_waves(VReal vx_left, VReal vx_right, VReal bx, Middl
 /* Equations 44 to 47: the transverse velocity and field behind a fast wave. */
 SIMD_INLINE Prim star_state(Prim w, VReal bx, VReal mass, VReal turn) {
   const VReal deflection = bx * turn;
-  const VReal compression = 1 + mass * turn;
-  w.vy -= deflection * w.by;
-  w.vz -= deflection * w.bz;
+  const VReal compression = simd_fma(mass, turn, simd_splat(1));
+  w.vy = simd_fma(-deflection, w.by, w.vy);
+  w.vz = simd_fma(-deflection, w.bz, w.vz);
   w.by *= compression;
   w.bz *= compression;
   return w;
@@ -78,10 +78,10 @@ SIMD_INLINE Prim double_star_state(Prim left, Prim right, VReal sign, const Midd
   const VReal v_per_b = sign * inverse_sum;
   const VReal b_per_v = (middle->left.root_d * middle->right.root_d) * v_per_b;
   Prim w = left;
-  w.vy = (weight_left * left.vy + weight_right * right.vy) + v_per_b * (right.by - left.by);
-  w.vz = (weight_left * left.vz + weight_right * right.vz) + v_per_b * (right.bz - left.bz);
-  w.by = (weight_left * right.by + weight_right * left.by) + b_per_v * (right.vy - left.vy);
-  w.bz = (weight_left * right.bz + weight_right * left.bz) + b_per_v * (right.vz - left.vz);
+  w.vy = simd_fma(v_per_b, right.by - left.by, weight_left * left.vy + weight_right * right.vy);
+  w.vz = simd_fma(v_per_b, right.bz - left.bz, weight_left * left.vz + weight_right * right.vz);
+  w.by = simd_fma(b_per_v, right.vy - left.vy, weight_left * right.by + weight_right * left.by);
+  w.bz = simd_fma(b_per_v, right.vz - left.vz, weight_left * right.bz + weight_right * left.bz);
   return w;
 }
 
@@ -109,11 +109,12 @@ SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, const Middle 
   inner.d = side.mass * inverse_width;
   inner.vx = contact.speed;
 
-  const VReal work =
-      bx * (side.w.vx - contact.speed) + (transverse_v_dot_b(side.w) - transverse_v_dot_b(star));
-  const VReal star_energy = (contact_energy_balance(&side, contact) + bx * work) * inverse_width;
+  const VReal work = simd_fma(bx, side.w.vx - contact.speed,
+                              transverse_v_dot_b(side.w) - transverse_v_dot_b(star));
+  const VReal star_energy =
+      simd_fma(bx, work, contact_energy_balance(&side, contact)) * inverse_width;
   const VReal energy = /* Equation 63 */
-      star_energy + (sign * root_d) * (transverse_v_dot_b(star) - transverse_v_dot_b(inner));
+      simd_fma(sign * root_d, transverse_v_dot_b(star) - transverse_v_dot_b(inner), star_energy);
   return contact_flux(&side, contact, bx, inner, energy);
 }
 

@@ -79,7 +79,8 @@ SIMD_INLINE Cons flux_of(const RiemannRow *row, int n, const RoeAverage *mean, c
 
 typedef struct {
   RoeAverage means[ROW_MAX];
-  WaveRoots roots[ROW_MAX];
+  Medium media[IN_FLIGHT];
+  WaveRoots roots[IN_FLIGHT];
   Waves waves[ROW_MAX];
   VMask *doubtful;
 } Work;
@@ -89,15 +90,18 @@ enum { STAGES = 4 };
 SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *context) {
   Work *work = context;
   RoeAverage *mean = &work->means[n];
+  Medium *medium = &work->media[(unsigned)n % IN_FLIGHT];
+  WaveRoots *roots = &work->roots[(unsigned)n % IN_FLIGHT];
   switch (stage) {
   case 0:
     *mean = roe_average(row->eos, prim_load(&row->left[n]), prim_load(&row->right[n]));
     break;
   case 1:
-    waves_find_roots(mean->w, riemann_bx(row, n), mean->inverse_d, mean->a2, &work->roots[n]);
+    waves_find_medium(mean->inverse_d, mean->a2, medium);
+    waves_find_roots(mean->w, riemann_bx(row, n), mean->inverse_d, mean->a2, roots);
     break;
   case 2:
-    waves_from_roots(mean->w, riemann_bx(row, n), &work->roots[n], row->dir, &work->waves[n]);
+    waves_from_roots(mean->w, riemann_bx(row, n), medium, roots, row->dir, &work->waves[n]);
     break;
   default:
     riemann_store(row, n, flux_of(row, n, mean, &work->waves[n], &work->doubtful[n]));

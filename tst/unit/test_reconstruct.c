@@ -53,8 +53,10 @@ static Cell cell_of(Packed packed, VReal bx, Frame frame) {
 }
 
 /* A stencil about cell `centre`, with null pointers beyond `reach`. */
-static Stencil stencil_about(const Line *line, const Cell cells[WIDTH], int centre, int reach) {
+static Stencil stencil_about(const Line *line, const Cell cells[WIDTH], const Medium media[WIDTH],
+                             int centre, int reach) {
   Stencil stencil = line->settings;
+  stencil.media = &media[centre];
   for (int offset = -reach; offset <= reach; offset++) {
     stencil.cells[STENCIL_CENTRE + offset] = &cells[centre + offset];
   }
@@ -64,14 +66,16 @@ static Stencil stencil_about(const Line *line, const Cell cells[WIDTH], int cent
 static Faces reconstruct(const Line *line) {
   const Reconstruction *method = line->method;
   Cell cells[WIDTH];
+  Medium media[WIDTH];
   for (int n = 0; n < WIDTH; n++) {
     cells[n] = cell_of(line->w[n], line->bx, frame_along(line->settings.dir));
+    stencil_find_medium(line->settings.eos, &cells[n], &media[n]);
   }
   Packed slopes[WIDTH];
-  Stencil stencil = stencil_about(line, cells, STENCIL_CENTRE, method->reach);
+  Stencil stencil = stencil_about(line, cells, media, STENCIL_CENTRE, method->reach);
   for (int offset = 1 - method->reach; method->slopes && offset < method->reach; offset++) {
     const int n = STENCIL_CENTRE + offset;
-    const Stencil neighbours = stencil_about(line, cells, n, 1);
+    const Stencil neighbours = stencil_about(line, cells, media, n, 1);
     method->slopes(&neighbours, &slopes[n]);
     stencil.slopes[n] = &slopes[n];
   }

@@ -88,10 +88,7 @@ static void test_conversions(Eos eos, State state) {
 /* Roe's waves add up to the jump in U, and times their speeds to the jump in F, however large. */
 static void test_roe_property(Eos eos, Prim left, Prim right, VReal bx, int dir) {
   const RoeAverage mean = roe_average(eos, left, right);
-  WaveRoots roots = {0};
-  Waves waves = {0};
-  waves_find_roots(mean.w, bx, mean.inverse_d, mean.a2, &roots);
-  waves_from_roots(mean.w, bx, &roots, dir, &waves);
+  const Waves waves = waves_of_state(mean.w, bx, mean.inverse_d, mean.a2, dir);
   const Packed speeds = waves_speeds(&waves, mean.w.vx, bx);
   Packed amplitudes = waves_project(&waves, roe_average_jump(&mean, left, right));
 
@@ -119,7 +116,9 @@ int main(void) {
       const int dir = trial % 3;
       const Eos eos = draw_eos();
       const State state = draw_state(eos, kind);
-      const Waves waves = waves_of_state(eos, state.w, state.bx, dir);
+      const VReal inverse_d = 1 / state.w.d;
+      const Waves waves = waves_of_state(state.w, state.bx, inverse_d,
+                                         eos_sound_speed2(eos, state.w, inverse_d), dir);
       test_completeness(&waves);
       test_eigenvectors(eos, state, &waves);
       test_order_of_speeds(eos, state, &waves);

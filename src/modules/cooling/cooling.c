@@ -175,7 +175,7 @@ SIMD_INLINE Prim cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells
   Prim w = eos_primitive(eos, u, cell_field(&cell, 2));
   const VReal after = cooling->own ? pressure_after_own(cooling, gas, w, lanes, dt)
                                    : pressure_after_curve(cooling, w, dt);
-  const VReal bulk = eos_bulk_energy(w, u, cell_field(&cell, 2));
+  const VReal bulk = 0.5f * eos_twice_bulk_energy(w, u, cell_field(&cell, 2));
   const VReal energy = bulk + simd_max(LEAST_HEAT_SHARE * bulk, eos.inverse_gamma_1 * after);
   for (int lane = 0; lane < lanes; lane++) {
     if (simd_lane(after, lane) != simd_lane(w.p, lane)) {
