@@ -79,16 +79,17 @@ SIMD_INLINE VReal overshoot(VReal vx, VReal below, VReal above) {
                     simd_select(simd_positive(vx), below, above));
 }
 
-void drift_find(Tile *tile, int dir, Row row) {
-  const Row at = tile_step(tile, row, dir, -1);
-  if (!row_in(tile->drift[dir].range, at)) {
-    return;
-  }
-  const bool pulled = tile->task.gravity;
-  VReal weight[ROW_MAX];
-  if (pulled) {
-    forces_find_weight(tile, &tile->predictor, &tile->cells, 0.5f, dir, at, weight);
-  }
+typedef struct {
+  const Tile *tile;
+  Row row;
+  const VReal *weight; /* Or NULL. */
+} Work;
+
+SIMD_INLINE void drift_gas(int dir, void *context) {
+  const Work *work = context;
+  const Tile *tile = work->tile;
+  const Row at = work->row;
+  const VReal *weight = work->weight;
   const Frame frame = frame_along(dir);
   const Eos eos = tile->eos;
   const Cell *cells = ring_row(&tile->cells, at);
@@ -105,7 +106,7 @@ void drift_find(Tile *tile, int dir, Row row) {
     const Prim w = prim_unpack(cell_along(&cells[n], frame));
     const Packed du = packed_scale(half_dt_dx, packed_subtract(flux_below[n], flux_above[n]));
     const VReal stretch = HAS_FIELD ? half_dt_dx * (bx_above[n] - bx_below[n]) : simd_splat(0);
-    VReal drag = pulled ? weight[n] : simd_splat(0);
+    VReal drag = weight ? weight[n] : simd_splat(0);
     if (HAS_FIELD) {
       drag =
           simd_fma(half_dt_dx, unresolved(surplus_below[n].stress, surplus_above[n].stress), drag);
@@ -117,8 +118,21 @@ void drift_find(Tile *tile, int dir, Row row) {
     }
     cell_store(&drift[n], frame, prim_pack(dw), -w.vx * stretch);
   }
+}
+
+void drift_find(Tile *tile, int dir, Row row) {
+  const Row at = tile_step(tile, row, dir, -1);
+  if (!row_in(tile->drift[dir].range, at)) {
+    return;
+  }
+  const bool pulled = tile_is_pulled(tile, dir);
+  VReal weight[ROW_MAX];
+  if (pulled) {
+    forces_find_weight(tile, &tile->predictor, &tile->cells, 0.5f, dir, at, weight);
+  }
+  frame_run(dir, drift_gas, &(Work){tile, at, pulled ? weight : NULL});
   if (NSCALARS > 0) {
-    drift_scalars(tile, dir, at, drift);
+    drift_scalars(tile, dir, at, ring_row(&tile->drift[dir], at));
   }
 }
 

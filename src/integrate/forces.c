@@ -8,7 +8,7 @@ static const Atmosphere *atmospheres_of(const Tile *tile, const Ring *cells, int
 }
 
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
-  if (!tile->task.gravity || !row_in(pass->lower[dir].range, row)) {
+  if (!tile_is_pulled(tile, dir) || !row_in(pass->lower[dir].range, row)) {
     return;
   }
   const Gravity *gravity = ring_row(&tile->gravity, row);
@@ -59,6 +59,9 @@ void forces_add_gravity(Tile *tile, const Pass *pass, const Ring *cells, Real fr
   const Real half_span = 0.5f * fraction * (Real)tile->task.dt;
   const int count = tile->count;
   for (int dir = 0; dir < tile->ndim; dir++) {
+    if (!tile_is_pulled(tile, dir)) {
+      continue;
+    }
     const Packed *flux_below = ring_row(&pass->flux[dir], row);
     const Packed *flux_above = tile_view(tile, &pass->flux[dir], row, dir, 1);
     Fluid *change = tile->change[dir];

@@ -41,7 +41,7 @@ typedef struct {
   FaceEmf *emf;
 } Sides;
 
-SIMD_INLINE Sides sides_of(const Tile *tile, int dir, Row row) {
+SIMD_INLINE Sides sides_of(const Tile *tile, int dir, Row row, bool pulled) {
   Sides sides = {.frame = frame_along(dir),
                  .bx = HAS_FIELD ? ring_row(&tile->faces[dir], row) : NULL,
                  .half_dt = (Real)(0.5 * tile->task.dt),
@@ -50,10 +50,10 @@ SIMD_INLINE Sides sides_of(const Tile *tile, int dir, Row row) {
                  .emf = HAS_FIELD ? ring_row(&tile->face_emfs[dir], row) : NULL};
   for (int side = 0; side < 2; side++) {
     sides.cells[side] = tile_view(tile, &tile->cells, row, dir, side - 1);
-    if (tile->task.gravity) {
+    if (pulled) {
       sides.gravity[side] = tile_view(tile, &tile->gravity, row, dir, side - 1);
     }
-    if (hydrostatic_along(tile, dir)) {
+    if (pulled && hydrostatic_along(tile, dir)) {
       sides.atmosphere[side] =
           tile_view(tile, hydrostatic_ring(tile, &tile->cells), row, dir, side - 1);
     }
@@ -108,10 +108,15 @@ SIMD_INLINE void store_flux(const Sides *sides, int n, Cons flux) {
   }
 }
 
-/* Blends in the Riemann solver, for the vectors of a row whose numbers are in `picked`. */
-static void solve_rough_faces(const Tile *tile, int dir, Row row, const int *picked, int count,
-                              const VReal *roughness) {
-  const Sides sides = sides_of(tile, dir, row);
+/* Blends in the Riemann solver, for just the vectors of a row that have a rough face. */
+static void solve_rough_faces(const Tile *tile, int dir, Row row, const VReal *roughness) {
+  const Sides sides = sides_of(tile, dir, row, tile_is_pulled(tile, dir));
+  int picked[ROW_MAX];
+  int count = 0;
+  for (int n = 0; n < tile->count; n++) {
+    picked[count] = n;
+    count += simd_any(simd_less(simd_splat(smooth), roughness[n]));
+  }
   Packed states[2][ROW_MAX];
   VReal bx[ROW_MAX];
   Packed solved[ROW_MAX];
@@ -160,14 +165,22 @@ SIMD_INLINE VReal entropy_surplus(Eos eos, Prim mean, Prim jump, VReal inverse_p
   return (speed * simd_fma_by(-0.5f * dt_dx, speed, simd_splat(0.5f))) * entropy;
 }
 
-/* Gives every face its flux as if it were smooth. Lists the vectors with rough faces in `picked`,
- * and returns their number. */
-SIMD_INLINE int find_smooth_fluxes(Tile *tile, Sides sides, VReal *roughness, int *picked) {
+/* A row of faces in hand. */
+typedef struct {
+  Tile *tile;
+  Row row;
+  VReal roughness[ROW_MAX];
+  VMask any_rough;
+} Work;
+
+/* Gives every face its flux as if it were smooth. */
+SIMD_INLINE void find_smooth_fluxes(Work *work, Sides sides) {
+  const Tile *tile = work->tile;
   const Eos eos = tile->eos;
   const Real dt_dx = tile->dt_dx[sides.frame.x];
   const bool hlld = HAS_FIELD && tile->task.method->solver->lumps_slow_waves;
   const int count = tile->count;
-  int picked_count = 0;
+  VReal roughest = simd_splat(0);
   for (int n = 0; n < count; n++) {
     const Packed left = prim_pack(state_beside(&sides, 0, n));
     const Packed right = prim_pack(state_beside(&sides, 1, n));
@@ -177,31 +190,42 @@ SIMD_INLINE int find_smooth_fluxes(Tile *tile, Sides sides, VReal *roughness, in
     VReal inverse_d = mean.d;
     VReal inverse_p = eos_pressure(eos, mean);
     simd_invert_both(&inverse_d, &inverse_p);
-    roughness[n] = roughness_of(mean, jump, inverse_d, inverse_p);
-    picked[picked_count] = n;
-    picked_count += simd_any(simd_less(simd_splat(smooth), roughness[n]));
-    sides.surplus[n].mass =
-        HAS_ENERGY ? entropy_surplus(eos, mean, jump, inverse_p, dt_dx) : simd_splat(0);
+    work->roughness[n] = roughness_of(mean, jump, inverse_d, inverse_p);
+    roughest = simd_max(work->roughness[n], roughest);
+    if (HAS_ENERGY) {
+      sides.surplus[n].mass = entropy_surplus(eos, mean, jump, inverse_p, dt_dx);
+    }
 
     const Jacobian a = waves_jacobian(eos, mean, bx, inverse_d, -0.5f * dt_dx);
     Prim w = prim_unpack(waves_advance(&a, prim_pack(jump), prim_pack(mean)));
-    sides.surplus[n].stress =
-        hlld ? follow_hlld(eos, mean, bx, jump, &a, 0.5f * dt_dx, &w.vx) : simd_splat(0);
+    if (HAS_FIELD) {
+      sides.surplus[n].stress =
+          hlld ? follow_hlld(eos, mean, bx, jump, &a, 0.5f * dt_dx, &w.vx) : simd_splat(0);
+    }
     store_flux(&sides, n, eos_flux(eos, w, bx));
-    prefetch_some(&tile->prefetch);
   }
-  return picked_count;
+  work->any_rough = simd_less(simd_splat(smooth), roughest);
+}
+
+SIMD_INLINE void find_weightless_fluxes(int dir, void *context) {
+  Work *work = context;
+  find_smooth_fluxes(work, sides_of(work->tile, dir, work->row, false));
 }
 
 void lax_wendroff_fluxes(Tile *tile, int dir, Row row) {
   if (!row_in(tile->predictor.flux[dir].range, row)) {
     return;
   }
-  VReal roughness[ROW_MAX];
-  int picked[ROW_MAX];
-  const int count = find_smooth_fluxes(tile, sides_of(tile, dir, row), roughness, picked);
-  if (count > 0) {
-    solve_rough_faces(tile, dir, row, picked, count, roughness);
+  Work work;
+  work.tile = tile;
+  work.row = row;
+  if (tile_is_pulled(tile, dir)) {
+    find_smooth_fluxes(&work, sides_of(tile, dir, row, true));
+  } else {
+    frame_run(dir, find_weightless_fluxes, &work);
+  }
+  if (simd_any(work.any_rough)) {
+    solve_rough_faces(tile, dir, row, work.roughness);
   }
 }
 

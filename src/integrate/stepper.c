@@ -57,6 +57,7 @@ Task stepper_task(const Stepper *stepper, int n) {
                 .time = mesh->time,
                 .dt = mesh->dt,
                 .gravity = stepper->pulls ? stepper->gravity[n] : NULL,
+                .pulls = stepper->pulls,
                 .balanced = stepper->method->well_balanced ? stepper->pulls : 0,
                 .surface = correction_surface(&stepper->correction, n),
                 .unchecked = correction_changes(&stepper->correction, n),

@@ -50,7 +50,8 @@ typedef struct {
   GridS *next;
   double time, dt;
   const Real *gravity; /* The members of a Gravity for each cell, or NULL. */
-  unsigned balanced;   /* A bit for each direction in which gravity is well-balanced. */
+  unsigned pulls;      /* A bit for each direction in which it has a slope. */
+  unsigned balanced;   /* The same, where it is also well-balanced. */
   const Real *marks;   /* Positive for each cell to be redone at first order; or NULL. */
   Surface *surface;    /* Where to keep the fluxes and emfs on the block's sides; or NULL. */
   bool unchecked;      /* The new cells will be changed, and checked only then. */
@@ -139,6 +140,10 @@ void tile_sweep(Tile *tile, void (*visit)(Tile *, Row));
 
 /* Runs `lay_out`, which adds the rings, with an arena that is large enough. */
 void tile_lay_out(Tile *tile, void (*lay_out)(Tile *));
+
+static inline bool tile_is_pulled(const Tile *tile, int dir) {
+  return tile->task.pulls >> dir & 1;
+}
 
 /* The box with `cells` more on every active side. */
 static inline Box tile_grown(const Tile *tile, int cells) {

@@ -132,9 +132,15 @@ SIMD_INLINE void store_row(const VReal *from, int width, int count, Real *to, in
     const int v = int_max(int_min(start, length - LANES), 0);
     VReal square[LANES];
     for (int m = 0; m < LANES; m++) {
-      square[m] = from[int_min(v + m, length - 1)];
+      square[m] = from[length < LANES ? int_min(m, length - 1) : v + m];
     }
     simd_transpose(square);
+    if (v >= first && (LANES - 1) * length + v + LANES <= end && length >= LANES) {
+      for (int lane = 0; lane < LANES; lane++) {
+        simd_store(to + lane * length + v, square[lane]);
+      }
+      continue;
+    }
     for (int lane = 0; lane < LANES; lane++) {
       const int at = lane * length + v;
       if (at >= first && at + LANES <= end && length >= LANES) {

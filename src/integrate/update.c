@@ -125,8 +125,8 @@ static void record_failures(Tile *tile, Row row, int n, VMask failed) {
 }
 
 /* Is |vx| + C_f below `most` beyond doubt? It takes no roots: d C_f^2 is the larger zero of the
- * quadratic of equation A10, and the margins exceed any round-off. */
-SIMD_INLINE VMask is_slower(Eos eos, Prim w, VReal bx, VReal most) {
+ * quadratic of equation A10, and the margins exceed any round-off. `sum` is d a^2 + B^2. */
+SIMD_INLINE VMask is_slower(Eos eos, Prim w, VReal bx, VReal sum, VReal most) {
   const Real margin = 64 * REAL_EPSILON;
   const VReal room = simd_max((1 - margin) * most - simd_abs(w.vx), simd_splat(0));
   const VReal x = w.d * room * room;
@@ -134,14 +134,13 @@ SIMD_INLINE VMask is_slower(Eos eos, Prim w, VReal bx, VReal most) {
   if (!HAS_FIELD) {
     return simd_less(stiffness, x);
   }
-  const VReal sum = stiffness + (bx * bx + eos_transverse_field2(w));
   return simd_and(simd_less(sum, x + x),
-                  simd_less(sum * x, (1 - margin) * (x * x) + stiffness * (bx * bx)));
+                  simd_less(sum * x, simd_fma((1 - margin) * x, x, stiffness * (bx * bx))));
 }
 
 /* Raises the tile's largest signal speed along `dir`, which all lanes hold, to that of some cells.
  */
-SIMD_INLINE void note_speeds(Tile *tile, const Cell *w, VMask counted, int dir) {
+static void note_speeds(Tile *tile, const Cell *w, VMask counted, int dir) {
   const Prim along = prim_unpack(cell_along(w, frame_along(dir)));
   const VReal speed = simd_abs(along.vx) + eos_fast_speed(tile->eos, along, cell_field(w, dir));
   VReal most = simd_max(simd_select(counted, speed, simd_splat(0)), tile->speed[dir]);
@@ -151,14 +150,27 @@ SIMD_INLINE void note_speeds(Tile *tile, const Cell *w, VMask counted, int dir) 
   tile->speed[dir] = most;
 }
 
+/* For cells that have failed, or that may be the fastest so far. */
+static void look_closely(Tile *tile, Row row, int n, const Cell *cell, VMask good) {
+  const VMask inside = simd_positive(tile->inside[n]);
+  Cell w;
+  eos_cell_primitive(tile->eos, cell, &w);
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    note_speeds(tile, &w, simd_and(inside, good), dir);
+  }
+  if (simd_any(simd_and(inside, simd_not(good)))) {
+    record_failures(tile, row, n, simd_and(inside, simd_not(good)));
+  }
+}
+
 /* Notes the cells that are not physical or not finite, and the signal speeds of the others, from
  * which the next time step comes (section 6.1, step 11). */
-static void check_cells(Tile *tile, Row row, const Cell *cells) {
+SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim) {
   const Eos eos = tile->eos;
   const int count = tile->count;
-  const int ndim = tile->ndim;
   const Vector dx = tile->task.old->domain->dx;
   const Real aspect[2] = {(Real)(dx.x / dx.y), (Real)(dx.x / dx.z)};
+  VReal most_flow2 = tile->flow2;
   for (int n = 0; n < count; n++) {
     Cell w;
     eos_cell_primitive(eos, &cells[n], &w);
@@ -169,23 +181,30 @@ static void check_cells(Tile *tile, Row row, const Cell *cells) {
     const VMask good =
         simd_and(eos_cell_is_physical(&w), simd_less(simd_abs(sum), simd_splat(REAL_MAX)));
     const VMask inside = simd_positive(tile->inside[n]);
-    for (int dir = 0; dir < 3; dir++) {
-      const VMask slower = is_slower(eos, prim_unpack(cell_along(&w, frame_along(dir))),
-                                     cell_field(&w, dir), tile->speed[dir]);
-      if (dir < ndim && simd_any(simd_and(simd_and(inside, good), simd_not(slower)))) {
-        note_speeds(tile, &w, simd_and(inside, good), dir);
-      }
+    const Prim any = prim_unpack(cell_along(&w, frame_along(2)));
+    const VReal modulus = eos_stiffness(eos, any) + eos_field2(any, cell_field(&w, 2));
+    VMask plain = good;
+    for (int dir = 0; dir < ndim; dir++) {
+      plain = simd_and(plain, is_slower(eos, prim_unpack(cell_along(&w, frame_along(dir))),
+                                        cell_field(&w, dir), modulus, tile->speed[dir]));
     }
     if (ndim == 3) {
-      const VReal *v = &w.q[CONS_M];
-      const VReal flow2 =
-          (v[0] * v[0] + simd_square(aspect[0] * v[1])) + simd_square(aspect[1] * v[2]);
-      tile->flow2 =
-          simd_max(simd_select(simd_and(inside, good), flow2, simd_splat(0)), tile->flow2);
+      const VReal v[3] = {w.q[CONS_M], aspect[0] * w.q[CONS_M + 1], aspect[1] * w.q[CONS_M + 2]};
+      const VReal flow2 = simd_dot(v[2], v[0], v[1], v[2], v[0], v[1]);
+      most_flow2 = simd_max(simd_select(simd_and(inside, good), flow2, simd_splat(0)), most_flow2);
     }
-    if (simd_any(simd_and(inside, simd_not(good)))) {
-      record_failures(tile, row, n, simd_and(inside, simd_not(good)));
+    if (simd_any(simd_and(inside, simd_not(plain)))) {
+      look_closely(tile, row, n, &cells[n], good);
     }
+  }
+  tile->flow2 = most_flow2;
+}
+
+static void check_cells(Tile *tile, Row row, const Cell *cells) {
+  if (tile->ndim == 3) {
+    check_cells_in(tile, row, cells, 3);
+  } else {
+    check_cells_in(tile, row, cells, tile->ndim);
   }
 }
 

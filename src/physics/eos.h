@@ -8,12 +8,12 @@
 /* A Gas with its derived constants, in working precision. */
 typedef struct {
   Real gamma, gamma_1, inverse_gamma_1; /* gamma_1 is gamma - 1. */
-  Real iso_csound2;
+  Real iso_csound, iso_csound2;
 } Eos;
 
 static inline Eos eos_of(const Gas *gas) {
   return (Eos){(Real)gas->gamma, (Real)(gas->gamma - 1),
-               (Real)(HAS_ENERGY ? 1 / (gas->gamma - 1) : 0),
+               (Real)(HAS_ENERGY ? 1 / (gas->gamma - 1) : 0), (Real)gas->iso_csound,
                (Real)(gas->iso_csound * gas->iso_csound)};
 }
 
@@ -160,7 +160,7 @@ SIMD_INLINE VReal eos_fast_modulus(Eos eos, Prim w, VReal bx) {
 /* The fast magnetosonic speed along x, which without a field is the sound speed. */
 SIMD_INLINE VReal eos_fast_speed(Eos eos, Prim w, VReal bx) {
   if (!(HAS_FIELD || HAS_ENERGY)) {
-    return simd_sqrt(simd_splat(eos.iso_csound2));
+    return simd_splat(eos.iso_csound);
   }
   return simd_sqrt(eos_fast_modulus(eos, w, bx) * (1 / w.d));
 }

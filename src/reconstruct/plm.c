@@ -64,26 +64,39 @@ SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves
 }
 
 /* Constant arguments give each common method a loop of its own, without the others' branches. */
-SIMD_INLINE void faces_with(const Stencil *given, bool characteristic, Tracing tracing,
-                            Packed *lower, Packed *upper) {
-  Stencil stencil = *given;
-  RowWaves row;
+SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracing,
+                            const StencilWork *work) {
+  Packed *lower = work->lower;
+  Packed *upper = work->upper;
   stencil.characteristic = characteristic;
   stencil.tracing = tracing;
+  const bool needs_waves = characteristic || tracing == TRACE_INCOMING;
+  RowWaves row;
+  if (needs_waves) {
+    slopes_start(&stencil, &row);
+  }
   for (int n = 0; n < stencil.count; n++) {
-    const Waves *waves =
-        characteristic || tracing == TRACE_INCOMING ? slopes_waves(given, n, &row) : NULL;
+    const Waves *waves = needs_waves ? slopes_waves(&stencil, n, &row) : NULL;
     trace_store(&stencil, n, profile_of(&stencil, n, waves), &lower[n], &upper[n]);
   }
 }
 
+SIMD_INLINE void faces_for_ctu(int dir, void *work) {
+  faces_with(stencil_along(work, dir), true, TRACE_ALL, work);
+}
+
+SIMD_INLINE void faces_for_vl(int dir, void *work) {
+  faces_with(stencil_along(work, dir), false, TRACE_NONE, work);
+}
+
 static void plm_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
+  StencilWork work = {stencil, lower, upper};
   if (stencil->characteristic && stencil->tracing == TRACE_ALL) {
-    faces_with(stencil, true, TRACE_ALL, lower, upper);
+    frame_run(stencil->dir, faces_for_ctu, &work);
   } else if (!stencil->characteristic && stencil->tracing == TRACE_NONE) {
-    faces_with(stencil, false, TRACE_NONE, lower, upper);
+    frame_run(stencil->dir, faces_for_vl, &work);
   } else {
-    faces_with(stencil, stencil->characteristic, stencil->tracing, lower, upper);
+    faces_with(*stencil, stencil->characteristic, stencil->tracing, &work);
   }
 }
 

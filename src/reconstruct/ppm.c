@@ -9,8 +9,11 @@ static void ppm_slopes(const Stencil *given, Packed *slopes) {
   for (int n = 0; n < stencil.count && !stencil.characteristic; n++) {
     packed_store(&slopes[n], slopes_of_variables(&stencil, n));
   }
+  if (stencil.characteristic) {
+    slopes_start(&stencil, &row);
+  }
   for (int n = 0; n < stencil.count && stencil.characteristic; n++) {
-    const Waves *waves = slopes_waves(given, n, &row);
+    const Waves *waves = slopes_waves(&stencil, n, &row);
     packed_store(&slopes[n], waves_combine(waves, slopes_of_waves(&stencil, n, waves)));
   }
 }

@@ -63,8 +63,11 @@ SIMD_INLINE void limit(const Packed rises[4], int v, Profile *profile) {
 SIMD_INLINE void profiles(const Stencil *given, bool characteristic, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
   RowWaves row;
+  if (characteristic) {
+    slopes_start(&stencil, &row);
+  }
   for (int n = 0; n < stencil.count; n++) {
-    const Waves *waves = characteristic ? slopes_waves(given, n, &row) : NULL;
+    const Waves *waves = characteristic ? slopes_waves(&stencil, n, &row) : NULL;
     Packed rises[4];
     for (int m = 0; m < 4; m++) {
       const Packed rise = stencil_difference(&stencil, n, m - 2);

@@ -54,6 +54,18 @@ extern const Reconstruction reconstruct_plm;
 extern const Reconstruction reconstruct_ppm;
 extern const Reconstruction reconstruct_ppm_cs;
 
+/* The arguments of a kernel that frame_run() calls. */
+typedef struct {
+  const Stencil *stencil;
+  Packed *lower, *upper;
+} StencilWork;
+
+SIMD_INLINE Stencil stencil_along(const StencilWork *work, int dir) {
+  Stencil stencil = *work->stencil;
+  stencil.dir = dir;
+  return stencil;
+}
+
 static inline bool stencil_needs_media(bool characteristic, Tracing tracing) {
   return characteristic || tracing != TRACE_NONE;
 }

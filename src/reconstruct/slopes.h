@@ -2,21 +2,46 @@
 #ifndef ATHENA_RECONSTRUCT_SLOPES_H
 #define ATHENA_RECONSTRUCT_SLOPES_H
 
+#include "base/box.h"
 #include "reconstruct/reconstruct.h"
 
-/* The waves of a few vectors of a row: so few that they stay in the nearest cache. */
+/* The waves of a row, on their way through the two stages of step 1. Each holds one vector. */
 typedef struct {
-  Waves waves[IN_FLIGHT];
+  WaveRoots roots;
+  Waves waves[2];
 } RowWaves;
 
-void slopes_find_waves(const Stencil *stencil, int first, RowWaves *row);
+SIMD_INLINE void slopes_find_roots(const Stencil *stencil, int n, RowWaves *row) {
+  const Medium *medium = &stencil->media[n];
+  waves_find_roots(prim_unpack(stencil_cell(stencil, n, 0)), stencil_bx(stencil, n),
+                   medium->inverse_d, medium->a2, &row->roots);
+}
 
-/* Step 1: the waves of vector number n. A loop must ask for each in turn. */
-SIMD_INLINE const Waves *slopes_waves(const Stencil *stencil, int n, RowWaves *row) {
-  if ((unsigned)n % IN_FLIGHT == 0) {
-    slopes_find_waves(stencil, n, row);
+SIMD_INLINE void slopes_find_waves(const Stencil *stencil, int n, const RowWaves *row,
+                                   Waves *waves) {
+  waves_from_roots(prim_unpack(stencil_cell(stencil, n, 0)), stencil_bx(stencil, n),
+                   &stencil->media[n], &row->roots, stencil->dir, waves);
+}
+
+/* Call it before a loop that uses slopes_waves(). */
+SIMD_INLINE void slopes_start(const Stencil *stencil, RowWaves *row) {
+  if (HAS_FIELD) {
+    slopes_find_roots(stencil, 0, row);
+    slopes_find_waves(stencil, 0, row, &row->waves[0]);
+    slopes_find_roots(stencil, int_min(1, stencil->count - 1), row);
   }
-  return &row->waves[(unsigned)n % IN_FLIGHT];
+}
+
+/* The waves of vector number n. A loop must ask for each in turn, since this also takes the next
+ * two a stage further. Without a field there are no roots to wait for. */
+SIMD_INLINE const Waves *slopes_waves(const Stencil *stencil, int n, RowWaves *row) {
+  if (!HAS_FIELD) {
+    slopes_find_waves(stencil, n, row, &row->waves[0]);
+    return &row->waves[0];
+  }
+  slopes_find_waves(stencil, int_min(n + 1, stencil->count - 1), row, &row->waves[~n & 1]);
+  slopes_find_roots(stencil, int_min(n + 2, stencil->count - 1), row);
+  return &row->waves[n & 1];
 }
 
 /* Keeps half a slope between 0 and the smaller one-sided difference. That makes it 0 where the two

@@ -60,8 +60,11 @@ SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, 
 void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
   RowWaves row;
+  if (stencil.tracing != TRACE_NONE) {
+    slopes_start(&stencil, &row);
+  }
   for (int n = 0; n < stencil.count; n++) {
-    const Waves *waves = stencil.tracing == TRACE_NONE ? NULL : slopes_waves(given, n, &row);
+    const Waves *waves = stencil.tracing == TRACE_NONE ? NULL : slopes_waves(&stencil, n, &row);
     trace_cells(&stencil, n, waves, &lower[n], &upper[n]);
   }
 }

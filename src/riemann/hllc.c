@@ -48,10 +48,38 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
   }
 }
 
+/* Mass and normal momentum have the HLL flux, and the mass carries the rest from upwind. */
+SIMD_INLINE Cons isothermal_flux_of(Eos eos, Prim left, Prim right, Fan fan) {
+  Cons flux = cons_unpack(hll_flux(eos, left, right, simd_splat(0), fan));
+  const VMask from_right = simd_negative(flux.d);
+  flux.my = flux.d * simd_select(from_right, right.vy, left.vy);
+  flux.mz = flux.d * simd_select(from_right, right.vz, left.vz);
+  return flux;
+}
+
+static void solve_isothermal(const RiemannRow *given) {
+  const RiemannRow row = *given;
+  const VReal none = simd_splat(0);
+  Fan fans[ROW_MAX];
+  for (int n = 0; n < row.count; n++) {
+    fans[n] = hll_widen(
+        hll_einfeldt_fan(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]), none), none);
+  }
+  for (int n = 0; n < row.count; n++) {
+    riemann_store(
+        &row, n,
+        isothermal_flux_of(row.eos, prim_load(&row.left[n]), prim_load(&row.right[n]), fans[n]));
+  }
+}
+
 static void hllc_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   Middle middles[IN_FLIGHT];
-  riemann_in_stages(&row, STAGES, take_stage, middles);
+  if (HAS_ENERGY) {
+    riemann_in_stages(&row, STAGES, take_stage, middles);
+  } else {
+    solve_isothermal(given);
+  }
   if (row.eta) {
     hlle_add_h_correction(given);
   }

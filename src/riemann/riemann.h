@@ -51,6 +51,12 @@ SIMD_INLINE void riemann_in_stages(const RiemannRow *row, int stages,
                                    void (*take)(const RiemannRow *, int stage, int n, void *work),
                                    void *work) {
   for (int turn = 0; turn < row->count + stages - 1; turn++) {
+    for (; turn >= stages - 1 && turn < row->count; turn++) { /* Every stage has work. */
+#pragma GCC unroll 8
+      for (int stage = stages - 1; stage >= 0; stage--) {
+        take(row, stage, turn - stage, work);
+      }
+    }
 #pragma GCC unroll 8
     for (int stage = stages - 1; stage >= 0; stage--) {
       if (turn >= stage && turn - stage < row->count) {
