@@ -28,9 +28,11 @@
  *
  *   simd_splat(x)             x in every lane
  *   simd_sqrt(a), simd_abs(a)
- *   simd_fma(a, b, c)         a * b + c, rounded once. It treats a * b and c differently, so it
- * must not join two terms that a symmetry swaps simd_min(a, b)            a < b ? a : b simd_max(a,
- * b)            a > b ? a : b simd_less(a, b)           a < b, which is false if either is NaN
+ *   simd_fma(a, b, c)         a * b + c, rounded once; not for two terms that a symmetry swaps
+ *   simd_fnma(a, b, c)        c - a * b, likewise
+ *   simd_min(a, b)            a < b ? a : b
+ *   simd_max(a, b)            a > b ? a : b
+ *   simd_less(a, b)           a < b, which is false if either is NaN
  *   simd_select(m, a, b)      m ? a : b
  *   simd_and, simd_or, simd_not, simd_any
  *   simd_even_runs(a, b, n)   a0 b0 a2 b2 ..., each being a run of n lanes

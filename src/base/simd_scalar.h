@@ -25,6 +25,10 @@ SIMD_INLINE VReal simd_fma(VReal a, VReal b, VReal c) {
   return ATHENA_SINGLE ? fmaf((float)a, (float)b, (float)c) : (Real)fma(a, b, c);
 }
 
+SIMD_INLINE VReal simd_fnma(VReal a, VReal b, VReal c) {
+  return simd_fma(-a, b, c);
+}
+
 SIMD_INLINE VReal simd_abs(VReal a) {
   return (Real)fabs(a);
 }

@@ -152,6 +152,14 @@ SIMD_INLINE VReal simd_fma(VReal a, VReal b, VReal c) {
 #endif
 }
 
+SIMD_INLINE VReal simd_fnma(VReal a, VReal b, VReal c) {
+#if defined(__FMA__) || defined(__AVX512F__)
+  return SIMD_X86(fnmadd)(a, b, c);
+#else
+  return simd_fma(-a, b, c);
+#endif
+}
+
 /* Shuffles. SIMD_SHUFFLE fills lane l with lane source(l, n) of a and b laid end to end. */
 
 #if SIMD_LANES == 2

@@ -83,7 +83,6 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, Cell *common
     for (int v = 0; v < NCONS; v++) {
       common[n].q[v] = x == 0 ? term.q[v] : common[n].q[v] + term.q[v];
     }
-    prefetch_some(&tile->prefetch);
   }
 }
 

@@ -16,19 +16,19 @@ void drift_lay_out(Tile *tile) {
  * linearised, since a thin cell may be flooded by a dense neighbour. */
 SIMD_INLINE Prim primitive_change(Eos eos, Prim w, VReal bx, Cons du, VReal weight, VReal stretch) {
   const VReal inverse_d = 1 / simd_max(w.d + du.d, 0.5f * w.d);
-  const VReal push_x = simd_fma(-w.vx, du.d, du.mx);
-  const VReal push_y = simd_fma(-w.vy, du.d, du.my);
-  const VReal push_z = simd_fma(-w.vz, du.d, du.mz);
+  const VReal push_x = simd_fnma(w.vx, du.d, du.mx);
+  const VReal push_y = simd_fnma(w.vy, du.d, du.my);
+  const VReal push_z = simd_fnma(w.vz, du.d, du.mz);
   Prim dw = {.d = du.d,
-             .vx = inverse_d * ((HAS_FIELD ? simd_fma(-bx, stretch, push_x) : push_x) - weight),
-             .vy = inverse_d * (HAS_FIELD ? simd_fma(-w.by, stretch, push_y) : push_y),
-             .vz = inverse_d * (HAS_FIELD ? simd_fma(-w.bz, stretch, push_z) : push_z),
-             .by = simd_fma(-w.vy, stretch, du.by),
-             .bz = simd_fma(-w.vz, stretch, du.bz)};
+             .vx = inverse_d * ((HAS_FIELD ? simd_fnma(bx, stretch, push_x) : push_x) - weight),
+             .vy = inverse_d * (HAS_FIELD ? simd_fnma(w.by, stretch, push_y) : push_y),
+             .vz = inverse_d * (HAS_FIELD ? simd_fnma(w.bz, stretch, push_z) : push_z),
+             .by = simd_fnma(w.vy, stretch, du.by),
+             .bz = simd_fnma(w.vz, stretch, du.bz)};
 
   /* Each push works at the mean of the old and the new velocity, and the field changes likewise. */
   const VReal half = simd_splat(0.5f);
-  VReal heat = simd_fma(-half * du.d, simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz), du.e) -
+  VReal heat = simd_fnma(half * du.d, simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz), du.e) -
                simd_dot(simd_fma(half, dw.vx, w.vx), simd_fma(half, dw.vy, w.vy),
                         simd_fma(half, dw.vz, w.vz), push_x, push_y, push_z);
   if (HAS_FIELD) {

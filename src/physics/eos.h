@@ -116,7 +116,7 @@ static inline void eos_mend_cell(const Cell *old, Cell *w) {
 SIMD_INLINE Cons eos_flux_with(Prim w, VReal bx, VReal total_pressure, VReal energy) {
   const VReal mass = w.d * w.vx;
   Cons f = {mass,
-            simd_fma(mass, w.vx, HAS_FIELD ? simd_fma(-bx, bx, total_pressure) : total_pressure),
+            simd_fma(mass, w.vx, HAS_FIELD ? simd_fnma(bx, bx, total_pressure) : total_pressure),
             mass * w.vy,
             mass * w.vz,
             (energy + total_pressure) * w.vx,
@@ -124,9 +124,9 @@ SIMD_INLINE Cons eos_flux_with(Prim w, VReal bx, VReal total_pressure, VReal ene
             w.bz,
             {w.r[0]}};
   if (HAS_FIELD) {
-    f.my = simd_fma(-bx, w.by, f.my);
-    f.mz = simd_fma(-bx, w.bz, f.mz);
-    f.e = simd_fma(-bx, simd_dot(bx, w.by, w.bz, w.vx, w.vy, w.vz), f.e);
+    f.my = simd_fnma(bx, w.by, f.my);
+    f.mz = simd_fnma(bx, w.bz, f.mz);
+    f.e = simd_fnma(bx, simd_dot(bx, w.by, w.bz, w.vx, w.vy, w.vz), f.e);
     f.by = w.by * w.vx - bx * w.vy; /* Not fused: a flow along the field must give exactly 0. */
     f.bz = w.bz * w.vx - bx * w.vz;
   }

@@ -164,7 +164,7 @@ SIMD_INLINE Packed waves_project(const Waves *waves, Packed jump) {
   const VReal dp = HAS_ENERGY ? dw.p : waves->a2 * dw.d;
   Packed amplitudes = jump; /* Shear waves and scalars are their own amplitudes. */
   if (HAS_ENERGY) {
-    amplitudes.q[WAVE_ENTROPY] = simd_fma(-dp, waves->inverse_a2, dw.d);
+    amplitudes.q[WAVE_ENTROPY] = simd_fnma(dp, waves->inverse_a2, dw.d);
   }
   if (!HAS_FIELD) {
     waves_set_pair(&amplitudes, WAVE_FAST, dp, (waves->d * waves->fast) * dw.vx);
@@ -181,9 +181,9 @@ SIMD_INLINE Packed waves_project(const Waves *waves, Packed jump) {
   const VReal magnetic = waves->field_factor * b_along;
   waves_set_pair(&amplitudes, WAVE_FAST,
                  simd_fma(waves->alpha_f, thermal, waves->alpha_s * magnetic),
-                 simd_fma(-waves->c_ss, shear, waves->c_ff * dw.vx));
+                 simd_fnma(waves->c_ss, shear, waves->c_ff * dw.vx));
   waves_set_pair(&amplitudes, WAVE_SLOW,
-                 simd_fma(-waves->alpha_f, magnetic, waves->alpha_s * thermal),
+                 simd_fnma(waves->alpha_f, magnetic, waves->alpha_s * thermal),
                  simd_fma(waves->c_ss, dw.vx, waves->c_ff * shear));
   waves_set_pair(&amplitudes, WAVE_ALFVEN, waves->alfven_factor * b_across, v_across);
   return amplitudes;
@@ -204,15 +204,15 @@ SIMD_INLINE Packed waves_combine(const Waves *waves, Packed amplitudes) {
     dw.p = waves->a2 * dw.d;
 
     const VReal v_along =
-        waves->sign * simd_fma(-waves->c_ss, fast_difference, waves->c_ff * slow_difference);
+        waves->sign * simd_fnma(waves->c_ss, fast_difference, waves->c_ff * slow_difference);
     const VReal v_across = 0.5f * waves_odd(amplitudes, WAVE_ALFVEN);
     const VReal b_along = (waves->d * waves->field_factor) *
-                          simd_fma(-waves->alpha_f, slow_sum, waves->alpha_s * fast_sum);
+                          simd_fnma(waves->alpha_f, slow_sum, waves->alpha_s * fast_sum);
     const VReal b_across =
         (0.5f * waves->d * waves->alfven_factor) * waves_even(amplitudes, WAVE_ALFVEN);
     dw.vy = simd_fma(waves->beta_z, v_across, waves->beta_y * v_along);
-    dw.vz = simd_fma(-waves->beta_y, v_across, waves->beta_z * v_along);
-    dw.by = simd_fma(-waves->beta_z, b_across, waves->beta_y * b_along);
+    dw.vz = simd_fnma(waves->beta_y, v_across, waves->beta_z * v_along);
+    dw.by = simd_fnma(waves->beta_z, b_across, waves->beta_y * b_along);
     dw.bz = simd_fma(waves->beta_y, b_across, waves->beta_z * b_along);
   } else {
     dw.p = 0.5f * fast_even;
@@ -255,10 +255,10 @@ SIMD_INLINE Packed waves_couple(const Jacobian *a, Packed jump, Packed start) {
   sum.vx = simd_fma(a->thrust, HAS_ENERGY ? dw.p : dw.d, sum.vx);
   if (HAS_FIELD) {
     sum.vx += a->by_d * dw.by + a->bz_d * dw.bz;
-    sum.vy = simd_fma(-a->bx_d, dw.by, sum.vy);
-    sum.vz = simd_fma(-a->bx_d, dw.bz, sum.vz);
-    sum.by = simd_fma(a->by, dw.vx, simd_fma(-a->bx, dw.vy, sum.by));
-    sum.bz = simd_fma(a->bz, dw.vx, simd_fma(-a->bx, dw.vz, sum.bz));
+    sum.vy = simd_fnma(a->bx_d, dw.by, sum.vy);
+    sum.vz = simd_fnma(a->bx_d, dw.bz, sum.vz);
+    sum.by = simd_fma(a->by, dw.vx, simd_fnma(a->bx, dw.vy, sum.by));
+    sum.bz = simd_fma(a->bz, dw.vx, simd_fnma(a->bx, dw.vz, sum.bz));
   }
   return prim_pack(sum);
 }

@@ -63,8 +63,8 @@ SIMD_INLINE void cross_fast_waves(VReal vx_left, VReal vx_right, VReal bx, Middl
 SIMD_INLINE Prim star_state(Prim w, VReal bx, VReal mass, VReal turn) {
   const VReal deflection = bx * turn;
   const VReal compression = simd_fma(mass, turn, simd_splat(1));
-  w.vy = simd_fma(-deflection, w.by, w.vy);
-  w.vz = simd_fma(-deflection, w.bz, w.vz);
+  w.vy = simd_fnma(deflection, w.by, w.vy);
+  w.vz = simd_fnma(deflection, w.bz, w.vz);
   w.by *= compression;
   w.bz *= compression;
   return w;

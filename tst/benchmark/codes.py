@@ -1,5 +1,5 @@
 """How to run this code and its peers on a case. A peer is only a binary, built for its
-linear_wave problem."""
+linear_wave problem or for heavy_layer.c."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from pathlib import Path
 
 import harness
 
-from .rows import ATHENA_42, ATHENA_PP, Case
+from .rows import ATHENA_42, ATHENA_PP, CLASSIC, Case
 
 BOX = ((0.0, 3.0), (0.0, 1.5), (0.0, 1.5))
+TALL_BOX = ((-0.25, 0.25), (-0.75, 0.75))
+REFLECTING, PERIODIC = 1, 4
 PERIOD = 0.5  # Of the fast wave in that box.
 FOREVER = 1e6
 LEAF = 16
@@ -37,6 +39,7 @@ class Sample:
     bytes_a_cell: float | None  # None if the run is too small to measure.
     cpu: float  # Seconds, from launch to exit.
     kinetic: float | None  # The last kinetic energy, if the run kept a history.
+    error: float | None  # Of a wave that ran for a whole period.
 
     @property
     def seconds(self) -> float:
@@ -92,7 +95,7 @@ class Code:
         command = harness.command_line(self.binary, self.arguments(case, folder), case.ranks)
         log, peak, cpu = _execute(command, folder, case.threads)
         kinetic = None
-        if (folder / "Bench.hst").exists():
+        if case.end and (folder / "Bench.hst").exists():
             history = harness.Run(folder, 0, log, "").history()
             kinetic = sum(float(history[f"x{n}-KE"][-1]) for n in (1, 2, 3))
         for dump in folder.glob("Bench.*"):
@@ -101,13 +104,13 @@ class Code:
         rate = float(re.findall(rf"zone-cycles/{clock}[-_]second = (\S+)", log)[-1])
         steps = case.steps or int(re.findall(r"cycle= *(\d+)", log)[-1])
         cells = case.cells * (15 / 8 if case.refined else 1)
-        size = None if peak is None or case.end else peak * case.ranks / cells
-        return Sample(rate, round(steps * cells), size, cpu, kinetic)
-
-    def last_error(self, folder: Path) -> float:
-        """The RMS error of the last wave that ran in `folder`."""
-        rows = next(folder.glob("*-errors*.dat")).read_text().splitlines()
-        return float(rows[-1].split()[self.error_column])
+        adaptive = any(key.startswith("amr/") for key, _ in case.keys)
+        size = None if peak is None or adaptive else peak * case.ranks / cells
+        error = None
+        if not case.steps and not case.end:
+            rows = next(folder.glob("*-errors*.dat")).read_text().splitlines()
+            error = float(rows[-1].split()[self.error_column])
+        return Sample(rate, round(steps * cells), size, cpu, kinetic, error)
 
 
 class Athena42(Code):
@@ -115,18 +118,19 @@ class Athena42(Code):
 
     def suits(self, case: Case) -> bool:
         wanted = {"gas properties": case.gas, "equation of state": case.eos, "flux": case.flux,
-                  "unsplit integrator": case.integrator, "passive scalars": "0",
-                  "problem": "linear_wave", "precision": "double_prec"}
+                  "unsplit integrator": case.integrator, "passive scalars": str(case.scalars),
+                  "problem": case.problem, "precision": "double_prec"}
         order = self.settings.get("order of accuracy", "")
         return (wanted.items() <= self.settings.items() and order.startswith(case.order[0])
                 and ("prim" in order) == case.order.endswith("p"))
 
     def blocks(self, case: Case) -> Blocks:
+        sides = (PERIODIC, REFLECTING) if case.problem == CLASSIC else PERIODIC
         return {
             "job": {"problem_id": "Bench", "num_domains": 1, "maxout": 0},
             "time": {"cour_no": case.courant, "tlim": FOREVER if case.steps else case.end or PERIOD,
                      "nlim": case.steps or -1},
-            "domain1": harness.domain(case.nx, BOX),
+            "domain1": harness.domain(case.nx, TALL_BOX if case.problem == CLASSIC else BOX, sides),
             "problem": {"gamma": 5 / 3, "iso_csound": 1, "wave_flag": 0, "amp": 1e-6,
                         **({"ang_2": 0} if len(case.nx) < 3 else {})},
         }
@@ -139,13 +143,14 @@ class Athena(Athena42):
 
     def suits(self, case: Case) -> bool:
         wanted = {"gas": case.gas, "eq_state": case.eos, "precision": case.precision}
+        if case.problem == CLASSIC:
+            wanted |= {"problem": CLASSIC}
         return (wanted.items() <= self.settings.items() and case.threads == 1
                 and (case.ranks == 1 or self.settings["mpi"] == "yes"))
 
     def methods(self, case: Case) -> list[Case]:
         return [replace(case, integrator=integrator, order=order, limiter=limiter, courant=courant)
-                for integrator, courant in (("ctu", 0.3), ("ctu", 0.5), ("vl", 0.3), ("vl", 0.5),
-                                            ("rk3", 0.4))
+                for integrator, courant in (("ctu", 0.5), ("ctu", 0.9), ("vl", 0.3), ("rk3", 0.4))
                 for order, limiter in (("2", "cw"), ("3", "cw"), ("3", "cs"), ("3p", "cs"))]
 
     def blocks(self, case: Case) -> Blocks:
@@ -159,7 +164,8 @@ class Athena(Athena42):
         if case.dump:
             blocks["output1"] = {"out_fmt": case.dump, "dcycle": 1}
         if case.problem == "blast":
-            blocks["domain1"] = harness.domain(case.nx, [(-1, 1)] * (1 if len(case.nx) == 3 else 2))
+            reach = [n / min(case.nx) / (len(case.nx) - 1) for n in case.nx]
+            blocks["domain1"] = harness.domain(case.nx, [(-half, half) for half in reach])
             blocks["problem"] = {"gamma": 5 / 3, "radius": 0.125, "pamb": 0.1, "prat": 100,
                                  "b0": 1, "angle": 45}
         if case.problem == "blast" and case.end:
@@ -178,12 +184,12 @@ class Athena(Athena42):
         early = folder / "early"
         if not early.exists():
             run = harness.run(self.binary, early, self.blocks(case), {
-                "time/tlim": BLAST_TIME, "time/nlim": -1, "output1/out_fmt": "rst",
-                "output1/dt": FOREVER}, timeout=None)
+                "time/tlim": BLAST_TIME, "time/nlim": -1, "job/maxout": 2, "output2/out_fmt": "rst",
+                "output2/dt": FOREVER}, timeout=None)
             (early / "cycles").write_text(re.findall(r"cycle= *(\d+)", run.stdout)[-1])
         last_cycle = int((early / "cycles").read_text()) + (case.steps or 0)
         return ["-r", str(max(early.glob("*.rst"))), f"time/tlim={FOREVER}",
-                f"time/nlim={last_cycle}", "job/maxout=0"]
+                f"time/nlim={last_cycle}", "job/maxout=1"]
 
 
 class AthenaPP(Code):
@@ -252,7 +258,10 @@ def build_for(case: Case) -> Code:
     options = {"hydro": (case.gas == "hydro", "--with-gas=hydro"),
                "isothermal": (case.eos == "isothermal", "--with-eos=isothermal"),
                "single": (case.precision == "single", "--enable-single"),
-               "openmp": (case.threads > 1, "--enable-openmp")}
+               "openmp": (case.threads > 1, "--enable-openmp"),
+               "scalars": (case.scalars > 0, f"--with-nscalars={case.scalars}"),
+               "classic": (case.problem == CLASSIC,
+                           f"--with-problem={Path(__file__).with_name(CLASSIC + '.c')}")}
     chosen = {word: flag for word, (wanted, flag) in options.items() if wanted}
     if case.ranks > 1:
         return identify(harness.build("mhd"))

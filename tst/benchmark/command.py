@@ -14,7 +14,7 @@ import harness
 
 from .codes import LEAF, Athena, BenchError, Code, Sample, build_for, identify
 from .measure import Entrant, alternate, fastest, soonest
-from .rows import ATHENA_PP, ROWS, TARGET_ERROR, WITHOUT_AVX512, Case, Kind, Row
+from .rows import ATHENA_PP, ROWS, TARGET_ERROR, Case, Kind, Row
 
 UPDATES_A_RUN = 5e6
 LEAST_STEPS = 5
@@ -38,7 +38,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("--athena", metavar="BINARY", type=Path,
         help="use this binary for the rows of its physics; others are built as needed")
     add("--peer", metavar="[ROW=]BINARY", action="append", default=[],
-        help="Athena 4.2 or Athena++, built for linear_wave; without ROW, for each row it suits")
+        help="Athena 4.2 or Athena++, built for the row's problem; without ROW, for all it suits")
     add("--repeats", metavar="N", type=_count, default=3, help="runs of each code (default: 3)")
     add("--shrink", metavar="N", type=_count, default=1,
         help="divide each side of the grids by N, for a quick look; the targets do not apply")
@@ -50,7 +50,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _fits(peer: Code, row: Row) -> bool:
-    return peer.name == row.baseline and peer.suits(row.case)
+    return peer.name == row.baseline and peer.suits(row.peer_case or row.case)
 
 
 def _assign_peers(arguments: Sequence[str]) -> tuple[dict[str, list[Code]], list[str]]:
@@ -71,10 +71,10 @@ def _assign_peers(arguments: Sequence[str]) -> tuple[dict[str, list[Code]], list
     return peers, named
 
 
-def _sized(case: Case, shrink: int) -> Case:
+def _sized(case: Case, shrink: int, kind: Kind) -> Case:
     steps = max(round(UPDATES_A_RUN * case.ranks / case.cells), LEAST_STEPS)
     nx = tuple(max(n // shrink, 2 * LEAF if case.refined else 8) for n in case.nx)
-    return replace(case, nx=nx, steps=None if case.end else steps)
+    return replace(case, nx=nx, steps=None if case.end or kind == Kind.PERIOD else steps)
 
 
 def _entrants(row: Row, given: Code | None, peers: list[Code], shrink: int,
@@ -82,7 +82,7 @@ def _entrants(row: Row, given: Code | None, peers: list[Code], shrink: int,
     """This code on the row's case, and then its baseline if there is one."""
     def ours(case: Case) -> Entrant:
         return Entrant(given if given and given.suits(case) else build_for(case),
-                       _sized(case, shrink))
+                       _sized(case, shrink, row.kind))
 
     first = ours(row.case)
     if row.kind == Kind.ACCURACY:
@@ -91,12 +91,13 @@ def _entrants(row: Row, given: Code | None, peers: list[Code], shrink: int,
     if isinstance(row.baseline, Case):
         return [first, ours(row.baseline)]
     if peers:
-        return [first, fastest([Entrant(peer, first.case) for peer in peers], folder)]
+        theirs = _sized(row.peer_case or row.case, shrink, row.kind)
+        return [first, fastest([Entrant(peer, theirs) for peer in peers], folder)]
     return [first]
 
 
 def _figure(row: Row, ours: Sample, baseline: Sample) -> float:
-    if row.kind == Kind.ACCURACY:
+    if row.kind in (Kind.ACCURACY, Kind.PERIOD):
         return baseline.seconds / ours.seconds
     if row.kind == Kind.SOONER:
         return baseline.cpu / ours.cpu
@@ -116,7 +117,7 @@ def _describe(entrant: Entrant, sample: Sample, row: Row) -> str:
     notes = [case.grid()]
     if entrant.code.name == ATHENA_PP:
         notes.append("blocks of " + "x".join(str(n // cut) for n, cut in zip(case.nx, case.cuts)))
-    if row.kind == Kind.ACCURACY:
+    if row.kind in (Kind.ACCURACY, Kind.PERIOD):
         notes += [case.method(), f"Courant {case.courant:.2g}", f"{sample.seconds:.3g} s"]
     if row.kind == Kind.SOONER:
         notes.append(f"{sample.cpu:.3g} s")
@@ -129,11 +130,13 @@ def _report(row: Row, entrants: list[Entrant], samples: list[Sample], judged: bo
         print(f"  {label:11}{_describe(entrant, sample, row)}")
     if len(samples) == 2:
         figure = _figure(row, *samples)
-        vectors = entrants[0].code.settings["vectors"].replace("-", "")
-        narrow = isinstance(row.baseline, str) and "avx512" not in vectors
-        target = row.target * (WITHOUT_AVX512 if narrow else 1)
-        verdict = f" ({_verdict(figure, target, row.kind == Kind.DUMP)})" if judged else ""
+        goal = f"; goal {row.goal:g}" if row.goal else ""
+        verdict = f" ({_verdict(figure, row.target, row.kind == Kind.DUMP)}{goal})" if judged else ""
         print(f"  {'ratio':11}{figure:7.2f} {row.kind.value}{verdict}")
+    if len(samples) == 2 and row.kind == Kind.PERIOD and samples[0].error and samples[1].error:
+        share = samples[0].error / samples[1].error
+        verdict = f" ({_verdict(share, 1, True)})" if judged else ""
+        print(f"  {'error':11}{share:7.2f} of the peer's {samples[1].error:.3g}{verdict}")
     if len(samples) == 2 and samples[0].kinetic and samples[1].kinetic:
         gap = 100 * abs(samples[0].kinetic / samples[1].kinetic - 1)
         verdict = f" ({_verdict(gap, 1, True)})" if judged else ""
@@ -148,7 +151,8 @@ def _bench(options: argparse.Namespace) -> None:
     if given and not isinstance(given, Athena):
         raise BenchError(f"{options.athena} is {given.name}: give it with --peer")
     peers, named = _assign_peers(options.peer)
-    suited = [name for name, row in ROWS.items() if given and given.suits(row.case)]
+    suited = [name for name, row in ROWS.items()
+              if given and given.suits(row.case) and row.kind == Kind.SPEED]
     names = list(ROWS) if options.all else options.rows or named or suited[:1] or ["main"]
     for name in dict.fromkeys(names):
         row = ROWS[name]

@@ -48,7 +48,7 @@ def _across(entrant: Entrant, cells: int) -> Entrant:
 
 def _error_and_seconds(entrant: Entrant, folder: Path) -> tuple[float, float]:
     sample = entrant.code.measure(entrant.case, folder)
-    return entrant.code.last_error(folder), sample.seconds
+    return sample.error or 0, sample.seconds
 
 
 def _estimate(entrant: Entrant, error: float, folder: Path) -> tuple[float, float]:

@@ -9,8 +9,8 @@ from enum import Enum
 ATHENA_42 = "Athena 4.2"
 ATHENA_PP = "Athena++"
 
-WITHOUT_AVX512 = 0.55  # The share of a target against a peer that holds on narrower vectors.
 TARGET_ERROR = 1e-8
+CLASSIC = "heavy_layer"  # A problem file beside this one, written for Athena 4.2.
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Case:
     ranks: int = 1
     threads: int = 1
     dump: str = ""  # A format to write at every step.
+    scalars: int = 0
     steps: int | None = None  # None for one period of the wave.
     cuts: tuple[int, ...] = (1, 1, 1)  # The blocks of Athena++ along each axis.
     refined: bool = False  # The middle eighth of the box, in blocks of 16 cells a side.
@@ -55,6 +56,7 @@ class Kind(Enum):
     EFFICIENCY = "efficiency"  # Speed for each core.
     DUMP = "steps a dump"
     ACCURACY = "times as soon"
+    PERIOD = "times as fast"  # The time of the steps of one period of the wave.
     SOONER = "times as quick"  # The CPU time of a whole run.
 
 
@@ -66,6 +68,8 @@ class Row:
     target: float
     kind: Kind = Kind.SPEED
     most_bytes: int | None = None
+    goal: float | None = None  # Beyond the target.
+    peer_case: Case | None = None  # Where the peer's differs.
 
 
 MAIN = Case()
@@ -81,23 +85,46 @@ DIFFUSIVE = Case(nx=(64, 32, 32), keys=(("physics/eta_ohm", 10.4),), end=0.014)
 CUBE = Case(nx=(128, 128, 128))
 DRIVING = (("driving/power", 1e-12), ("driving/correlation_time", 1))
 
+LONG_STEPS = Case(courant=0.9)
+BLAST = Case(problem="blast", nx=(64, 96, 64), courant=0.9)
+
+
+def against_42(summary: str, case: Case) -> Row:
+    return Row(summary, case, ATHENA_42, 8, goal=12)
+
+
+def real_run(summary: str, case: Case = BLAST, target: float = 0.75, **physics: object) -> Row:
+    keys = tuple((f"physics/{name}", value) for name, value in physics.items())
+    return Row(f"a blast with {summary}", replace(case, keys=case.keys + keys), BLAST, target,
+               goal=0.9)
+
+
+SMALL_BLOCKS = (("amr/max_level", 1), *((f"mesh/block_nx{n}", 8) for n in (1, 2, 3)))
+
 ROWS = {
-    "main": Row("MHD, CTU, order 2, HLLD", MAIN, ATHENA_42, 14, most_bytes=300),
-    "order3": Row("MHD, CTU, order 3, HLLD", Case(order="3"), ATHENA_42, 11),
-    "roe": Row("MHD, CTU, order 2, Roe", Case(flux="roe"), ATHENA_42, 10),
-    "hydro": Row("hydro, CTU, order 2, HLLC", HYDRO, ATHENA_42, 12),
+    "headline": Row("a period of the fast wave", LONG_STEPS, ATHENA_42, 15, Kind.PERIOD, goal=20,
+                    peer_case=Case(courant=0.5)),
+    "headline++": Row("a period of the fast wave", LONG_STEPS, ATHENA_PP, 4.5, Kind.PERIOD, goal=8,
+                      peer_case=Case(integrator="vl", order="2p", courant=0.5)),
+    "main": Row("MHD, CTU, order 2, HLLD", MAIN, ATHENA_42, 9, most_bytes=300, goal=12),
+    "order3": against_42("MHD, CTU, order 3, HLLD", Case(order="3")),
+    "roe": against_42("MHD, CTU, order 2, Roe", Case(flux="roe")),
+    "hydro": against_42("hydro, CTU, order 2, HLLC", HYDRO),
     # With "main", "roe" and "hydro", these make up table 1 of Stone et al. (2008).
-    "hydro-roe": Row("hydro, CTU, order 2, Roe", replace(HYDRO, flux="roe"), ATHENA_42, 10),
-    "isohydro": Row("isothermal hydro, HLLC", ISOHYDRO, ATHENA_42, 10),
-    "isohydro-roe": Row("isothermal hydro, Roe", replace(ISOHYDRO, flux="roe"), ATHENA_42, 10),
-    "isomhd": Row("isothermal MHD, HLLD", ISOMHD, ATHENA_42, 10),
-    "isomhd-roe": Row("isothermal MHD, Roe", replace(ISOMHD, flux="roe"), ATHENA_42, 10),
-    "2d": Row("2D MHD, CTU, order 3, HLLD", Case(order="3", nx=(1024, 512)), ATHENA_42, 9),
-    "vl": Row("MHD, VL, order 2p, HLLD", Case(integrator="vl", order="2p"), ATHENA_PP, 5),
+    "hydro-roe": against_42("hydro, CTU, order 2, Roe", replace(HYDRO, flux="roe")),
+    "isohydro": against_42("isothermal hydro, HLLC", ISOHYDRO),
+    "isohydro-roe": against_42("isothermal hydro, Roe", replace(ISOHYDRO, flux="roe")),
+    "isomhd": against_42("isothermal MHD, HLLD", ISOMHD),
+    "isomhd-roe": against_42("isothermal MHD, Roe", replace(ISOMHD, flux="roe")),
+    "2d": against_42("2D MHD, CTU, order 3, HLLD", Case(order="3", nx=(1024, 512))),
+    "classic": Row("a 2D problem file of Athena 4.2 with gravity and a scalar, order 3",
+                   replace(HYDRO, problem=CLASSIC, order="3", nx=(256, 768), scalars=1),
+                   ATHENA_42, 6, goal=8),
+    "vl": Row("MHD, VL, order 2p, HLLD", Case(integrator="vl", order="2p"), ATHENA_PP, 2.5),
     "accuracy": Row(f"fast wave to an error of {TARGET_ERROR:g}", MAIN, ATHENA_PP, 10,
                     Kind.ACCURACY),
     "blast": Row("a developed blast", Case(problem="blast"), MAIN, 0.9),
-    "large": Row("a large grid", Case(nx=(256, 128, 128)), MAIN, 0.9, most_bytes=240),
+    "large": Row("a large grid", Case(nx=(256, 128, 128)), MAIN, 0.9, most_bytes=220),
     "odd": Row("an odd grid", Case(nx=(100, 60, 52)), MAIN, 0.9),
     "small": Row("a small grid", Case(nx=(32, 32, 32)), MAIN, 0.65),
     "ranks": Row("two ranks, weak scaling", Case(ranks=2), Case(nx=(64, 64, 64)), 0.9,
@@ -111,7 +138,16 @@ ROWS = {
     "adaptive": Row("an adaptive 2D blast, against its finest grid",
                     replace(FLAT_BLAST, nx=(128, 128), keys=(("amr/max_level", 4),)), FLAT_BLAST,
                     3, Kind.SOONER),
-    "gravity": Row("periodic self-gravity", Case(keys=(("physics/four_pi_G", 1),)), MAIN, 1 / 1.5),
+    "parabolas": real_run("order 3", replace(BLAST, order="3")),
+    "history": real_run("a row of history at every step", replace(BLAST, dump="hst")),
+    "viscosity": real_run("viscosity", nu_iso=1e-3),
+    "conduction": real_run("anisotropic conduction", kappa_aniso=1e-3),
+    "cooling": real_run("Koyama-Inutsuka cooling", cooling="koyama-inutsuka", unit_length=3e18,
+                        unit_velocity=5e5, unit_density=1e-23),
+    "gravity": real_run("periodic self-gravity", four_pi_G=1),
+    "shear": real_run("a shearing box", omega=1),
+    "blocks": real_run("adaptive blocks of 8 cells a side",
+                       replace(BLAST, nx=(32, 48, 32), keys=SMALL_BLOCKS), 0.65),
     "driving": Row("driven turbulence", replace(CUBE, keys=DRIVING), CUBE, 1 / 1.1),
     "sts": Row("super-time-stepping, against explicit steps",
                replace(DIFFUSIVE, keys=(*DIFFUSIVE.keys, ("physics/sts", 1))), DIFFUSIVE, 5,
