@@ -36,6 +36,62 @@ void exact_sum_add(ExactSum *sum, double term) {
   }
 }
 
+enum { ABREAST = 8, GROUP = 256 };
+
+static double largest_size(const double *terms, int count) {
+  double most[ABREAST] = {0};
+  for (int n = 0; n < count; n += ABREAST) {
+    for (int m = 0; m < ABREAST; m++) {
+      most[m] = fabs(terms[n + m]) > most[m] ? fabs(terms[n + m]) : most[m];
+    }
+  }
+  for (int m = 1; m < ABREAST; m++) {
+    most[0] = most[m] > most[0] ? most[m] : most[0];
+  }
+  return most[0];
+}
+
+/* Adding and taking away a large power of 2 cuts the leading bits off each term, and those add up
+ * without rounding (Rump, Ogita & Oishi 2008). Returns their sum, and leaves the rest. */
+static double extract(double *terms, int count, double large) {
+  double sums[ABREAST] = {0};
+  for (int n = 0; n < count; n += ABREAST) {
+    for (int m = 0; m < ABREAST; m++) {
+      const double leading = (large + terms[n + m]) - large;
+      terms[n + m] -= leading;
+      sums[m] += leading;
+    }
+  }
+  for (int m = 1; m < ABREAST; m++) {
+    sums[0] += sums[m];
+  }
+  return sums[0];
+}
+
+/* Up to GROUP terms, in a multiple of ABREAST. Each round takes some 40 bits. */
+static void add_group(ExactSum *sum, double *terms, int count) {
+  double size = largest_size(terms, count);
+  for (int round = 0; round < 5 && size < 1e300 && (size > 0 || round == 0); round++) {
+    int exponent = 0;
+    frexp(size, &exponent);
+    exact_sum_add(sum, extract(terms, count, ldexp(2 * GROUP, exponent)));
+    size = largest_size(terms, count);
+  }
+  for (int n = 0; n < count && size > 0; n++) {
+    exact_sum_add(sum, terms[n]);
+  }
+}
+
+void exact_sum_add_all(ExactSum *sum, double *terms, int count) {
+  const int even = count - count % ABREAST;
+  for (int n = 0; n < even; n += GROUP) {
+    add_group(sum, terms + n, even - n < GROUP ? even - n : GROUP);
+  }
+  for (int n = even; n < count; n++) {
+    exact_sum_add(sum, terms[n]);
+  }
+}
+
 void exact_sum_reduce(Comm comm, ExactSum *sums, int count) {
   for (int n = 0; n < count; n++) {
     carry(&sums[n]);

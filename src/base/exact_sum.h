@@ -18,6 +18,9 @@ typedef struct {
 
 void exact_sum_add(ExactSum *sum, double term);
 
+/* The same for `count` terms, and several times as fast. It spoils them. */
+void exact_sum_add_all(ExactSum *sum, double *terms, int count);
+
 /* Collective: replaces each of `count` sums by its total over the ranks. */
 void exact_sum_reduce(Comm comm, ExactSum *sums, int count);
 

@@ -83,6 +83,14 @@ SIMD_INLINE VReal simd_minmod(VReal a, VReal b) {
   return simd_max(simd_min(a, b), simd_min(simd_max(a, b), simd_splat(0)));
 }
 
+/* `a`, kept between 0 and the one of `left` and `right` that is nearer to it. That makes it 0 where
+ * those differ in sign. */
+SIMD_INLINE VReal simd_bound(VReal a, VReal left, VReal right) {
+  const VReal most = simd_max(simd_min(left, right), simd_splat(0));
+  const VReal least = simd_min(simd_max(left, right), simd_splat(0));
+  return simd_min(simd_max(a, least), most);
+}
+
 /* Replaces two numbers by their reciprocals, with one division. In single precision it takes two,
  * since the product might leave the range. */
 SIMD_INLINE void simd_invert_both(VReal *a, VReal *b) {
@@ -127,6 +135,14 @@ SIMD_INLINE void simd_store_part(Real *to, VReal a, int first, int end) {
     to[lane] = simd_lane(a, lane);
   }
 #endif
+}
+
+SIMD_INLINE void simd_store_first(Real *to, VReal a, int count) {
+  if (count >= LANES) {
+    simd_store(to, a);
+  } else {
+    simd_store_part(to, a, 0, count);
+  }
 }
 
 /* The C library's functions, a lane at a time. They are slow. */

@@ -31,11 +31,19 @@ SIMD_INLINE VReal simd_polynomial(const double *c, int count, VReal x) {
   const VReal x2 = x * x;
   VReal sum = simd_splat(0);
   for (int n = count - 4; n >= 0; n -= 4) {
-    const VReal four =
-        ((Real)c[n] + (Real)c[n + 1] * x) + ((Real)c[n + 2] + (Real)c[n + 3] * x) * x2;
-    sum = n == count - 4 ? four : four + sum * (x2 * x2);
+    const VReal four = simd_fma(simd_fma_by((Real)c[n + 3], x, simd_splat((Real)c[n + 2])), x2,
+                                simd_fma_by((Real)c[n + 1], x, simd_splat((Real)c[n])));
+    sum = n == count - 4 ? four : simd_fma(sum, x2 * x2, four);
   }
   return sum;
+}
+
+/* (exp(x) - 1 - x) / x^2, for |x| up to half of ln 2. */
+SIMD_INLINE VReal simd_exp_series(VReal x) {
+  static const double taylor[] = {1 / 2.0,       1 / 6.0,        1 / 24.0,        1 / 120.0,
+                                  1 / 720.0,     1 / 5040.0,     1 / 40320.0,     1 / 362880.0,
+                                  1 / 3628800.0, 1 / 39916800.0, 1 / 479001600.0, 1 / 6227020800.0};
+  return simd_polynomial(taylor, ATHENA_SINGLE ? 8 : 12, x);
 }
 
 /* exp(x) = power (1 + rest), with a power of 2. An x beyond the range counts as at its end. */
@@ -48,13 +56,10 @@ SIMD_INLINE Exponential simd_exponential(VReal x) {
   x = simd_min(simd_splat(limit), simd_max(simd_splat(-limit), x));
   const VReal shifted = x * (Real)1.4426950408889634 + rounder;
   const VReal k = shifted - rounder;
-  const VReal r = (x - k * ln2_high) - k * ln2_low;
-  static const double taylor[] = {1 / 2.0,       1 / 6.0,        1 / 24.0,        1 / 120.0,
-                                  1 / 720.0,     1 / 5040.0,     1 / 40320.0,     1 / 362880.0,
-                                  1 / 3628800.0, 1 / 39916800.0, 1 / 479001600.0, 1 / 6227020800.0};
-  const VReal series = simd_polynomial(taylor, ATHENA_SINGLE ? 8 : 12, r);
+  const VReal r = simd_fma_by(-ln2_low, k, simd_fma_by(-ln2_high, k, x));
   const VInt exponent = (simd_bits(shifted) + EXPONENT_BIAS) & (2 * EXPONENT_BIAS + 1);
-  return (Exponential){simd_from_bits(exponent << FRACTION_BITS), r + (r * r) * series};
+  return (Exponential){simd_from_bits(exponent << FRACTION_BITS),
+                       simd_fma(r * r, simd_exp_series(r), r)};
 }
 
 SIMD_INLINE VReal simd_exp(VReal x) {

@@ -156,9 +156,9 @@ static GridS grid_for(const Mesh *mesh, const GridS *grid, int normal) {
 }
 
 /* Copies the values beyond one side, from another grid with arrays of the same shape. */
-static void copy_side(const GridS *from, const GridS *grid, Side side) {
+static void copy_side(const GridS *from, const GridS *grid, Side side, bool faces) {
   const Index origin = index_make(0, 0, 0);
-  for (int part = FIRST_PART; part < PART_COUNT; part++) {
+  for (int part = faces ? FIRST_PART : PART_CELLS; part < PART_COUNT; part++) {
     const Box box =
         part == PART_CELLS ? boundary_cells(grid, side) : boundary_faces(grid, side, part);
     courier_copy(courier_shelf(from, part), courier_shelf(grid, part),
@@ -167,18 +167,18 @@ static void copy_side(const GridS *from, const GridS *grid, Side side) {
 }
 
 static void copy_own_sides(const Boundaries *boundaries, const Mesh *mesh, const GridS *from,
-                           const GridS *grid) {
+                           const GridS *grid, bool faces) {
   for (Side side = 0; side < SIDE_COUNT; side++) {
     if (boundaries->function[side] && grid_touches(grid, side)) {
       const GridS view = grid_for(mesh, grid, side_direction(side));
-      copy_side(from, &view, side);
+      copy_side(from, &view, side, faces);
     }
   }
 }
 
-void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh) {
+void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh, bool faces) {
   for (int n = 0; n < mesh->grid_count; n++) {
-    copy_own_sides(boundaries, mesh, &mesh->spares[n], &mesh->grids[n]);
+    copy_own_sides(boundaries, mesh, &mesh->spares[n], &mesh->grids[n], faces);
   }
 }
 
@@ -186,7 +186,7 @@ void boundary_keep_ghosts(Mesh *mesh, const GridS *before) {
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     for (Side side = 0; side < SIDE_COUNT && side_direction(side) < mesh->domain.ndim; side++) {
-      copy_side(&before[n], grid, side);
+      copy_side(&before[n], grid, side, true);
     }
   }
 }
@@ -265,7 +265,7 @@ void boundary_fill_new(const Boundaries *boundaries, Exchange *exchange, Mesh *m
       GridS initial = grid_describe(grid->domain, grid->gas, grid_global_box(grid));
       grid_allocate(&initial);
       solution_apply(boundaries->initial, boundaries->data, &initial, initial.all, (Box){0}, 0);
-      copy_own_sides(boundaries, mesh, &initial, grid);
+      copy_own_sides(boundaries, mesh, &initial, grid, true);
       grid_free(&initial);
       for (int dir = 0; dir < mesh->domain.ndim; dir++) {
         fill_direction(boundaries, mesh, grid, dir);

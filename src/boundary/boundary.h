@@ -77,9 +77,9 @@ void boundary_apply(GridS *grid, Side side, BoundaryKind kind);
 /* Fills one side with a solution at grid->time. */
 void boundary_prescribe(GridS *grid, Side side, const Solution *solution, const void *data);
 
-/* After the grids and their spares have been swapped, carries over the ghost values that a
- * problem's function may leave alone. */
-void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh);
+/* After the grids and their spares have swapped their cells, and perhaps their `faces`, carries
+ * over the ghost values that a problem's function may leave alone. */
+void boundary_carry_over(const Boundaries *boundaries, Mesh *mesh, bool faces);
 
 /* Athena 4.2 has one copy of the grid, so a step leaves every ghost value in place, and its problem
  * files read them. This restores them from the grids as they were `before` the step. */

@@ -114,6 +114,15 @@ static double potential(const void *data, Vector x) {
          (StaticGravPot ? StaticGravPot((Real)x.x, (Real)x.y, (Real)x.z) : 0);
 }
 
+static void potential_along(const void *data, const double *x1, double x2, double x3, int count,
+                            double *phi) {
+  show_clock();
+  const GravPotFun_t given = StaticGravPot;
+  for (int i = 0; i < count; i++) {
+    phi[i] = given((Real)x1[i], (Real)x2, (Real)x3);
+  }
+}
+
 static Conserved cooling(const void *data, Vector x, double time, Primitive w) {
   show_clock();
   return (Conserved){.e = -CoolingFunc((Real)w.d, (Real)w.p, (Real)state.mesh->dt)};
@@ -124,6 +133,8 @@ static void publish_forces(void) {
   classic_extensions_publish(classic_setup.mesh, classic_view_root_grid());
   classic_setup.problem->potential =
       StaticGravPot || classic_has_extra_potential() ? potential : NULL;
+  classic_setup.problem->potential_along =
+      StaticGravPot && !CLASSIC_SHEARING_BOX ? potential_along : NULL;
   classic_setup.problem->source = CoolingFunc && HAS_ENERGY ? cooling : NULL;
 }
 

@@ -13,7 +13,7 @@ static Real weight_b(const Tile *tile) {
 }
 
 /* The diagonal of scale * A^2. */
-SIMD_INLINE Cell diagonal_of_square(const Jacobian *a, Frame frame, Real scale) {
+SIMD_INLINE Cell diagonal_of_square(const WaveMatrix *a, Frame frame, Real scale) {
   const VReal flow = (scale * a->vx) * a->vx;
   const VReal sound = simd_fma(scale * a->thrust, HAS_ENERGY ? a->stiffness : a->d, flow);
   Prim square = {.d = HAS_ENERGY ? flow : sound, .vx = sound, .vy = flow, .vz = flow, .p = sound};
@@ -50,14 +50,14 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, Cell *common
     }
   }
   const Cell *cells = ring_row(&tile->cells, row);
-  const Medium *media = ring_row(&tile->media, row);
-  Profile *faces = tile->transverse[x];
+  const WaveMedium *media = ring_row(&tile->media, row);
+  FaceProfile *faces = tile->transverse[x];
   const Eos eos = tile->eos;
   const Real b = weight_b(tile);
   const Real factor = -b * tile->dt_dx[x];
   const int count = tile->count;
   for (int n = 0; n < count; n++) {
-    const Jacobian a = waves_jacobian(eos, prim_unpack(cell_along(&cells[n], frame)),
+    const WaveMatrix a = waves_matrix(eos, prim_unpack(cell_along(&cells[n], frame)),
                                       cell_field(&cells[n], x), media[n].inverse_d, factor);
     Cell term = diagonal_of_square(&a, frame, 0.25f / b);
     Cell rise;

@@ -24,7 +24,7 @@ void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
   const int spread = method->reconstruction->reach - 1;
   const bool wanted = stencil_needs_media(method->characteristic, method->tracing);
   const int lead = int_max(spread, 0);
-  tile->media = tile_ring(tile, wanted ? sizeof(Medium) : 0, tile_lag(tile, lead),
+  tile->media = tile_ring(tile, wanted ? sizeof(WaveMedium) : 0, tile_lag(tile, lead),
                           tile_grown(tile, 1 + lead + (pass == &tile->predictor && HAS_FIELD)));
   tile->media.delay -= tile_lag(tile, lead).j; /* They are found ahead of the faces. */
   for (int dir = 0; dir < tile->ndim; dir++) {
@@ -59,7 +59,7 @@ void fluxes_find_media(Tile *tile, const Ring *cells, Row row) {
       tile_behind(tile, row, -int_max(tile->task.method->reconstruction->reach - 1, 0));
   if (tile->media.width > 0 && row_in(tile->media.range, ahead)) {
     const Cell *from = ring_row(cells, ahead);
-    Medium *media = ring_row(&tile->media, ahead);
+    WaveMedium *media = ring_row(&tile->media, ahead);
     const Eos eos = tile->eos;
     const int count = tile->count;
     for (int n = 0; n < count; n++) {

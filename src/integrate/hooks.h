@@ -15,4 +15,8 @@ typedef double (*MovingPotentialFunction)(const void *data, Vector x, double tim
  * for each cell, ghost cells included, and must depend on its arguments alone. */
 typedef Conserved (*SourceFunction)(const void *data, Vector x, double time, Primitive w);
 
+/* For adapters: the same as a PotentialFunction at `count` points along x1, in one call. */
+typedef void (*PotentialLineFunction)(const void *data, const double *x1, double x2, double x3,
+                                      int count, double *phi);
+
 #endif

@@ -148,7 +148,7 @@ static void solve_rough_faces(const Tile *tile, int dir, Row row, const VReal *r
 /* HLLD takes all of a jump in total pressure or in vx for a fast wave. A predictor that split it
  * among the waves would be unstable with that corrector. This moves the face's vx half way to
  * HLLD's kind of dissipation, and returns the stress that would do the same for the momentum. */
-SIMD_INLINE VReal follow_hlld(Eos eos, Prim mean, VReal bx, Prim jump, const Jacobian *a,
+SIMD_INLINE VReal follow_hlld(Eos eos, Prim mean, VReal bx, Prim jump, const WaveMatrix *a,
                               Real half_dt_dx, VReal *vx) {
   const VReal stiffness = eos_stiffness(eos, mean);
   const VReal excess = simd_max(simd_fma(bx, bx, -stiffness), simd_splat(0));
@@ -196,7 +196,7 @@ SIMD_INLINE void find_smooth_fluxes(Work *work, Sides sides) {
       sides.surplus[n].mass = entropy_surplus(eos, mean, jump, inverse_p, dt_dx);
     }
 
-    const Jacobian a = waves_jacobian(eos, mean, bx, inverse_d, -0.5f * dt_dx);
+    const WaveMatrix a = waves_matrix(eos, mean, bx, inverse_d, -0.5f * dt_dx);
     Prim w = prim_unpack(waves_advance(&a, prim_pack(jump), prim_pack(mean)));
     if (HAS_FIELD) {
       sides.surplus[n].stress =

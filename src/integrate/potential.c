@@ -7,13 +7,25 @@ typedef struct {
   double centre, lower, upper;
 } Station;
 
+/* What the cells along one direction have in common. */
 typedef struct {
-  Potential potential;
+  Station *stations;
+  bool *beyond_own_side;
+  double scale;
+} Axis;
+
+/* The tabulation of one grid, which goes a row at a time. */
+typedef struct {
+  const Potential *potential;
   double time;
-  const Domain *domain;
+  const GridS *grid;
   Tabulation *found;
-  Box needed;
-  Index cell; /* In hand. */
+  Box needed, wanted;
+  Axis axes[3];
+  double *x;                   /* Along x1: the centres, the lower faces and the upper faces. */
+  double *centre;              /* The potential of the row in hand, ... */
+  double *lower[3], *upper[3]; /* ... and on its faces. Along x3, `upper` holds a whole plane. */
+  Real *slopes;                /* Its parts of the table. */
 } Sampler;
 
 static Station station_of(const GridS *grid, Image image, int dir) {
@@ -24,61 +36,11 @@ static Station station_of(const GridS *grid, Image image, int dir) {
                    domain_coordinate(grid->domain, dir, n + !mirrored)};
 }
 
-static inline double sample(const Sampler *sampler, Vector x) {
-  const double phi = potential_at(&sampler->potential, x, sampler->time);
-  if (!isfinite(phi) && !sampler->found->fault && box_has(sampler->needed, sampler->cell)) {
-    sampler->found->fault =
-        memory_format("the problem's potential is %g at x = (%g, %g, %g)", phi, x.x, x.y, x.z);
-  }
-  return phi;
-}
-
-static inline double sample_beside(const Sampler *sampler, Vector x, int dir, double coordinate) {
-  return sample(sampler, vector_make(dir == 0 ? coordinate : x.x, dir == 1 ? coordinate : x.y,
-                                     dir == 2 ? coordinate : x.z));
-}
-
-/* A problem that builds its own wall may have mirrored the potential too, but only to round-off.
- * If so, the slopes of a ghost cell become exactly those of its mirror image. */
-static void mirror_if_meant(const Sampler *sampler, const GridS *grid, Image image, Real *slopes) {
-  const Domain *domain = sampler->domain;
-  const Vector x = grid_centre(grid, image.cell);
-  const double centre = sample(sampler, x);
-  Real mirrored[POTENTIAL_WIDTH] = {0};
-  double difference = 0;
-  double noise = 0;
-  for (int dir = 0; dir < domain->ndim; dir++) {
-    const Station station = station_of(grid, image, dir);
-    const double below = sample_beside(sampler, x, dir, station.lower);
-    const double above = sample_beside(sampler, x, dir, station.upper);
-    const double scale = 2 / domain->dx.c[dir];
-    mirrored[dir] = (Real)(scale * (centre - below));
-    mirrored[3 + dir] = (Real)(scale * (above - centre));
-    difference += fabs(mirrored[dir] - slopes[dir]) + fabs(mirrored[3 + dir] - slopes[3 + dir]);
-    noise += 64 * REAL_EPSILON * scale * (fabs(centre) + domain->nx[dir] * fabs(above - below));
-  }
-  if (difference <= noise) {
-    memcpy(slopes, mirrored, sizeof mirrored);
-  }
-}
-
-/* What the cells along one direction have in common. */
-typedef struct {
-  Station *stations;
-  bool *beyond_own_side;
-  double *faces;       /* The potential on the upper faces of the cells before those in hand. */
-  ptrdiff_t stride[2]; /* Of `faces`, along x1 and x2. */
-  double scale;
-} Axis;
-
 static Axis describe_axis(const Boundaries *boundaries, const GridS *grid, int dir) {
   const Index size = grid->all.hi;
-  const Axis axis = {
-      memory_allocate((size_t)size.n[dir], sizeof(Station)),
-      memory_allocate((size_t)size.n[dir], sizeof(bool)),
-      memory_allocate((size_t)size.i * (dir == 2 && size.k > 1 ? size.j : 1), sizeof(double)),
-      {dir > 0, dir > 1 ? size.i : 0},
-      2 / grid->domain->dx.c[dir]};
+  const Axis axis = {memory_allocate((size_t)size.n[dir], sizeof(Station)),
+                     memory_allocate((size_t)size.n[dir], sizeof(bool)),
+                     2 / grid->domain->dx.c[dir]};
   for (Index c = box_slab(grid->cells, dir, 0, 1).lo; c.n[dir] < size.n[dir]; c.n[dir]++) {
     const Image image = boundary_image(boundaries, grid, c, false);
     axis.stations[c.n[dir]] = station_of(grid, image, dir);
@@ -88,63 +50,203 @@ static Axis describe_axis(const Boundaries *boundaries, const GridS *grid, int d
   return axis;
 }
 
-/* Cells must come in order from `first`, so that each face is sampled once. */
-static inline void find_slopes(const Sampler *sampler, const Axis axes[3], Index first, Index c,
-                               Real *slopes) {
-  const Vector x = vector_make(axes[0].stations[c.i].centre, axes[1].stations[c.j].centre,
-                               axes[2].stations[c.k].centre);
-  const double centre = sample(sampler, x);
-#pragma GCC unroll 3
-  for (int dir = 0; dir < 3; dir++) {
-    if (dir < sampler->domain->ndim) {
-      const Axis *axis = &axes[dir];
-      const Station *here = &axis->stations[c.n[dir]];
-      double *face = axis->faces + c.i * axis->stride[0] + c.j * axis->stride[1];
-      const bool shared =
-          c.n[dir] > first.n[dir] && here[-1].upper == here->lower && isfinite(*face);
-      const double below = shared ? *face : sample_beside(sampler, x, dir, here->lower);
-      *face = sample_beside(sampler, x, dir, here->upper);
-      slopes[dir] = (Real)(axis->scale * (centre - below));
-      slopes[3 + dir] = (Real)(axis->scale * (*face - centre));
+static Vector centre_of(const Sampler *sampler, Index c) {
+  const Axis *axes = sampler->axes;
+  return vector_make(axes[0].stations[c.i].centre, axes[1].stations[c.j].centre,
+                     axes[2].stations[c.k].centre);
+}
+
+/* The potential at `count` points of a line along x1. */
+static void sample_line(const Sampler *sampler, Vector at, const double *x, int count,
+                        double *phi) {
+  const Potential potential = *sampler->potential;
+  if (potential.given_along && !potential.moving && !potential.background) {
+    potential.given_along(potential.data, x, at.y, at.z, count, phi);
+    return;
+  }
+  for (int i = 0; i < count; i++) {
+    phi[i] = potential_at(&potential, vector_make(x[i], at.y, at.z), sampler->time);
+  }
+}
+
+/* Rows must come in order, so that each face is sampled once. */
+static void sample_row(const Sampler *sampler, Index row, const double *upper[3]) {
+  const int count = box_size(sampler->wanted, 0);
+  const Vector at = centre_of(sampler, row);
+  const double *lower_x = sampler->x + count;
+  const double *upper_x = lower_x + count;
+  sample_line(sampler, at, sampler->x, count, sampler->centre);
+  sample_line(sampler, at, upper_x, count, sampler->upper[0]);
+  upper[0] = sampler->upper[0];
+  for (int i = 0; i < count; i++) {
+    if (i > 0 && lower_x[i] == upper_x[i - 1]) {
+      sampler->lower[0][i] = upper[0][i - 1];
+    } else {
+      sample_line(sampler, at, lower_x + i, 1, sampler->lower[0] + i);
+    }
+  }
+  for (int dir = 1; dir < sampler->grid->domain->ndim; dir++) {
+    const Station *here = &sampler->axes[dir].stations[row.n[dir]];
+    double *above = sampler->upper[dir] + (dir == 2 ? (ptrdiff_t)row.j * count : 0);
+    Vector face = at;
+    face.c[dir] = here->lower;
+    if (row.n[dir] > sampler->wanted.lo.n[dir] && here[-1].upper == here->lower) {
+      memcpy(sampler->lower[dir], above, sizeof(double) * count);
+    } else {
+      sample_line(sampler, face, sampler->x, count, sampler->lower[dir]);
+    }
+    face.c[dir] = here->upper;
+    sample_line(sampler, face, sampler->x, count, above);
+    upper[dir] = above;
+  }
+}
+
+static double sample(const Sampler *sampler, Index c, Vector x) {
+  const double phi = potential_at(sampler->potential, x, sampler->time);
+  if (!isfinite(phi) && !sampler->found->fault && box_has(sampler->needed, c)) {
+    sampler->found->fault =
+        memory_format("the problem's potential is %g at x = (%g, %g, %g)", phi, x.x, x.y, x.z);
+  }
+  return phi;
+}
+
+/* The slopes of cell `c` by itself, which lies at `stations`. Returns their round-off. */
+static double sample_cell(const Sampler *sampler, Index c, const Station stations[3],
+                          Real slopes[3][2]) {
+  const Domain *domain = sampler->grid->domain;
+  const Vector x = vector_make(stations[0].centre, stations[1].centre, stations[2].centre);
+  const double centre = sample(sampler, c, x);
+  double noise = 0;
+  for (int dir = 0; dir < domain->ndim; dir++) {
+    Vector face = x;
+    face.c[dir] = stations[dir].lower;
+    const double below = sample(sampler, c, face);
+    face.c[dir] = stations[dir].upper;
+    const double above = sample(sampler, c, face);
+    const double scale = sampler->axes[dir].scale;
+    slopes[dir][0] = (Real)(scale * (centre - below));
+    slopes[dir][1] = (Real)(scale * (above - centre));
+    noise += 64 * REAL_EPSILON * scale * (fabs(centre) + domain->nx[dir] * fabs(above - below));
+  }
+  return noise;
+}
+
+static Real *slopes_of(const Sampler *sampler, int dir, int i) {
+  return sampler->slopes +
+         2 * ((ptrdiff_t)dir * box_size(sampler->wanted, 0) + i - sampler->wanted.lo.i);
+}
+
+/* A problem that builds its own wall may have mirrored the potential too, but only to round-off.
+ * If so, the slopes of a ghost cell become exactly those of its mirror image. */
+static void mirror_if_meant(const Sampler *sampler, Index c, Image image) {
+  const int ndim = sampler->grid->domain->ndim;
+  const Station stations[3] = {station_of(sampler->grid, image, 0),
+                               station_of(sampler->grid, image, 1),
+                               station_of(sampler->grid, image, 2)};
+  Real mirrored[3][2] = {{0}};
+  const double noise = sample_cell(sampler, c, stations, mirrored);
+  double difference = 0;
+  for (int dir = 0; dir < ndim; dir++) {
+    const Real *slopes = slopes_of(sampler, dir, c.i);
+    difference += fabs(mirrored[dir][0] - slopes[0]) + fabs(mirrored[dir][1] - slopes[1]);
+  }
+  for (int dir = 0; dir < ndim && difference <= noise; dir++) {
+    memcpy(slopes_of(sampler, dir, c.i), mirrored[dir], sizeof mirrored[dir]);
+  }
+}
+
+static void find_slopes(const Sampler *sampler, const Boundaries *boundaries, Index row) {
+  const Axis *axes = sampler->axes;
+  const int count = box_size(sampler->wanted, 0);
+  const double *upper[3] = {NULL};
+  sample_row(sampler, row, upper);
+  for (int dir = 0; dir < 3 && upper[dir]; dir++) {
+    Real *restrict slopes = slopes_of(sampler, dir, row.i);
+    for (ptrdiff_t i = 0; i < count; i++) {
+      slopes[2 * i] = (Real)(axes[dir].scale * (sampler->centre[i] - sampler->lower[dir][i]));
+      slopes[2 * i + 1] = (Real)(axes[dir].scale * (upper[dir][i] - sampler->centre[i]));
+    }
+  }
+  const bool row_is_beyond = axes[1].beyond_own_side[row.j] || axes[2].beyond_own_side[row.k];
+  for (Index c = row; c.i < sampler->wanted.hi.i; c.i++) {
+    if (row_is_beyond || axes[0].beyond_own_side[c.i]) {
+      mirror_if_meant(sampler, c, boundary_image(boundaries, sampler->grid, c, true));
+    } else if (c.i >= sampler->grid->is) {
+      c.i = int_max(c.i, sampler->grid->ie);
     }
   }
 }
 
+/* It is slow, so it is only for a row that differs from the table's. */
+static void keep_slopes(const Sampler *sampler, int dir, Index row, Real *kept) {
+  const Axis *axes = sampler->axes;
+  const Real *slopes = slopes_of(sampler, dir, row.i);
+  bool changed = false;
+  bool pulls = false;
+  for (int n = 0; n < 2 * box_size(sampler->wanted, 0); n++) {
+    const Real slope = isfinite(slopes[n]) ? slopes[n] : 0;
+    if (!isfinite(slopes[n])) { /* This finds the place. */
+      const Index c = index_step(row, 0, n / 2);
+      sample_cell(sampler, c,
+                  (Station[]){axes[0].stations[c.i], axes[1].stations[c.j], axes[2].stations[c.k]},
+                  (Real[3][2]){{0}});
+    }
+    changed |= slope != kept[n];
+    pulls |= slope != 0;
+    kept[n] = slope;
+  }
+  sampler->found->changed |= changed;
+  sampler->found->pulls[dir] |= pulls;
+}
+
+static bool is_zero(const Real *values, int count) {
+  return values[0] == 0 && memcmp(values, values + 1, sizeof(Real) * (count - 1)) == 0;
+}
+
 void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
                         const GridS *grid, int needed, int wanted, Real *table, Tabulation *found) {
-  Sampler sampler = {
-      *potential,    time, grid->domain, found, box_grow(grid->cells, grid->domain->ndim, needed),
-      grid->cells.lo};
-  const Axis axes[3] = {describe_axis(boundaries, grid, 0), describe_axis(boundaries, grid, 1),
-                        describe_axis(boundaries, grid, 2)};
-  const Box box = box_grow(grid->cells, grid->domain->ndim, wanted);
-  const Box rows = box_row_starts(box);
-  bool pulls[3] = {found->pulls[0], found->pulls[1], found->pulls[2]};
-  bool changed = false;
+  const int ndim = grid->domain->ndim;
+  Sampler sampler = {.potential = potential,
+                     .time = time,
+                     .grid = grid,
+                     .found = found,
+                     .needed = box_grow(grid->cells, ndim, needed),
+                     .wanted = box_grow(grid->cells, ndim, wanted)};
+  const int count = box_size(sampler.wanted, 0);
+  sampler.x = memory_allocate(3 * (size_t)count, sizeof(double));
+  sampler.centre = memory_allocate((size_t)count, sizeof(double));
+  sampler.slopes = memory_allocate(6 * (size_t)count, sizeof(Real));
+  for (int dir = 0; dir < 3; dir++) {
+    sampler.axes[dir] = describe_axis(boundaries, grid, dir);
+    sampler.lower[dir] = memory_allocate((size_t)count, sizeof(double));
+    sampler.upper[dir] = memory_allocate(
+        (size_t)count * (dir == 2 && ndim == 3 ? grid->all.hi.j : 1), sizeof(double));
+  }
+  for (int i = 0; i < count; i++) {
+    const Station station = sampler.axes[0].stations[sampler.wanted.lo.i + i];
+    sampler.x[i] = station.centre;
+    sampler.x[count + i] = station.lower;
+    sampler.x[2 * count + i] = station.upper;
+  }
+
+  const Box rows = box_row_starts(sampler.wanted);
   for (Index row = rows.lo; box_has(rows, row); row = box_next(rows, row)) {
-    const bool row_is_beyond = axes[1].beyond_own_side[row.j] || axes[2].beyond_own_side[row.k];
-    Real *kept = table + POTENTIAL_WIDTH * box_offset(grid->all, row);
-    for (Index c = row; c.i < box.hi.i; c.i++, kept += POTENTIAL_WIDTH) {
-      Real slopes[POTENTIAL_WIDTH] = {0};
-      sampler.cell = c;
-      find_slopes(&sampler, axes, box.lo, c, slopes);
-      if (row_is_beyond || axes[0].beyond_own_side[c.i]) {
-        mirror_if_meant(&sampler, grid, boundary_image(boundaries, grid, c, true), slopes);
-      }
-#pragma GCC unroll 6
-      for (int n = 0; n < POTENTIAL_WIDTH; n++) {
-        slopes[n] = isfinite(slopes[n]) ? slopes[n] : 0;
-        pulls[n % 3] |= slopes[n] != 0;
-        changed |= slopes[n] != kept[n];
-        kept[n] = slopes[n];
+    find_slopes(&sampler, boundaries, row);
+    for (int dir = 0; dir < ndim; dir++) {
+      Real *kept = table + potential_offset(grid, dir, row);
+      if (memcmp(kept, slopes_of(&sampler, dir, row.i), 2 * sizeof(Real) * count) != 0 ||
+          !(found->pulls[dir] || is_zero(kept, 2 * count))) {
+        keep_slopes(&sampler, dir, row, kept);
       }
     }
   }
-  memcpy(found->pulls, pulls, sizeof pulls);
-  found->changed |= changed;
   for (int dir = 0; dir < 3; dir++) {
-    free(axes[dir].stations);
-    free(axes[dir].beyond_own_side);
-    free(axes[dir].faces);
+    free(sampler.axes[dir].stations);
+    free(sampler.axes[dir].beyond_own_side);
+    free(sampler.lower[dir]);
+    free(sampler.upper[dir]);
   }
+  free(sampler.x);
+  free(sampler.centre);
+  free(sampler.slopes);
 }

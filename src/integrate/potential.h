@@ -16,6 +16,7 @@ typedef struct {
   const void *data;
   PotentialFunction background; /* It is static, and takes `context`. */
   const void *context;
+  PotentialLineFunction given_along; /* NULL, or a quicker way to `given`. */
   bool given_is_static; /* Someone has said so. A function may keep a clock of its own. */
 } Potential;
 
@@ -33,8 +34,15 @@ static inline double potential_at(const Potential *potential, Vector x, double t
   return phi + (potential->background ? potential->background(potential->context, x) : 0);
 }
 
-/* Reals for each cell: the slopes from its three lower faces to its centre, and on to its upper. */
-enum { POTENTIAL_WIDTH = 6 };
+/* A table has a part for each active direction. That holds two Reals for each cell of the grid: the
+ * slope from its lower face to its centre, and on to its upper face. */
+static inline Real *potential_allocate_table(const GridS *grid) {
+  return grid_allocate_values(grid, 2 * grid->domain->ndim);
+}
+
+static inline ptrdiff_t potential_offset(const GridS *grid, int dir, Index c) {
+  return 2 * (dir * box_volume(grid->all) + box_offset(grid->all, c));
+}
 
 /* What a tabulation found. Start from {0}. */
 typedef struct {

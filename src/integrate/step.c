@@ -31,7 +31,7 @@ static char *tabulate_potential(Stepper *stepper) {
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     Real **table = &stepper->gravity[n];
-    *table = *table ? *table : grid_allocate_values(grid, POTENTIAL_WIDTH);
+    *table = *table ? *table : potential_allocate_table(grid);
     potential_tabulate(
         potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid, method->ghosts_pulled,
         method->well_balanced ? method->ghosts_read : method->ghosts_pulled, *table, &found);
@@ -104,8 +104,5 @@ Outcome step_advance(Stepper *stepper, double courant_dt) {
   }
   mesh->repaired += repaired;
   mesh->floored += floored;
-  for (int n = 0; n < mesh->grid_count; n++) {
-    grid_swap(&mesh->grids[n], &mesh->spares[n]);
-  }
   return outcome;
 }

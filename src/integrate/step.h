@@ -17,8 +17,8 @@ static inline bool step_is_good(Outcome outcome) {
 /* Call before each step. */
 void step_set_forces(Stepper *stepper, Potential potential, SourceFunction source);
 
-/* Advances the grids by mesh->dt, and finds the next stable_dt. It changes neither the time nor the
- * ghost cells, and unless the outcome is good, nor the grids. `courant_dt` is what the Courant
+/* Advances the grids by mesh->dt into the active cells and faces of the spares, and finds the next
+ * stable_dt. It changes neither the time nor the grids. `courant_dt` is what the Courant
  * condition allowed the state at the start of the cycle. */
 Outcome step_advance(Stepper *stepper, double courant_dt);
 

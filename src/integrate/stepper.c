@@ -103,9 +103,8 @@ void stepper_check(Stepper *stepper, const GridS *grids) {
   stepper_survey(stepper);
 }
 
-void stepper_check_box(Stepper *stepper, int n, Box box) {
-  sweep_add(&stepper->sweeper, &(Task){.old = &stepper->mesh->grids[n]}, box,
-            &stepper->findings[n]);
+void stepper_check_box(Stepper *stepper, const GridS *grids, int n, Box box) {
+  sweep_add(&stepper->sweeper, &(Task){.old = &grids[n]}, box, &stepper->findings[n]);
   sweep_run(&stepper->sweeper, update_check_only);
 }
 

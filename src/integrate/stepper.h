@@ -74,7 +74,7 @@ void stepper_sweep(Stepper *stepper);
 void stepper_check(Stepper *stepper, const GridS *grids);
 
 /* On this rank alone: checks `box` of grid number `n`, and adds to its findings. */
-void stepper_check_box(Stepper *stepper, int n, Box box);
+void stepper_check_box(Stepper *stepper, const GridS *grids, int n, Box box);
 
 /* Combines the findings of all ranks. */
 void stepper_survey(Stepper *stepper);

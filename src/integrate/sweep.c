@@ -87,6 +87,7 @@ void sweep_run(Sweeper *sweeper, void (*advance)(Tile *)) {
     worker->tile.box = jobs[n].box;
     worker->tile.strip_rows = sweeper->tile_nx[1] ? sweeper->tile_nx[1] : 8;
     worker->tile.findings = &jobs[n].found;
+    memcpy(jobs[n].found.speed, jobs[n].findings->speed, sizeof jobs[n].found.speed);
     worker->tile.arena = &worker->arena;
     advance(&worker->tile);
   }

@@ -11,7 +11,7 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
   tile->flow2 = simd_splat(0);
   for (int dir = 0; dir < 3; dir++) {
     tile->dt_dx[dir] = dir < tile->ndim ? (Real)(tile->task.dt / domain->dx.c[dir]) : 0;
-    tile->speed[dir] = simd_splat(0);
+    tile->speed[dir] = simd_splat((Real)tile->findings->speed[dir]);
   }
   for (int n = 0; n < tile->count; n++) {
     for (int lane = 0; lane < LANES; lane++) {

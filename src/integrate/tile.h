@@ -30,7 +30,8 @@ typedef struct {
   VReal along[3];
 } Emf;
 
-/* The slope of the potential from a cell's lower faces to its centre, and on to its upper. */
+/* The slope of the potential from a cell's lower faces to its centre, and on to its upper. It is
+ * set only along the directions that are pulled. */
 typedef struct {
   VReal below[3], above[3];
 } Gravity;
@@ -49,7 +50,7 @@ typedef struct {
   const GridS *stage; /* The state that gives the fluxes of a Runge-Kutta stage; or NULL. */
   GridS *next;
   double time, dt;
-  const Real *gravity; /* The members of a Gravity for each cell, or NULL. */
+  const Real *gravity; /* A table of potential.h, or NULL. */
   unsigned pulls;      /* A bit for each direction in which it has a slope. */
   unsigned balanced;   /* The same, where it is also well-balanced. */
   const Real *marks;   /* Positive for each cell to be redone at first order; or NULL. */
@@ -115,7 +116,7 @@ struct Tile {
   Prefetch prefetch;
 
   Cell shifted[ROW_MAX]; /* These two are what corner.h finds for the row in hand. */
-  Profile transverse[3][ROW_MAX];
+  FaceProfile transverse[3][ROW_MAX];
   Fluid change[3][ROW_MAX];      /* Of the row in hand, due to each direction. */
   VReal poynting[3][2][ROW_MAX]; /* What a repair adds to the energy flux of its faces. */
   VReal inside[ROW_MAX];         /* Positive in the lanes of `box`. */

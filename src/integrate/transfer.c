@@ -1,6 +1,7 @@
 #include "integrate/transfer.h"
 
 #include "integrate/hydrostatic.h"
+#include "integrate/potential.h"
 
 /* Where a row of the halo starts in the grid's arrays, in cells. */
 static int64_t row_start(const Tile *tile, Row row) {
@@ -59,9 +60,19 @@ void transfer_lay_out_gravity(Tile *tile, int age) {
 /* It comes with the first cells of the sweep. */
 static void load_gravity(Tile *tile, const Ring *cells, Row row) {
   if (tile->task.gravity) {
-    const int width = tile->gravity.width;
-    load_row(tile->task.gravity + row_start(tile, row) * width, width, tile->count,
-             ring_row(&tile->gravity, row));
+    Gravity *gravity = ring_row(&tile->gravity, row);
+    const Index first = index_make(tile->halo.lo.i, row.j, row.k);
+    for (int dir = 0; dir < tile->ndim; dir++) {
+      VReal slopes[ROW_MAX][2];
+      if (tile_is_pulled(tile, dir)) {
+        load_row(tile->task.gravity + potential_offset(tile->task.old, dir, first), 2, tile->count,
+                 (VReal *)slopes);
+      }
+      for (int n = 0; n < tile->count && tile_is_pulled(tile, dir); n++) {
+        gravity[n].below[dir] = slopes[n][0];
+        gravity[n].above[dir] = slopes[n][1];
+      }
+    }
     hydrostatic_find(tile, cells, row);
   }
 }

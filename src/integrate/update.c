@@ -170,6 +170,7 @@ SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim
   const int count = tile->count;
   const Vector dx = tile->task.old->domain->dx;
   const Real aspect[2] = {(Real)(dx.x / dx.y), (Real)(dx.x / dx.z)};
+  Prefetch *prefetch = tile->task.next ? NULL : &tile->prefetch; /* In a step, the solver asks. */
   VReal most_flow2 = tile->flow2;
   for (int n = 0; n < count; n++) {
     Cell w;
@@ -193,6 +194,7 @@ SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim
       const VReal flow2 = simd_dot(v[2], v[0], v[1], v[2], v[0], v[1]);
       most_flow2 = simd_max(simd_select(simd_and(inside, good), flow2, simd_splat(0)), most_flow2);
     }
+    prefetch_some(prefetch);
     if (simd_any(simd_and(inside, simd_not(plain)))) {
       look_closely(tile, row, n, &cells[n], good);
     }

@@ -96,14 +96,23 @@ void grid_free(GridS *grid) {
   grid->U = NULL;
 }
 
-void grid_swap(GridS *a, GridS *b) {
-  const GridS old = *a;
+void grid_swap_cells(GridS *a, GridS *b) {
+  ConsS ***cells = a->U;
   a->U = b->U;
-  b->U = old.U;
+  b->U = cells;
+}
+
+void grid_swap_faces(GridS *a, GridS *b) {
   for (int dir = 0; dir < 3; dir++) {
+    Real ***faces = a->face[dir];
     a->face[dir] = b->face[dir];
-    b->face[dir] = old.face[dir];
+    b->face[dir] = faces;
   }
+}
+
+void grid_swap(GridS *a, GridS *b) {
+  grid_swap_cells(a, b);
+  grid_swap_faces(a, b);
 }
 
 Vector grid_position(const GridS *grid, Index c, Vector offset) {

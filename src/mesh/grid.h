@@ -63,8 +63,10 @@ void grid_allocate(GridS *grid);
 void grid_allocate_potential(GridS *grid);
 void grid_free(GridS *grid);
 
-/* Swaps the gas's arrays of two grids of the same shape. */
+/* Swaps the gas's arrays of two grids of the same shape: all, or some. */
 void grid_swap(GridS *a, GridS *b);
+void grid_swap_cells(GridS *a, GridS *b);
+void grid_swap_faces(GridS *a, GridS *b);
 
 /* A zeroed, contiguous array with `width` Reals for each cell of `all`. Like the grid's own
  * arrays it has slack at its end, since vector loads run past the last cell. */

@@ -118,6 +118,32 @@ void mesh_set_clock(Mesh *mesh, double time, double dt) {
   }
 }
 
+/* Raises the largest |div B| times `width`, and the largest B^2, to those of a row. */
+static void measure_row(const GridS *grid, Index first, double width, double *divergence,
+                        double *field2) {
+  const Real *faces[3][2];
+  double weight[3];
+  for (int dir = 0; dir < 3; dir++) {
+    faces[dir][0] = grid_face(grid, dir, first);
+    faces[dir][1] = grid_face(grid, dir, grid_above(grid, dir, first));
+    weight[dir] = width / grid->domain->dx.c[dir];
+  }
+  const ConsS *cells = grid_cell(grid, first);
+  double most[2] = {*divergence, *field2};
+  for (int i = 0; i < grid->Nx[0]; i++) {
+    double sum = 0;
+#pragma GCC unroll 3
+    for (int dir = 0; dir < 3; dir++) {
+      sum += weight[dir] * ((double)faces[dir][1][i] - faces[dir][0][i]);
+    }
+    const Vector b = state_read(&cells[i]).b;
+    most[0] = fabs(sum) > most[0] ? fabs(sum) : most[0];
+    most[1] = vector_dot(b, b) > most[1] ? vector_dot(b, b) : most[1];
+  }
+  *divergence = most[0];
+  *field2 = most[1];
+}
+
 double mesh_max_divergence(const Mesh *mesh) {
   enum { DIVERGENCE, FIELD2 };
   double most[2] = {0, 0};
@@ -127,12 +153,9 @@ double mesh_max_divergence(const Mesh *mesh) {
     for (int dir = 0; dir < grid->domain->ndim; dir++) {
       width = fmin(width, grid->domain->dx.c[dir]);
     }
-    for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
-      const Vector b = state_read(grid_cell(grid, c)).b;
-      const double here[2] = {fabs(grid_divergence(grid, c)) * width, vector_dot(b, b)};
-      for (int n = 0; n < 2; n++) {
-        most[n] = here[n] > most[n] ? here[n] : most[n];
-      }
+    const Box rows = box_row_starts(grid->cells);
+    for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+      measure_row(grid, c, width, &most[DIVERGENCE], &most[FIELD2]);
     }
   }
   comm_max(mesh->comm, most, 2);

@@ -11,44 +11,9 @@
 #define ATHENA_MODULES_MODULE_H
 
 #include "base/error.h"
-#include "integrate/stepper.h"
 #include "mesh/fields.h"
-#include "modules/hooks.h"
-#include "modules/physics.h"
+#include "modules/world.h"
 #include "output/hooks.h"
-
-typedef struct World World;
-
-/* What a module may use. */
-struct World {
-  Mesh *mesh;
-  Boundaries *boundaries;
-  Stepper *stepper;
-  Input *input;
-  const Input *stored_input; /* That of the checkpoint, on a restart; otherwise NULL. */
-  Physics *physics;
-  ModuleHooks hooks; /* The problem's. */
-  bool fresh;        /* The run is not a restart. */
-  bool running;      /* The modules have been started. */
-
-  /* For the step in hand. */
-  double courant_dt; /* What the Courant condition allowed at its start. */
-  double advice;     /* The longest that the next should be. */
-  bool too_long;     /* This one must be taken again, as long as the advice. */
-  bool needs_check;  /* Set it if `before` may have left cells without pressure, or much faster. */
-  bool checked;      /* Set it if `after` has called stepper_check_box() on all its new cells. */
-
-  /* The core marks the ghost cells stale after each `before` and `after`. A module that changes
-   * cells and then needs ghost cells sets the mark itself, and calls this. */
-  bool ghosts_stale;
-  void (*fill_ghosts)(World *world);
-};
-
-/* Advises a length for the next step. If this one was `too_long`, it is taken again that long. */
-static inline void world_advise(World *world, double dt, bool too_long) {
-  world->advice = fmin(world->advice, dt);
-  world->too_long |= too_long;
-}
 
 /* A way to switch a module on, for the test of pairs of features. */
 typedef struct {
@@ -87,6 +52,9 @@ typedef struct {
   void (*before)(void *self, World *world, double dt);
   void (*after)(void *self, World *world, double dt);
   void (*leave)(void *self, World *world);
+
+  /* It changes the grids only as world.h says, so the core need not copy them first. */
+  bool keeps_way_back;
 
   /* A static potential for the gas dynamics, which takes `self`; or NULL. */
   PotentialFunction (*potential)(const void *self);

@@ -84,32 +84,54 @@ static void add_header(Buffer *text, const Dump *dump, bool brief) {
   buffer_printf(text, "\n#\n");
 }
 
-static void add_cell(const Dump *dump, const GridS *grid, Index c, double weight, ExactSum *sum) {
+enum { BATCH = 256 };
+
+/* Terms on their way into the sums: a batch for each column. */
+typedef struct {
+  ExactSum *sums;
+  double (*terms)[BATCH];
+  int columns, filled;
+} Totals;
+
+static void add_batch(Totals *totals) {
+  for (int n = 0; n < totals->columns; n++) {
+    exact_sum_add_all(&totals->sums[n], totals->terms[n], totals->filled);
+  }
+  totals->filled = 0;
+}
+
+static inline void add_cell(const Dump *dump, const GridS *grid, Index c, double weight,
+                            Totals *totals) {
   const Conserved u = state_read(grid_cell(grid, c));
-  exact_sum_add(sum++, weight * u.d);
+  const int at = totals->filled;
+  double(*column)[BATCH] = totals->terms;
+  (*column++)[at] = weight * u.d;
   if (HAS_ENERGY) {
-    exact_sum_add(sum++, weight * u.e);
+    (*column++)[at] = weight * u.e;
   }
+#pragma GCC unroll 3
   for (int dir = 0; dir < 3; dir++) {
-    exact_sum_add(sum++, weight * u.m.c[dir]);
+    column[dir][at] = weight * u.m.c[dir];
+    column[3 + dir][at] = weight * (0.5 * u.m.c[dir] * u.m.c[dir] / u.d);
+    if (HAS_FIELD) {
+      column[6 + dir][at] = weight * (0.5 * u.b.c[dir] * u.b.c[dir]);
+    }
   }
-  for (int dir = 0; dir < 3; dir++) {
-    exact_sum_add(sum++, weight * (0.5 * u.m.c[dir] * u.m.c[dir] / u.d));
-  }
-  for (int dir = 0; dir < 3 * HAS_FIELD; dir++) {
-    exact_sum_add(sum++, weight * (0.5 * u.b.c[dir] * u.b.c[dir]));
-  }
+  column += 6 + 3 * HAS_FIELD;
   if (grid->Phi) {
-    exact_sum_add(sum++, weight * u.d * grid->Phi[c.k][c.j][c.i]);
+    (*column++)[at] = weight * u.d * grid->Phi[c.k][c.j][c.i];
   }
   for (int n = 0; n < NSCALARS; n++) {
-    exact_sum_add(sum++, weight * u.s[n]);
+    (*column++)[at] = weight * u.s[n];
   }
   for (const Variable *own = dump->columns; own && own->name; own++) {
-    exact_sum_add(sum++, weight * own->value(own->data ? own->data : dump->data, grid, c));
+    (*column++)[at] = weight * own->value(own->data ? own->data : dump->data, grid, c);
   }
   for (const Variable *late = dump->late_columns; late && late->name; late++) {
-    exact_sum_add(sum++, weight * late->value(late->data, grid, c));
+    (*column++)[at] = weight * late->value(late->data, grid, c);
+  }
+  if (++totals->filled == BATCH) {
+    add_batch(totals);
   }
 }
 
@@ -128,6 +150,7 @@ void history_write(const Dump *dump) {
   const int early = BUILT_IN + mesh_has_potential(mesh) + count_columns(dump->columns);
   const int count = early + count_columns(dump->late_columns);
   ExactSum *sums = memory_allocate((size_t)count, sizeof *sums);
+  Totals totals = {sums, memory_allocate((size_t)count, sizeof *totals.terms), count, 0};
   for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
     const int finer = grid->domain->level - level;
     const Box box =
@@ -136,10 +159,15 @@ void history_write(const Dump *dump) {
                         grid->cells,
                         grid_local_box(grid, box_refine(dump->view.box, mesh->domain.ndim, finer)));
     const double weight = mesh_cell_weight(mesh, grid->domain->level);
-    for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
-      add_cell(dump, grid, c, weight, sums);
+    const Box rows = box_row_starts(box);
+    for (Index first = rows.lo; box_has(box, first); first = box_next(rows, first)) {
+      for (Index c = first; c.i < box.hi.i; c.i++) {
+        add_cell(dump, grid, c, weight, &totals);
+      }
     }
   }
+  add_batch(&totals);
+  free(totals.terms);
   exact_sum_reduce(mesh->comm, sums, count);
 
   char *format = memory_format(" %s", dump->dat_fmt ? dump->dat_fmt : "%14.6e");

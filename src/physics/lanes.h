@@ -246,6 +246,21 @@ SIMD_INLINE void cell_store(Cell *cell, Frame frame, Packed w, VReal bx) {
   }
 }
 
+/* Transposes up to LANES consecutive cells of a grid; the last fills the lanes beyond. It may read
+ * a vector past them. */
+SIMD_INLINE void cell_load(const ConsS *from, int lanes, Cell *cell) {
+  for (int v = 0; v < NCONS; v += LANES) {
+    VReal square[LANES];
+    for (int lane = 0; lane < LANES; lane++) {
+      square[lane] = simd_load((const Real *)&from[lane < lanes ? lane : lanes - 1] + v);
+    }
+    simd_transpose(square);
+    for (int m = 0; m < LANES && v + m < NCONS; m++) {
+      cell->q[v + m] = square[m];
+    }
+  }
+}
+
 /* The index in a Packed of variable v of a Cell; or -1, for the field along the sweep. */
 SIMD_INLINE int cell_in_packed(int v, Frame frame) {
   if (v >= CONS_S) {

@@ -28,7 +28,7 @@ typedef struct {
       VReal field_factor, inverse_root_d; /* With one: a / sqrt(d), and 1 / sqrt(d). */
     };
   };
-} Medium;
+} WaveMedium;
 
 /* The roots that the waves along one direction need first. Neither waits for the other. */
 typedef struct {
@@ -53,7 +53,7 @@ typedef struct {
 
 /* For a state with sound speed squared `a2`. This and the next two leave alone the members that the
  * build does not use: clearing them would take as long as all the rest. */
-SIMD_INLINE void waves_find_medium(VReal inverse_d, VReal a2, Medium *medium) {
+SIMD_INLINE void waves_find_medium(VReal inverse_d, VReal a2, WaveMedium *medium) {
   medium->inverse_d = inverse_d;
   medium->a2 = a2;
   if (HAS_FIELD) {
@@ -77,8 +77,8 @@ SIMD_INLINE void waves_find_roots(Prim w, VReal bx, VReal inverse_d, VReal a2, W
 }
 
 /* The waves of that state in the sweep along `dir`. */
-SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const Medium *medium, const WaveRoots *roots,
-                                  int dir, Waves *waves) {
+SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const WaveMedium *medium,
+                                  const WaveRoots *roots, int dir, Waves *waves) {
   const VReal a2 = medium->a2;
   waves->d = w.d;
   waves->inverse_d = medium->inverse_d;
@@ -121,7 +121,7 @@ SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const Medium *medium, const 
 }
 
 SIMD_INLINE Waves waves_of_state(Prim w, VReal bx, VReal inverse_d, VReal a2, int dir) {
-  Medium medium = {0};
+  WaveMedium medium = {0};
   WaveRoots roots = {0};
   Waves waves = {0};
   waves_find_medium(inverse_d, a2, &medium);
@@ -230,24 +230,24 @@ typedef struct {
   VReal vx, d, stiffness;
   VReal thrust;                       /* 1/d; in an isothermal gas a^2/d. */
   VReal bx, by, bz, bx_d, by_d, bz_d; /* B, and B/d */
-} Jacobian;
+} WaveMatrix;
 
-SIMD_INLINE Jacobian waves_jacobian(Eos eos, Prim w, VReal bx, VReal inverse_d, Real factor) {
+SIMD_INLINE WaveMatrix waves_matrix(Eos eos, Prim w, VReal bx, VReal inverse_d, Real factor) {
   const VReal per_d = factor * inverse_d;
-  return (Jacobian){.vx = factor * w.vx,
-                    .d = factor * w.d,
-                    .stiffness = factor * eos.gamma * w.p,
-                    .thrust = HAS_ENERGY ? per_d : eos.iso_csound2 * per_d,
-                    .bx = factor * bx,
-                    .by = factor * w.by,
-                    .bz = factor * w.bz,
-                    .bx_d = bx * per_d,
-                    .by_d = w.by * per_d,
-                    .bz_d = w.bz * per_d};
+  return (WaveMatrix){.vx = factor * w.vx,
+                      .d = factor * w.d,
+                      .stiffness = factor * eos.gamma * w.p,
+                      .thrust = HAS_ENERGY ? per_d : eos.iso_csound2 * per_d,
+                      .bx = factor * bx,
+                      .by = factor * w.by,
+                      .bz = factor * w.bz,
+                      .bx_d = bx * per_d,
+                      .by_d = w.by * per_d,
+                      .bz_d = w.bz * per_d};
 }
 
 /* start + (A - vx) . jump: what the waves do, as seen from the moving gas. */
-SIMD_INLINE Packed waves_couple(const Jacobian *a, Packed jump, Packed start) {
+SIMD_INLINE Packed waves_couple(const WaveMatrix *a, Packed jump, Packed start) {
   const Prim dw = prim_unpack(jump);
   Prim sum = prim_unpack(start);
   sum.d = simd_fma(a->d, dw.vx, sum.d);
@@ -264,12 +264,12 @@ SIMD_INLINE Packed waves_couple(const Jacobian *a, Packed jump, Packed start) {
 }
 
 /* A . jump */
-SIMD_INLINE Packed waves_advect(const Jacobian *a, Packed jump) {
+SIMD_INLINE Packed waves_advect(const WaveMatrix *a, Packed jump) {
   return waves_couple(a, jump, packed_scale(a->vx, jump));
 }
 
 /* start + A . jump */
-SIMD_INLINE Packed waves_advance(const Jacobian *a, Packed jump, Packed start) {
+SIMD_INLINE Packed waves_advance(const WaveMatrix *a, Packed jump, Packed start) {
   return waves_couple(a, jump, packed_fma(a->vx, jump, start));
 }
 

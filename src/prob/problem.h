@@ -123,6 +123,7 @@ struct Problem {
   ProblemHabits habits;
   bool classic;
   void (*after_initial)(void *data, Mesh *mesh);
+  PotentialLineFunction potential_along;
 };
 
 /* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */

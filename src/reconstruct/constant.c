@@ -4,7 +4,7 @@
 static void constant_faces(const Stencil *given, Packed *lower, Packed *upper) {
   const Stencil stencil = *given;
   for (int n = 0; n < stencil.count; n++) {
-    trace_store(&stencil, n, (Profile){0}, &lower[n], &upper[n]);
+    trace_store(&stencil, n, (FaceProfile){0}, &lower[n], &upper[n]);
   }
 }
 

@@ -4,21 +4,21 @@
 #include "reconstruct/trace.h"
 
 /* With every wave traced, the faces are w -/+ dw/2 - (dt/2dx) A . dw. */
-SIMD_INLINE Profile trace_all(const Stencil *stencil, Prim w, VReal bx, VReal inverse_d,
-                              Packed half_slope) {
-  const Jacobian a = waves_jacobian(stencil->eos, w, bx, inverse_d, -stencil->dt_dx);
+SIMD_INLINE FaceProfile trace_all(const Stencil *stencil, Prim w, VReal bx, VReal inverse_d,
+                                  Packed half_slope) {
+  const WaveMatrix a = waves_matrix(stencil->eos, w, bx, inverse_d, -stencil->dt_dx);
   const Packed shift = waves_advect(&a, half_slope);
-  return (Profile){packed_subtract(shift, half_slope), packed_add(shift, half_slope)};
+  return (FaceProfile){packed_subtract(shift, half_slope), packed_add(shift, half_slope)};
 }
 
-SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
-                                   Packed amplitudes) {
-  Profile faces = trace_incoming_speeds(waves, w.vx, bx, stencil->dt_dx);
+SIMD_INLINE FaceProfile trace_incoming(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
+                                       Packed amplitudes) {
+  FaceProfile faces = trace_incoming_speeds(waves, w.vx, bx, stencil->dt_dx);
   for (int v = 0; v < NPACKED; v++) {
     faces.lower.q[v] = (-1 - faces.lower.q[v]) * amplitudes.q[v];
     faces.upper.q[v] = (1 - faces.upper.q[v]) * amplitudes.q[v];
   }
-  return (Profile){waves_combine(waves, faces.lower), waves_combine(waves, faces.upper)};
+  return (FaceProfile){waves_combine(waves, faces.lower), waves_combine(waves, faces.upper)};
 }
 
 /* In cold gas a small change of velocity is two large sound waves, whose densities and pressures
@@ -29,7 +29,7 @@ SIMD_INLINE Packed bound_gas(const Stencil *stencil, int n, Packed half_slope) {
   const Packed right = stencil_difference(stencil, n, 0);
   for (int turn = 0; turn <= HAS_ENERGY; turn++) {
     const int v = turn ? PACKED_E : PACKED_D;
-    half_slope.q[v] = slopes_bound(half_slope.q[v], left.q[v], right.q[v]);
+    half_slope.q[v] = simd_bound(half_slope.q[v], left.q[v], right.q[v]);
   }
   return half_slope;
 }
@@ -45,7 +45,7 @@ SIMD_INLINE Packed bounded_amplitudes(const Stencil *stencil, int n, const Waves
              : amplitudes;
 }
 
-SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves) {
+SIMD_INLINE FaceProfile profile_of(const Stencil *stencil, int n, const Waves *waves) {
   const Prim w = prim_unpack(stencil_cell(stencil, n, 0));
   const VReal bx = stencil_bx(stencil, n);
   if (stencil->tracing == TRACE_INCOMING) {
@@ -60,7 +60,7 @@ SIMD_INLINE Profile profile_of(const Stencil *stencil, int n, const Waves *waves
           : slopes_of_variables(stencil, n);
   return stencil->tracing == TRACE_ALL
              ? trace_all(stencil, w, bx, stencil->media[n].inverse_d, half_slope)
-             : (Profile){packed_scale(simd_splat(-1), half_slope), half_slope};
+             : (FaceProfile){packed_scale(simd_splat(-1), half_slope), half_slope};
 }
 
 /* Constant arguments give each common method a loop of its own, without the others' branches. */

@@ -33,7 +33,7 @@ SIMD_INLINE VReal sag(VReal half_rise, VReal second, VReal other_second) {
 }
 
 /* One variable's profile, from the four rises between the five cells of the stencil. */
-SIMD_INLINE void limit(const Packed rises[4], int v, Profile *profile) {
+SIMD_INLINE void limit(const Packed rises[4], int v, FaceProfile *profile) {
   const VReal below = rises[1].q[v];
   const VReal above = rises[2].q[v];
   const VReal second_below = below - rises[0].q[v];
@@ -73,13 +73,14 @@ SIMD_INLINE void profiles(const Stencil *given, bool characteristic, Packed *low
       const Packed rise = stencil_difference(&stencil, n, m - 2);
       packed_store(&rises[m], characteristic ? waves_project(waves, rise) : rise);
     }
-    Profile profile;
+    FaceProfile profile;
 #pragma GCC unroll 8
     for (int v = 0; v < NPACKED; v++) {
       limit(rises, v, &profile);
     }
     if (characteristic) {
-      profile = (Profile){waves_combine(waves, profile.lower), waves_combine(waves, profile.upper)};
+      profile =
+          (FaceProfile){waves_combine(waves, profile.lower), waves_combine(waves, profile.upper)};
     }
     if (stencil.tracing == TRACE_NONE) {
       trace_store(&stencil, n, profile, &lower[n], &upper[n]);

@@ -17,7 +17,7 @@ enum { STENCIL_CENTRE = 2 };
 /* Each face's value less the cell's average. */
 typedef struct {
   Packed lower, upper;
-} Profile;
+} FaceProfile;
 
 typedef struct {
   int count; /* Vectors in a row. */
@@ -28,13 +28,13 @@ typedef struct {
   Real dt_dx;
   /* Primitive cells, with their neighbours along `dir` as far as the method reaches. */
   const Cell *cells[2 * STENCIL_CENTRE + 1];
-  const Medium *media; /* Of the central cells, if stencil_needs_media(). */
+  const WaveMedium *media; /* Of the central cells, if stencil_needs_media(). */
   /* From the method's `slopes`, as far as one less than its reach. */
   const Packed *slopes[2 * STENCIL_CENTRE + 1];
   /* NULL, or what the other directions do: the cells with the change that all their faces share,
    * and what these two faces get besides. */
   const Cell *shifted;
-  const Profile *transverse;
+  const FaceProfile *transverse;
 } Stencil;
 
 typedef struct {
@@ -70,7 +70,7 @@ static inline bool stencil_needs_media(bool characteristic, Tracing tracing) {
   return characteristic || tracing != TRACE_NONE;
 }
 
-SIMD_INLINE void stencil_find_medium(Eos eos, const Cell *cell, Medium *medium) {
+SIMD_INLINE void stencil_find_medium(Eos eos, const Cell *cell, WaveMedium *medium) {
   const Prim w = prim_unpack(cell_along(cell, frame_along(0)));
   const VReal inverse_d = 1 / w.d;
   waves_find_medium(inverse_d, eos_sound_speed2(eos, w, inverse_d), medium);

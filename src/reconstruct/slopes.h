@@ -12,7 +12,7 @@ typedef struct {
 } RowWaves;
 
 SIMD_INLINE void slopes_find_roots(const Stencil *stencil, int n, RowWaves *row) {
-  const Medium *medium = &stencil->media[n];
+  const WaveMedium *medium = &stencil->media[n];
   waves_find_roots(prim_unpack(stencil_cell(stencil, n, 0)), stencil_bx(stencil, n),
                    medium->inverse_d, medium->a2, &row->roots);
 }
@@ -44,19 +44,11 @@ SIMD_INLINE const Waves *slopes_waves(const Stencil *stencil, int n, RowWaves *r
   return &row->waves[n & 1];
 }
 
-/* Keeps half a slope between 0 and the smaller one-sided difference. That makes it 0 where the two
- * differ in sign. */
-SIMD_INLINE VReal slopes_bound(VReal half_slope, VReal left, VReal right) {
-  const VReal most = simd_max(simd_min(left, right), simd_splat(0));
-  const VReal least = simd_min(simd_max(left, right), simd_splat(0));
-  return simd_min(simd_max(half_slope, least), most);
-}
-
-/* Step 4, halved: half the centred difference, so bounded. */
+/* Step 4, halved: half the centred difference, but no more than either one-sided one. */
 SIMD_INLINE Packed slopes_limit(Packed left, Packed right) {
   Packed half_slope;
   for (int v = 0; v < NPACKED; v++) {
-    half_slope.q[v] = slopes_bound(0.25f * (left.q[v] + right.q[v]), left.q[v], right.q[v]);
+    half_slope.q[v] = simd_bound(0.25f * (left.q[v] + right.q[v]), left.q[v], right.q[v]);
   }
   return half_slope;
 }

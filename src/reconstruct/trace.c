@@ -3,21 +3,21 @@
 #include "reconstruct/slopes.h"
 
 /* Step 8 of section 4.2.3, as dw/2 and w6/2. */
-SIMD_INLINE Packed half_slope(Profile profile) {
+SIMD_INLINE Packed half_slope(FaceProfile profile) {
   return packed_scale(simd_splat(0.5f), packed_subtract(profile.upper, profile.lower));
 }
 
-SIMD_INLINE Packed half_curvature(Profile profile) {
+SIMD_INLINE Packed half_curvature(FaceProfile profile) {
   return packed_scale(simd_splat(-1.5f), packed_add(profile.upper, profile.lower));
 }
 
 /* With every wave traced, the slope needs only the matrix A. The curvature of a wave that leaves
  * the face takes |s| in place of s in its last term: carrying the parabola on beyond its cell
  * would be unstable with HLL fluxes above a Courant number of 0.6. */
-SIMD_INLINE Profile trace_all(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
-                              Profile profile) {
+SIMD_INLINE FaceProfile trace_all(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
+                                  FaceProfile profile) {
   const VReal dt_dx = simd_splat(stencil->dt_dx);
-  const Jacobian a = waves_jacobian(stencil->eos, w, bx, waves->inverse_d, stencil->dt_dx);
+  const WaveMatrix a = waves_matrix(stencil->eos, w, bx, waves->inverse_d, stencil->dt_dx);
   const Packed shift = waves_advect(&a, half_slope(profile));
   const Packed s = packed_scale(dt_dx, waves_speeds(waves, w.vx, bx));
   Packed bend = waves_project(waves, half_curvature(profile));
@@ -25,30 +25,30 @@ SIMD_INLINE Profile trace_all(const Stencil *stencil, const Waves *waves, Prim w
     bend.q[v] *= s.q[v] * (1 - (Real)(2.0 / 3) * simd_abs(s.q[v]));
   }
   bend = waves_combine(waves, bend);
-  return (Profile){packed_subtract(profile.lower, packed_add(shift, bend)),
-                   packed_subtract(profile.upper, packed_subtract(shift, bend))};
+  return (FaceProfile){packed_subtract(profile.lower, packed_add(shift, bend)),
+                       packed_subtract(profile.upper, packed_subtract(shift, bend))};
 }
 
-SIMD_INLINE Profile trace_incoming(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
-                                   Profile profile) {
+SIMD_INLINE FaceProfile trace_incoming(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
+                                       FaceProfile profile) {
   const Packed slope = waves_project(waves, half_slope(profile));
   const Packed bend = waves_project(waves, half_curvature(profile));
-  const Profile s = trace_incoming_speeds(waves, w.vx, bx, stencil->dt_dx);
-  Profile shift;
+  const FaceProfile s = trace_incoming_speeds(waves, w.vx, bx, stencil->dt_dx);
+  FaceProfile shift;
   for (int v = 0; v < NPACKED; v++) {
     const VReal lower = s.lower.q[v];
     const VReal upper = s.upper.q[v];
     shift.lower.q[v] = lower * (slope.q[v] + (1 + (Real)(2.0 / 3) * lower) * bend.q[v]);
     shift.upper.q[v] = upper * (slope.q[v] - (1 - (Real)(2.0 / 3) * upper) * bend.q[v]);
   }
-  return (Profile){packed_subtract(profile.lower, waves_combine(waves, shift.lower)),
-                   packed_subtract(profile.upper, waves_combine(waves, shift.upper))};
+  return (FaceProfile){packed_subtract(profile.lower, waves_combine(waves, shift.lower)),
+                       packed_subtract(profile.upper, waves_combine(waves, shift.upper))};
 }
 
 SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, Packed *lower,
                              Packed *upper) {
   const Packed w = stencil_cell(stencil, n, 0);
-  Profile profile = {prim_pack(prim_load(lower)), prim_pack(prim_load(upper))};
+  FaceProfile profile = {prim_pack(prim_load(lower)), prim_pack(prim_load(upper))};
   if (stencil->tracing == TRACE_ALL) {
     profile = trace_all(stencil, waves, prim_unpack(w), stencil_bx(stencil, n), profile);
   } else if (stencil->tracing == TRACE_INCOMING) {

@@ -17,11 +17,11 @@ void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper);
 
 /* The waves' values of s for the two faces. A wave that moves away from a face takes the speed of
  * the fastest one that moves towards it: that is the paper's reference state. */
-SIMD_INLINE Profile trace_incoming_speeds(const Waves *waves, VReal vx, VReal bx, Real dt_dx) {
+SIMD_INLINE FaceProfile trace_incoming_speeds(const Waves *waves, VReal vx, VReal bx, Real dt_dx) {
   const Packed s = packed_scale(simd_splat(dt_dx), waves_speeds(waves, vx, bx));
   const VReal least = simd_min(s.q[WAVE_FAST], simd_splat(0));
   const VReal most = simd_max(s.q[WAVE_FAST + 1], simd_splat(0));
-  Profile speeds;
+  FaceProfile speeds;
   for (int v = 0; v < NPACKED; v++) {
     speeds.lower.q[v] = simd_select(simd_positive(s.q[v]), least, s.q[v]);
     speeds.upper.q[v] = simd_select(simd_negative(s.q[v]), most, s.q[v]);
@@ -30,7 +30,7 @@ SIMD_INLINE Profile trace_incoming_speeds(const Waves *waves, VReal vx, VReal bx
 }
 
 /* Stores the face states of cell number n. */
-SIMD_INLINE void trace_store(const Stencil *stencil, int n, Profile profile, Packed *lower,
+SIMD_INLINE void trace_store(const Stencil *stencil, int n, FaceProfile profile, Packed *lower,
                              Packed *upper) {
   const Packed w = stencil->shifted ? cell_along(&stencil->shifted[n], frame_along(stencil->dir))
                                     : stencil_cell(stencil, n, 0);

@@ -79,7 +79,7 @@ SIMD_INLINE Cons flux_of(const RiemannRow *row, int n, const RoeAverage *mean, c
 
 typedef struct {
   RoeAverage means[ROW_MAX];
-  Medium media[IN_FLIGHT];
+  WaveMedium media[IN_FLIGHT];
   WaveRoots roots[IN_FLIGHT];
   Waves waves[ROW_MAX];
   VMask *doubtful;
@@ -90,7 +90,7 @@ enum { STAGES = 4 };
 SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *context) {
   Work *work = context;
   RoeAverage *mean = &work->means[n];
-  Medium *medium = &work->media[(unsigned)n % IN_FLIGHT];
+  WaveMedium *medium = &work->media[(unsigned)n % IN_FLIGHT];
   WaveRoots *roots = &work->roots[(unsigned)n % IN_FLIGHT];
   switch (stage) {
   case 0:

@@ -24,7 +24,7 @@ static void fill_ghosts(World *world) {
 
 static void fill_ghosts_of_stage(void *context) {
   World *world = context;
-  boundary_carry_over(world->boundaries, world->mesh);
+  boundary_carry_over(world->boundaries, world->mesh, true);
   world->ghosts_stale = true;
   fill_ghosts(world);
 }
@@ -40,46 +40,19 @@ void advance_connect_stepper(Run *run) {
 
 void advance_leave_blocks(Run *run) {
   modules_leave_blocks(&run->modules);
-  mesh_free_grids(&run->mesh, &run->way_back.copy);
+  way_back_free(&run->modules.world.way_back, &run->mesh);
 }
 
-/* The gas dynamics leaves the old state in the spares. A copy is needed only if a module changes
- * that state first, or has fields. */
-static void keep_way_back(Run *run) {
-  WayBack *way = &run->way_back;
-  Mesh *mesh = &run->mesh;
-  way->copied = mesh->field_count > 0;
-  for (int n = 0; n < run->modules.count_on; n++) {
-    way->copied |= run->modules.on[n]->module->enter || run->modules.on[n]->module->before;
-  }
-  if (way->copied) {
-    way->copy = way->copy ? way->copy : mesh_allocate_grids(mesh);
-    mesh_copy_grids(mesh, mesh->grids, way->copy);
-  }
-  way->repaired = mesh->repaired;
-  way->floored = mesh->floored;
-  way->advice = run->modules.world.advice;
-  way->swapped = false;
-}
-
-GridS *advance_state_before(const Run *run) {
-  return run->way_back.copied ? run->way_back.copy : run->mesh.spares;
+GridS *advance_state_before(Run *run) {
+  return way_back_state(&run->modules.world.way_back, &run->mesh);
 }
 
 static void go_back(Run *run) {
-  WayBack *way = &run->way_back;
   World *world = &run->modules.world;
-  Mesh *mesh = &run->mesh;
-  if (way->copied) {
-    mesh_copy_grids(mesh, way->copy, mesh->grids);
-  }
-  for (int n = 0; n < mesh->grid_count && !way->copied && way->swapped; n++) {
-    grid_swap(&mesh->grids[n], &mesh->spares[n]);
-  }
-  way->swapped = false;
-  mesh->repaired = way->repaired;
-  mesh->floored = way->floored;
-  world->advice = way->advice;
+  way_back_take(&world->way_back, &run->mesh);
+  run->mesh.repaired = run->before_step.repaired;
+  run->mesh.floored = run->before_step.floored;
+  world->advice = run->before_step.advice;
   world->ghosts_stale = false;
   run->stepper.stable_dt = world->courant_dt;
   modules_resume(&run->modules);
@@ -102,17 +75,44 @@ static Outcome mend(Run *run) {
   return (Outcome){.fault = cell ? memory_format("the step gave NaN or infinity: %s", cell) : NULL};
 }
 
+static void prepare_for(const Module *module, World *world, bool is_last) {
+  world->checked = false;
+  world->is_last = is_last;
+  if (!module->keeps_way_back) {
+    world_copy_way_back(world);
+  }
+}
+
+/* The numbers of the modules whose hooks end the two halves of a step. */
+static int last_before(const Modules *modules) {
+  int n = modules->count_on - 1;
+  while (n >= 0 && !modules->on[n]->module->before) {
+    n--;
+  }
+  return n;
+}
+
+static int last_after(const Modules *modules) {
+  int n = 0;
+  while (n < modules->count_on && !modules->on[n]->module->after) {
+    n++;
+  }
+  return n;
+}
+
 static Outcome take_first_half(Run *run) {
   Modules *modules = &run->modules;
   World *world = &modules->world;
   const double dt = run->mesh.dt;
   for (int n = 0; n < modules->count_on; n++) {
     if (modules->on[n]->module->enter) {
+      prepare_for(modules->on[n]->module, world, false);
       modules->on[n]->module->enter(modules->on[n]->self, world);
     }
   }
   for (int n = 0; n < modules->count_on; n++) {
     if (modules->on[n]->module->before) {
+      prepare_for(modules->on[n]->module, world, n == last_before(modules));
       modules->on[n]->module->before(modules->on[n]->self, world, dt);
       world->ghosts_stale = true;
     }
@@ -128,10 +128,11 @@ static Outcome take_first_half(Run *run) {
 }
 
 static Outcome advance_gas(Run *run) {
-  const Outcome outcome = step_advance(&run->stepper, run->modules.world.courant_dt);
+  World *world = &run->modules.world;
+  way_back_clear_spares(&world->way_back, &run->mesh);
+  const Outcome outcome = step_advance(&run->stepper, world->courant_dt);
   if (step_is_good(outcome)) {
-    run->way_back.swapped = true;
-    boundary_carry_over(&run->boundaries, &run->mesh);
+    world_take_spares(world, true);
   }
   return outcome;
 }
@@ -143,16 +144,18 @@ static Outcome take_second_half(Run *run) {
   Mesh *mesh = &run->mesh;
   const double start = mesh->time;
   mesh_set_clock(mesh, start + mesh->dt, mesh->dt);
+  world->needs_check = true;
+  world->checked = false;
   for (int n = modules->count_on - 1; n >= 0; n--) {
     world->ghosts_stale = true;
     if (modules->on[n]->module->after) {
-      world->checked = false;
+      prepare_for(modules->on[n]->module, world, n == last_after(modules));
       modules->on[n]->module->after(modules->on[n]->self, world, mesh->dt);
     }
   }
   for (int n = modules->count_on - 1; n >= 0; n--) {
     if (modules->on[n]->module->leave) {
-      world->checked = false;
+      world->checked &= modules->on[n]->module->keeps_way_back;
       modules->on[n]->module->leave(modules->on[n]->self, world);
     }
   }
@@ -177,6 +180,7 @@ static double height_at(const void *context, Vector x) {
 void advance_set_potential(Run *run) {
   const Problem *problem = &run->problem;
   Potential potential = {problem->potential, problem->moving_potential, run->data,
+                         .given_along = problem->potential_along,
                          .given_is_static =
                              problem->static_potential || run->modules.physics.static_potential};
   for (int n = 0; n < run->modules.count_on && !potential.background; n++) {
@@ -197,7 +201,8 @@ char *advance_state(Run *run) {
   advance_set_potential(run);
   step_set_forces(&run->stepper, run->potential, run->problem.source);
   run->modules.world.courant_dt = run->stepper.stable_dt;
-  keep_way_back(run);
+  run->before_step = (Tallies){mesh->repaired, mesh->floored, run->modules.world.advice};
+  way_back_begin(&run->modules.world.way_back, mesh);
   const int redo_every = run->settings.job.redo_every;
   if (redo_every > 0 && mesh->cycle % redo_every == 0) {
     mesh_set_clock(mesh, mesh->time, 0.75 * planned);

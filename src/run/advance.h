@@ -16,7 +16,7 @@ void advance_connect_stepper(Run *run);
 char *advance_state(Run *run);
 
 /* The grids that hold the state from before that step. */
-GridS *advance_state_before(const Run *run);
+GridS *advance_state_before(Run *run);
 
 /* Call before the mesh's blocks change, and at the end. */
 void advance_leave_blocks(Run *run);

@@ -26,14 +26,11 @@ typedef struct {
   double longest_step; /* That the Courant condition has allowed. */
 } Health;
 
-/* What a step that fails goes back to. */
+/* What a step that fails goes back to, besides the grids. */
 typedef struct {
-  GridS *copy;
-  bool copied;  /* The state is in the copy. Otherwise it is in the grids, or once they are */
-  bool swapped; /* swapped, in the spares. */
   int64_t repaired, floored;
   double advice;
-} WayBack;
+} Tallies;
 
 typedef struct {
   /* Has its say on <physics> before the problem. `old_keys` is for a problem that does not choose
@@ -54,7 +51,7 @@ typedef struct {
   Exchange exchange;
   Stepper stepper;
   Modules modules;
-  WayBack way_back;
+  Tallies before_step;
   Criterion criterion;
   Outputs outputs;
 

@@ -9,6 +9,14 @@ static double sum_of(const double *terms, int count) {
   for (int n = 0; n < count; n++) {
     exact_sum_add(&sum, terms[n]);
   }
+  double spoilt[TERMS + 1];
+  for (int n = 0; n < count; n++) {
+    spoilt[n] = terms[n];
+  }
+  ExactSum at_once = {0};
+  exact_sum_add_all(&at_once, spoilt, count);
+  CHECK(isnan(exact_sum_value(sum)) ? isnan(exact_sum_value(at_once))
+                                    : exact_sum_value(sum) == exact_sum_value(at_once));
   return exact_sum_value(sum);
 }
 
@@ -71,6 +79,10 @@ static void test_extremes(void) {
   CHECK(isinf(sum_of((double[]){DBL_MAX, DBL_MAX}, 2)));
   CHECK(isnan(sum_of((double[]){1, NAN}, 2)));
   CHECK(isnan(sum_of((double[]){1, INFINITY}, 2)));
+  CHECK(isnan(sum_of((double[16]){0, 0, NAN}, 16)));
+  CHECK(isnan(sum_of((double[16]){1, 1e-30, -INFINITY}, 16)));
+  CHECK_NEAR(sum_of((double[16]){DBL_TRUE_MIN, 1e-310, DBL_TRUE_MIN, -1e-310}, 16),
+             2 * DBL_TRUE_MIN, 0);
 
   /* Terms with every bit set fill a digit soonest. */
   const double full = nextafter(1, 0);

@@ -53,8 +53,8 @@ static Cell cell_of(Packed packed, VReal bx, Frame frame) {
 }
 
 /* A stencil about cell `centre`, with null pointers beyond `reach`. */
-static Stencil stencil_about(const Line *line, const Cell cells[WIDTH], const Medium media[WIDTH],
-                             int centre, int reach) {
+static Stencil stencil_about(const Line *line, const Cell cells[WIDTH],
+                             const WaveMedium media[WIDTH], int centre, int reach) {
   Stencil stencil = line->settings;
   stencil.media = &media[centre];
   for (int offset = -reach; offset <= reach; offset++) {
@@ -66,7 +66,7 @@ static Stencil stencil_about(const Line *line, const Cell cells[WIDTH], const Me
 static Faces reconstruct(const Line *line) {
   const Reconstruction *method = line->method;
   Cell cells[WIDTH];
-  Medium media[WIDTH];
+  WaveMedium media[WIDTH];
   for (int n = 0; n < WIDTH; n++) {
     cells[n] = cell_of(line->w[n], line->bx, frame_along(line->settings.dir));
     stencil_find_medium(line->settings.eos, &cells[n], &media[n]);

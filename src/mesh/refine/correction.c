@@ -179,30 +179,51 @@ typedef struct {
   Buffer *changes;
 } Target;
 
-static void propose(const Target *target, Real *at, Real value) {
-  *(Change *)buffer_extend(target->changes, sizeof(Change)) = (Change){at, value};
+/* The excess emfs on the edges of a cell: along each direction, at the lower or upper end of the
+ * next two. */
+typedef struct {
+  Real along[3][2][2];
+} Edges;
+
+static Edges find_edges(const Target *target, Index c) {
+  const GridS *grid = target->grid;
+  bool on_side[3][2];
+  for (int dir = 0; dir < 3; dir++) {
+    on_side[dir][0] = dir < grid->domain->ndim && c.n[dir] == grid->cells.lo.n[dir];
+    on_side[dir][1] = dir < grid->domain->ndim && c.n[dir] == grid->cells.hi.n[dir] - 1;
+  }
+  Edges edges = {0};
+#pragma GCC unroll 12
+  for (int n = 0; n < 12; n++) {
+    const int x = n / 4;
+    const int y = (x + 1) % 3;
+    const int z = (x + 2) % 3;
+    if (on_side[y][n / 2 % 2] || on_side[z][n % 2]) {
+      const Index across = n / 2 % 2 ? grid_above(grid, y, c) : c;
+      edges.along[x][n / 2 % 2][n % 2] =
+          *surface_edge(target->excess, x, n % 2 ? grid_above(grid, z, across) : across);
+    }
+  }
+  return edges;
 }
 
-/* The difference of the excess emf along `dir` over the face or cell c, along `across`. */
-static Real emf_difference(const Target *target, int dir, int across, Index c) {
-  const Real *below = surface_edge(target->excess, dir, c);
-  const Real *above = surface_edge(target->excess, dir, grid_above(target->grid, across, c));
-  return target->dt_dx[across] * ((above ? *above : 0) - (below ? *below : 0));
-}
-
-static Real corrected_face(const Target *target, int x, Index c) {
+static inline Real corrected_face(const Target *target, const Edges *edges, int x, int up,
+                                  Real face) {
   const int y = (x + 1) % 3;
   const int z = (x + 2) % 3;
-  const Real face = *grid_face(target->grid, x, c);
-  const Real change = emf_difference(target, y, z, c) - emf_difference(target, z, y, c);
+  const Real change = target->dt_dx[z] * (edges->along[y][1][up] - edges->along[y][0][up]) -
+                      target->dt_dx[y] * (edges->along[z][up][1] - edges->along[z][up][0]);
   return change == 0 ? face : face + change; /* Adding 0 would turn -0 into 0 on one side only. */
 }
 
 /* It reads only uncorrected values, so a cell that comes twice gets the same both times. */
 static void correct_cell(const Target *target, Index c) {
   static const Real none[NCONS];
+  const Edges edges = HAS_FIELD ? find_edges(target, c) : (Edges){0};
+  Change *proposal = buffer_extend(target->changes, sizeof(Change) * (NCONS + 6 * HAS_FIELD));
   Real *u = (Real *)grid_cell(target->grid, c);
   Real change[3][NCONS];
+#pragma GCC unroll 3
   for (int dir = 0; dir < 3; dir++) {
     const Index above = grid_above(target->grid, dir, c);
     const Real *in = surface_face(target->excess, dir, c);
@@ -211,15 +232,17 @@ static void correct_cell(const Target *target, Index c) {
       change[dir][v] = target->dt_dx[dir] * ((in ? in : none)[v] - (out ? out : none)[v]);
     }
     if (HAS_FIELD) {
-      const Real faces[2] = {corrected_face(target, dir, c), corrected_face(target, dir, above)};
-      propose(target, grid_face(target->grid, dir, c), faces[0]);
-      propose(target, grid_face(target->grid, dir, above), faces[1]);
-      propose(target, &u[CONS_B + dir], 0.5f * (faces[0] + faces[1]));
+      Real *faces[2] = {grid_face(target->grid, dir, c), grid_face(target->grid, dir, above)};
+      for (int up = 0; up < 2; up++) {
+        proposal[up] = (Change){faces[up], corrected_face(target, &edges, dir, up, *faces[up])};
+      }
+      proposal[2] = (Change){&u[CONS_B + dir], 0.5f * (proposal[0].value + proposal[1].value)};
+      proposal += 3;
     }
   }
   for (int v = 0; v < NCONS; v++) {
     if (!state_is_field(v)) {
-      propose(target, &u[v], u[v] + ((change[0][v] + change[1][v]) + change[2][v]));
+      *proposal++ = (Change){&u[v], u[v] + ((change[0][v] + change[1][v]) + change[2][v])};
     }
   }
 }

@@ -1,6 +1,7 @@
 #include "modules/cooling/cooling.h"
 
 #include "modules/cooling/cooling_exact.h"
+#include "modules/world.h"
 #include "physics/eos.h"
 
 #include <string.h>
@@ -93,38 +94,38 @@ void cooling_free(Cooling *cooling) {
 typedef struct {
   const Cooling *cooling;
   double d, gamma_1, least;
-} Parcel;
+} Pocket;
 
-static double pressure_rate(const Parcel *parcel, double p) {
-  return -parcel->gamma_1 * parcel->cooling->own(parcel->cooling->data, parcel->d, p);
+static double pressure_rate(const Pocket *pocket, double p) {
+  return -pocket->gamma_1 * pocket->cooling->own(pocket->cooling->data, pocket->d, p);
 }
 
 /* The exact step for the rate's tangent at p. It is of second order, and stable at any length. */
-static double tangent_step(const Parcel *parcel, double p, double dt) {
-  const double rate = pressure_rate(parcel, p);
+static double tangent_step(const Pocket *pocket, double p, double dt) {
+  const double rate = pressure_rate(pocket, p);
   const double nudge = copysign(1e-7 * p, rate);
-  const double growth = fmin((pressure_rate(parcel, p + nudge) - rate) / nudge * dt, 10);
+  const double growth = fmin((pressure_rate(pocket, p + nudge) - rate) / nudge * dt, 10);
   const double next = p + rate * dt * (growth == 0 ? 1 : expm1(growth) / growth);
-  return next < parcel->least ? parcel->least : next;
+  return next < pocket->least ? pocket->least : next;
 }
 
 /* Takes as many steps as keep the error of each under a part in 1e7. NaN if it cannot. */
-static double integrate_own(const Parcel *parcel, double p, double left) {
+static double integrate_own(const Pocket *pocket, double p, double left) {
   enum { MAX_TRIES = 100000 };
   double dt = left;
   for (int tries = 0; left > 0; tries++) {
-    const double whole = tangent_step(parcel, p, dt);
+    const double whole = tangent_step(pocket, p, dt);
     if (isnan(whole) || tries == MAX_TRIES) {
       return NAN;
     }
     if (dt == left && fabs(whole - p) < 1e-4 * p) {
       return whole;
     }
-    const double halves = tangent_step(parcel, tangent_step(parcel, p, 0.5 * dt), 0.5 * dt);
+    const double halves = tangent_step(pocket, tangent_step(pocket, p, 0.5 * dt), 0.5 * dt);
     const double error =
         fmax(fabs(halves - whole) / (1e-7 * p), pow(fabs(halves - p) / (0.2 * p), 3));
     if (error <= 1) {
-      p = fmax(halves + (halves - whole) / 3, parcel->least);
+      p = fmax(halves + (halves - whole) / 3, pocket->least);
       left -= dt;
     }
     dt = fmin(left, dt * fmin(4, fmax(0.1, 0.8 / cbrt(error))));
@@ -138,8 +139,8 @@ static VReal pressure_after_own(const Cooling *cooling, const Gas *gas, Prim w, 
     const double d = simd_lane(w.d, lane);
     const double p = simd_lane(w.p, lane);
     const double least = fmax(cooling->floor * d / cooling->kelvin, 1e-10 * p);
-    const Parcel parcel = {cooling, d, gas->gamma - 1, fmin(least, p)};
-    simd_set_lane(&w.p, lane, (Real)(p > 0 ? integrate_own(&parcel, p, dt) : p));
+    const Pocket pocket = {cooling, d, gas->gamma - 1, fmin(least, p)};
+    simd_set_lane(&w.p, lane, (Real)(p > 0 ? integrate_own(&pocket, p, dt) : p));
   }
   return w.p;
 }
@@ -163,14 +164,7 @@ SIMD_INLINE Prim cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells
                             double dt) {
   const Eos eos = eos_of(gas);
   Cell cell;
-  for (int v = 0; v < CONS_S; v++) {
-    for (int lane = 0; lane < LANES; lane++) {
-      simd_set_lane(&cell.q[v], lane, ((const Real *)&cells[int_min(lane, lanes - 1)])[v]);
-    }
-  }
-  for (int v = CONS_S; v < NCONS; v++) {
-    cell.q[v] = simd_splat(0);
-  }
+  cell_load(cells, lanes, &cell);
   const Cons u = cons_unpack(cell_along(&cell, frame_along(2)));
   Prim w = eos_primitive(eos, u, cell_field(&cell, 2));
   const VReal after = cooling->own ? pressure_after_own(cooling, gas, w, lanes, dt)
@@ -227,34 +221,39 @@ SIMD_INLINE int64_t tally_growth(const Cooling *cooling, const Gas *gas, Prim w,
   return sum;
 }
 
-/* Returns the tally, unless `cap` is 0. */
-static int64_t cool_grid(const Cooling *cooling, const GridS *grid, double dt, double cap) {
-  const Box rows = box_row_starts(grid->cells);
-  int64_t sum = 0;
+typedef struct {
+  const Cooling *cooling;
+  double dt, cap;
+  int64_t tally; /* Unless `cap` is 0. */
+} Work;
+
+static void cool_band(void *context, const GridS *grid, Box band) {
+  Work *work = context;
+  const Cooling *cooling = work->cooling;
+  const double dt = work->dt;
+  const Box rows = box_row_starts(band);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     ConsS *cells = grid_cell(grid, c);
     for (int i = 0; i < grid->Nx[0]; i += LANES) {
       const int lanes = int_min(grid->Nx[0] - i, LANES);
       const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt)
                                     : cool_cells(cooling, grid->gas, cells + i, lanes, dt);
-      sum += cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, cap) : 0;
+      work->tally += work->cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, work->cap) : 0;
     }
   }
-  return sum;
 }
 
 /* Gas is only briefly unstable on its way through a shock, but may then be so at any rate. So no
  * cell counts for more than a growth time of five Courant steps. */
-double cooling_apply(const Cooling *cooling, const Mesh *mesh, double dt, double courant_dt) {
+double cooling_apply(const Cooling *cooling, World *world, double dt, double courant_dt) {
+  const Mesh *mesh = world->mesh;
   const double allowed = cooling->physics->cooling_cfl;
   const double cap = allowed > 0 ? 0.2 / courant_dt : 0;
-  int64_t sum = 0;
-  for (int n = 0; n < mesh->grid_count; n++) {
-    sum += cool_grid(cooling, &mesh->grids[n], dt, cap);
-  }
+  Work work = {cooling, dt, cap, 0};
+  world_change_cells(world, cool_band, &work);
   if (cap == 0) {
     return INFINITY;
   }
-  comm_sum(mesh->comm, &sum, 1);
-  return allowed / (cap * (double)sum / TALLY_STEPS / (double)mesh_cell_count(mesh));
+  comm_sum(mesh->comm, &work.tally, 1);
+  return allowed / (cap * (double)work.tally / TALLY_STEPS / (double)mesh_cell_count(mesh));
 }

@@ -7,6 +7,8 @@
 #include "modules/hooks.h"
 #include "modules/physics.h"
 
+typedef struct World World;
+
 typedef struct {
   Curve curve;  /* It has no nodes if the problem's function is used, or none. */
   Buffer table; /* The text that the curve was read from, if any. */
@@ -33,7 +35,7 @@ static inline bool cooling_is_on(const Cooling *cooling) {
 /* Collective: cools the active cells for `dt`. Returns the longest step that follows the growth of
  * thermal instability. That needs the step which the Courant condition allows: give infinity to
  * spare the work. */
-double cooling_apply(const Cooling *cooling, const Mesh *mesh, double dt, double courant_dt);
+double cooling_apply(const Cooling *cooling, World *world, double dt, double courant_dt);
 
 /* In cgs units. */
 #define BOLTZMANN 1.380649e-16

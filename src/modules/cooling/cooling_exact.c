@@ -37,7 +37,10 @@ SIMD_INLINE void walk_on(Walk *walk, VMask active, VReal way) {
 
 /* expm1(a x) / a and log1p(a x) / a, which are each other's inverse and are x at a = 0. */
 SIMD_INLINE VReal grown(VReal a, VReal x) {
-  return simd_select(simd_positive(simd_abs(a)), simd_expm1(a * x) / a, x);
+  const VReal product = a * x;
+  const VReal near = simd_fma(x * product, simd_exp_series(product), x);
+  const VMask is_near = simd_less(simd_abs(product), simd_splat(0.34f));
+  return simd_any(simd_not(is_near)) ? simd_select(is_near, near, simd_expm1(product) / a) : near;
 }
 
 SIMD_INLINE VReal shrunk(VReal a, VReal x) {

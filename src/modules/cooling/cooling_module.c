@@ -99,14 +99,14 @@ static bool choose(void *data, World *world) {
 
 /* It is enough to look for instability once a step. */
 static void before(void *data, World *world, double dt) {
-  const double longest =
-      cooling_apply(&((Self *)data)->cooling, world->mesh, 0.5 * dt, world->courant_dt);
-  world_advise(world, longest, longest < 0.5 * dt);
   world->needs_check = true;
+  const double longest =
+      cooling_apply(&((Self *)data)->cooling, world, 0.5 * dt, world->courant_dt);
+  world_advise(world, longest, longest < 0.5 * dt);
 }
 
 static void after(void *data, World *world, double dt) {
-  cooling_apply(&((Self *)data)->cooling, world->mesh, 0.5 * dt, INFINITY);
+  cooling_apply(&((Self *)data)->cooling, world, 0.5 * dt, INFINITY);
 }
 
 static void save(const void *data, Buffer *bytes) {
@@ -139,6 +139,7 @@ const Module module_cooling = {
     .choose = choose,
     .before = before,
     .after = after,
+    .keeps_way_back = true,
     .save = save,
     .load = load,
     .release = release,

@@ -4,20 +4,32 @@
  */
 #include "modules/diffusion/slab.h"
 
-/* The monotonised central limiter. */
-SIMD_INLINE VReal limited_mean(VReal a, VReal b) {
-  return simd_minmod(0.5f * (a + b), 2 * simd_minmod(a, b));
+/* Half of the monotonised central limiter. */
+SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
+  return simd_bound(0.25f * (a + b), a, b);
+}
+
+static void find_slopes(const Slab *given) {
+  const Slab slab = *given;
+  for (int x = 0; x < slab.ndim; x++) {
+    const ptrdiff_t step = slab.stride[x];
+    const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), x, -1, -1);
+    for (Cursor at = cursor_begin(&slab, box); at.more; cursor_next(&at)) {
+      const Real *t = slab.t + at.p;
+      simd_store(slab.half_slope[x] + at.p,
+                 half_limited_mean(slab_jump(t, step), slab_jump(t + step, step)));
+    }
+  }
 }
 
 /* Sharma & Hammett (2007): a gradient along a face is 0 if T has an extremum beside it, so that
  * heat never flows from a colder cell to a hotter. */
 SIMD_INLINE VReal transverse_gradient(const Slab *slab, int x, int across, ptrdiff_t p) {
-  const ptrdiff_t step = slab->stride[across];
-  const Real *above = slab->t + p;
-  const Real *below = above - slab->stride[x];
-  return slab->inverse_dx[across] *
-         limited_mean(limited_mean(slab_jump(below, step), slab_jump(below + step, step)),
-                      limited_mean(slab_jump(above, step), slab_jump(above + step, step)));
+  const Real *above = slab->half_slope[across] + p;
+  return across < slab->ndim
+             ? (4 * slab->inverse_dx[across]) *
+                   half_limited_mean(simd_load(above - slab->stride[x]), simd_load(above))
+             : simd_splat(0);
 }
 
 /* Cowie & McKee (1977): no heat flux exceeds 5 phi d T^(3/2), and a flux q below that is divided by
@@ -49,7 +61,7 @@ SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Real phi) {
   if (anisotropic) {
     VReal b[3];
     const VReal inverse_b2 = slab_face_field(slab, x, p, b);
-    const VReal along = b[0] * gradient[0] + (b[1] * gradient[1] + b[2] * gradient[2]);
+    const VReal along = simd_dot(b[0], b[1], b[2], gradient[0], gradient[1], gradient[2]);
     for (int n = 0; n < 3; n++) {
       flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * (b[n] * inverse_b2) * along;
     }
@@ -62,12 +74,24 @@ SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Real phi) {
   return conducted;
 }
 
-void conduction_add_fluxes(const Slab *given, Real saturation) {
+SIMD_INLINE void add_along(const Slab *given, int x, Real saturation) {
   const Slab slab = *given;
-  for (int x = 0; x < slab.ndim; x++) {
-    for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
-      slab_add(slab.energy[x] + at.p,
-               -slab_face_density(&slab, x, at.p) * conduct(&slab, x, at.p, saturation));
+  for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
+    slab_add(slab.energy[x] + at.p,
+             -slab_face_density(&slab, x, at.p) * conduct(&slab, x, at.p, saturation));
+  }
+}
+
+void conduction_add_fluxes(const Slab *slab, Real saturation) {
+  if (slab->constant[KAPPA_ANISO] > 0 || saturation > 0) {
+    find_slopes(slab);
+  }
+#pragma GCC unroll 3
+  for (int x = 0; x < 3; x++) {
+    if (x < slab->ndim && saturation > 0) {
+      add_along(slab, x, saturation);
+    } else if (x < slab->ndim) {
+      add_along(slab, x, 0);
     }
   }
 }

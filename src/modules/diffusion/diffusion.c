@@ -139,7 +139,8 @@ static double largest_in_fluid(Diffusion *diffusion, const GridS *grid) {
   const Box all = slabs_of(diffusion, grid);
   double most = 0;
   for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
-    Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, all.hi.n, piece));
+    Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, all.hi.n, piece),
+                          SLAB_FOR_GAS);
     transport_load(diffusion, &slab, grid);
     most = fmax(most, transport_largest(&slab, grid->gas->gamma));
   }
@@ -189,15 +190,20 @@ static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, con
   }
 }
 
-void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, GridS *rate,
-                          Surface *surface) {
+void diffusion_find_change(Diffusion *diffusion, Terms terms, const SlabOutput *output,
+                           World *checker, int n) {
+  const GridS *grid = output->state;
   const Physics *physics = diffusion->physics;
   const SlabFluxes found = {terms == TERMS_PARABOLIC && diffusion_is_viscous(diffusion),
                             diffusion_is_resistive(diffusion, terms), diffusion->azimuth,
                             (Real)(-physics->qshear * physics->omega)};
+  const bool along_field =
+      diffusion->transport || physics->nu_aniso > 0 || physics->kappa_aniso > 0;
+  const SlabNeeds needs = found.emfs ? SLAB_FOR_EMFS : along_field ? SLAB_FOR_FIELD : SLAB_FOR_GAS;
   const Box all = slabs_of(diffusion, grid);
   for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
-    Slab slab = slab_load(diffusion->workspace, grid, box_piece(grid->cells, all.hi.n, piece));
+    Slab slab =
+        slab_load(diffusion->workspace, grid, box_piece(grid->cells, all.hi.n, piece), needs);
     if (terms == TERMS_PARABOLIC) {
       transport_load(diffusion, &slab, grid);
     }
@@ -214,6 +220,9 @@ void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, 
                                     : ambipolar         ? EMF_OHMIC_AND_AMBIPOLAR
                                                         : EMF_OHMIC);
     }
-    slab_store_rates(&slab, found, rate, surface);
+    slab_store(&slab, found, output);
+    if (checker) {
+      world_check(checker, n, slab.box);
+    }
   }
 }

@@ -3,10 +3,9 @@
 #ifndef ATHENA_MODULES_DIFFUSION_DIFFUSION_H
 #define ATHENA_MODULES_DIFFUSION_DIFFUSION_H
 
-#include "boundary/boundary.h"
-#include "mesh/mesh.h"
-#include "mesh/surface.h"
 #include "modules/diffusion/laws.h"
+#include "modules/diffusion/slab.h"
+#include "modules/world.h"
 
 /* The Hall term makes waves and damps nothing, so it needs a time integrator of its own. */
 typedef enum { TERMS_PARABOLIC, TERMS_HALL, TERMS_COUNT } Terms;
@@ -28,9 +27,9 @@ bool diffusion_has(const Diffusion *diffusion, Terms terms);
 /* Collective: the longest explicit step of each kind. It may be infinite. */
 void diffusion_find_limits(Diffusion *diffusion, const Mesh *mesh, double limits[TERMS_COUNT]);
 
-/* Sets the active cells and faces of `rate`, which has the shape of `grid`, to their rates of
- * change. The ghost cells of `grid` must be up to date. `surface` may be NULL. */
-void diffusion_find_rates(Diffusion *diffusion, Terms terms, const GridS *grid, GridS *rate,
-                          Surface *surface);
+/* Writes the change of a grid's active cells and faces, whose ghost cells must be up to date. With
+ * a `checker`, the new cells are those of its spare grid number `n`. */
+void diffusion_find_change(Diffusion *diffusion, Terms terms, const SlabOutput *output,
+                           World *checker, int n);
 
 #endif

@@ -101,13 +101,13 @@ static void take_hall_step(Self *self, double half) {
 
 static void before(void *data, World *world, double dt) {
   Self *self = data;
+  world->needs_check = true;
   if (takes_super_steps(self)) {
     take_super_step(self, world, 0.5 * dt);
   } else if (diffusion_has(&self->diffusion, TERMS_PARABOLIC)) {
-    stages_heun_open(&self->stages, dt);
+    stages_heun_open(&self->stages, dt, !diffusion_has(&self->diffusion, TERMS_HALL));
   }
   take_hall_step(self, 0.5 * dt);
-  world->needs_check = true;
 }
 
 static void find_limits(Self *self, World *world) {
@@ -177,6 +177,7 @@ const Module module_diffusion = {
     .limit_step = limit_step,
     .before = before,
     .after = after,
+    .keeps_way_back = true,
     .resume = resume,
     .leave_blocks = leave_blocks,
     .release = release,

@@ -1,5 +1,6 @@
 #include "modules/diffusion/slab.h"
 
+#include "base/prefetch.h"
 #include "physics/eos.h"
 
 enum { SLAB_ARRAYS = 36, SLAB_MOST = 16384 + 4 * LANES };
@@ -8,8 +9,8 @@ enum { SLAB_ARRAYS = 36, SLAB_MOST = 16384 + 4 * LANES };
  */
 static const int slab_sizes[3][3] = {{4096, 1, 1}, {256, 24, 1}, {64, 8, 8}};
 
-static Slab lay_out(Real *workspace, const Domain *domain, Box box) {
-  Slab slab = {.box = box, .all = box_grow(box, domain->ndim, SLAB_HALO), .ndim = domain->ndim};
+static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
+  Slab slab = {.box = box, .all = box_grow(box, domain->ndim, halo), .ndim = domain->ndim};
   ptrdiff_t size = 1;
   for (int dir = 0; dir < slab.ndim; dir++) {
     slab.stride[dir] = size;
@@ -41,22 +42,14 @@ static Slab lay_out(Real *workspace, const Domain *domain, Box box) {
 }
 
 /* Transposes the cells, a vector at a time. Like the integrator, it reads past the end of a row. */
-static void load_row(const Slab *slab, const GridS *grid, Index first, Eos eos) {
+SIMD_INLINE void load_row(const Slab *slab, const GridS *grid, Index first, Eos eos, bool field) {
   const ptrdiff_t start = slab_offset(slab, first);
-  const Real *from = (const Real *)grid_cell(grid, first);
+  const ConsS *from = grid_cell(grid, first);
   const int count = box_size(slab->all, 0);
   for (int i = 0; i < count; i += LANES) {
     Cell w;
-    for (int v = 0; v < NCONS; v += LANES) {
-      VReal square[LANES];
-      for (int lane = 0; lane < LANES; lane++) {
-        square[lane] = simd_load(from + (ptrdiff_t)int_min(i + lane, count - 1) * NCONS + v);
-      }
-      simd_transpose(square);
-      for (int m = 0; m < LANES && v + m < NCONS; m++) {
-        w.q[v + m] = square[m];
-      }
-    }
+    prefetch_now(from + i + grid->all.hi.i, LANES * sizeof(ConsS)); /* The next row. */
+    cell_load(from + i, LANES, &w);
     eos_cell_primitive(eos, &w, &w);
     simd_store(slab->d + start + i, w.q[CONS_D]);
     if (HAS_ENERGY) {
@@ -64,11 +57,15 @@ static void load_row(const Slab *slab, const GridS *grid, Index first, Eos eos) 
     }
     for (int dir = 0; dir < 3; dir++) {
       simd_store(slab->v[dir] + start + i, w.q[CONS_M + dir]);
-      simd_store(slab->b[dir] + start + i, cell_field(&w, dir));
     }
-  }
-  for (int dir = 0; dir < slab->ndim && HAS_FIELD; dir++) {
-    memcpy(slab->face[dir] + start, grid_face(grid, dir, first), sizeof(Real) * count);
+    for (int dir = 0; dir < 3 && HAS_FIELD && field; dir++) {
+      simd_store(slab->b[dir] + start + i, cell_field(&w, dir));
+      if (dir < slab->ndim) {
+        const Real *faces = grid_face(grid, dir, first) + i;
+        prefetch_now(faces + grid->all.hi.i, 1);
+        simd_store(slab->face[dir] + start + i, simd_load(faces));
+      }
+    }
   }
 }
 
@@ -109,35 +106,71 @@ SIMD_INLINE Cell cell_rates(const Slab *slab, SlabFluxes found, ptrdiff_t p) {
   return rate;
 }
 
-static void store_cell_rates(Slab slab, SlabFluxes found, GridS *rate) {
-  const Box rows = box_row_starts(slab.box);
+/* The same rows of the output's grids. */
+typedef struct {
+  Real *change, *next;
+  const Real *less, *state;
+} Rows;
+
+SIMD_INLINE Rows rows_of(const SlabOutput *output, int part, Index c) {
+  return (Rows){output->change ? grid_item(output->change, part, c) : NULL,
+                output->next ? grid_item(output->next, part, c) : NULL,
+                output->less ? grid_item(output->less, part, c) : NULL,
+                grid_item(output->state, part, c)};
+}
+
+/* Stores the first `count` lanes of a change at `at`. */
+SIMD_INLINE void store(Rows rows, ptrdiff_t at, VReal change, int count) {
+  if (rows.change) {
+    simd_store_first(rows.change + at, change, count);
+  }
+  if (rows.next) {
+    const VReal net = rows.less ? change - simd_load(rows.less + at) : change;
+    simd_store_first(rows.next + at, simd_load(rows.state + at) + net, count);
+  }
+}
+
+SIMD_INLINE void prefetch_ahead(Rows rows, ptrdiff_t at) {
+  const Real *const arrays[] = {rows.change ? rows.change : rows.less, rows.next};
+  for (int n = 0; n < COUNT_OF(arrays); n++) {
+    if (arrays[n]) {
+      prefetch_now(arrays[n] + at, LANES * sizeof(ConsS));
+    }
+  }
+}
+
+static void store_cells(Slab slab, SlabFluxes found, SlabOutput output) {
+  const Box starts = box_row_starts(slab.box);
   const int count = box_size(slab.box, 0);
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    Real *to = (Real *)grid_cell(rate, c);
+  for (Index c = starts.lo; box_has(starts, c); c = box_next(starts, c)) {
+    const Rows rows = rows_of(&output, PART_CELLS, c);
     for (int i = 0; i < count; i += LANES) {
-      const Cell cell = cell_rates(&slab, found, slab_offset(&slab, c) + i);
+      prefetch_ahead(rows, (i + output.state->all.hi.i) * (ptrdiff_t)NCONS);
+      const Cell rate = cell_rates(&slab, found, slab_offset(&slab, c) + i);
+#pragma GCC unroll 4
       for (int v = 0; v < NCONS; v += LANES) {
         VReal square[LANES];
         for (int m = 0; m < LANES; m++) {
-          square[m] = cell.q[int_min(v + m, NCONS - 1)];
+          square[m] = output.dt * rate.q[int_min(v + m, NCONS - 1)];
         }
         simd_transpose(square);
         for (int lane = 0; lane < LANES && i + lane < count; lane++) {
-          simd_store_part(to + (ptrdiff_t)(i + lane) * NCONS + v, square[lane], 0, NCONS - v);
+          store(rows, (ptrdiff_t)(i + lane) * NCONS + v, square[lane], NCONS - v);
         }
       }
     }
   }
 }
 
-static void store_face_rates(Slab slab, SlabFluxes found, int x, GridS *rate) {
+static void store_faces(Slab slab, SlabFluxes found, int x, SlabOutput output) {
   const Box faces = slab_faces(&slab, x);
-  const Box rows = box_row_starts(faces);
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+  const Box starts = box_row_starts(faces);
+  for (Index c = starts.lo; box_has(starts, c); c = box_next(starts, c)) {
+    const Rows rows = rows_of(&output, x, c);
     for (int i = 0; i < box_size(faces, 0); i += LANES) {
-      simd_store_part(grid_face(rate, x, c) + i,
-                      found.emfs ? face_rate(&slab, x, slab_offset(&slab, c) + i) : simd_splat(0),
-                      0, box_size(faces, 0) - i);
+      store(rows, i,
+            found.emfs ? output.dt * face_rate(&slab, x, slab_offset(&slab, c) + i) : simd_splat(0),
+            box_size(faces, 0) - i);
     }
   }
 }
@@ -173,19 +206,22 @@ void slab_count_pieces(const GridS *grid, int pieces[3]) {
   }
 }
 
-Slab slab_load(Real *workspace, const GridS *grid, Box box) {
-  const Slab slab = lay_out(workspace, grid->domain, box);
+Slab slab_load(Real *workspace, const GridS *grid, Box box, SlabNeeds needs) {
+  const Slab slab = lay_out(workspace, grid->domain, box, needs == SLAB_FOR_EMFS ? 2 : 1);
   const Box rows = box_row_starts(slab.all);
+  const GridS copy = *grid; /* The stores cannot change this one. */
+  const Eos eos = eos_of(grid->gas);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    load_row(&slab, grid, c, eos_of(grid->gas));
+    load_row(&slab, &copy, c, eos, needs != SLAB_FOR_GAS);
   }
   return slab;
 }
 
-void slab_store_rates(const Slab *slab, SlabFluxes found, GridS *rate, Surface *surface) {
-  store_cell_rates(*slab, found, rate);
-  for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
-    store_face_rates(*slab, found, dir, rate);
+void slab_store(const Slab *slab, SlabFluxes found, const SlabOutput *output) {
+  Surface *surface = output->surface;
+  store_cells(*slab, found, *output);
+  for (int dir = 0; dir < 3 && HAS_FIELD && output->faces; dir++) {
+    store_faces(*slab, found, dir, *output);
   }
   for (Side side = 0; surface && side < SIDE_COUNT && side_direction(side) < slab->ndim; side++) {
     keep_side(slab, found, surface, side);

@@ -1,6 +1,6 @@
-/* The workspace of the diffusive terms: a cache-sized box of cells with two layers around it, as
- * one flat array for each quantity. A face or an edge has the index of the cell above it. An unused
- * direction has a stride and an inverse width of 0, so one formula serves 1D, 2D and 3D.
+/* The workspace of the diffusive terms: a cache-sized box of cells with one or two layers around
+ * it, as one flat array for each quantity. A face or an edge has the index of the cell above it. An
+ * unused direction has a stride and an inverse width of 0, so one formula serves 1D, 2D and 3D.
  *
  *   for (Cursor at = cursor_begin(slab, box); at.more; cursor_next(&at))
  *
@@ -10,8 +10,6 @@
 
 #include "base/simd.h"
 #include "mesh/surface.h"
-
-enum { SLAB_HALO = 2 };
 
 typedef enum { NU_ISO, NU_ANISO, KAPPA_ISO, KAPPA_ANISO, COEFFICIENTS } Coefficient;
 
@@ -29,8 +27,12 @@ typedef struct {
   double constant[COEFFICIENTS];   /* Otherwise. In either case, 0 for a process that is off. */
   bool varies;
   Real *face[3];
-  Real *current[3], *emf[3]; /* On the edges along each direction. */
-  Real *momentum[3][3];      /* Fluxes, through the faces along the first index. */
+  union {
+    Real *half_slope[3]; /* Conduction's, of t. */
+    Real *current[3];    /* Later, resistivity's. */
+  };
+  Real *emf[3];         /* These two are on the edges along each direction. */
+  Real *momentum[3][3]; /* Fluxes, through the faces along the first index. */
   Real *energy[3];
 } Slab;
 
@@ -47,11 +49,25 @@ Real *slab_allocate_workspace(void);
 /* Into how many slabs a grid is cut. */
 void slab_count_pieces(const GridS *grid, int pieces[3]);
 
-/* Loads the state around `box`, and clears the energy flux. */
-Slab slab_load(Real *workspace, const GridS *grid, Box box);
+/* The gas alone, with one layer around it; with the field too; or that with two layers. */
+typedef enum { SLAB_FOR_GAS, SLAB_FOR_FIELD, SLAB_FOR_EMFS } SlabNeeds;
 
-/* Turns the fluxes and emfs into rates of change. `surface` may be NULL. */
-void slab_store_rates(const Slab *slab, SlabFluxes found, GridS *rate, Surface *surface);
+/* Loads the state around `box`, and clears the energy flux. */
+Slab slab_load(Real *workspace, const GridS *grid, Box box, SlabNeeds needs);
+
+/* Where a grid's change goes: its rate of change times `dt`. Each grid may be NULL. */
+typedef struct {
+  Real dt;
+  bool faces;        /* Otherwise only cells are written. */
+  GridS *change;     /* It gets the change itself. */
+  GridS *next;       /* It gets `state` with the change, ... */
+  const GridS *less; /* ... less this. */
+  const GridS *state;
+  Surface *surface; /* It keeps the fluxes and emfs on the sides; or is NULL. */
+} SlabOutput;
+
+/* Turns the fluxes and emfs into changes. */
+void slab_store(const Slab *slab, SlabFluxes found, const SlabOutput *output);
 
 typedef struct {
   ptrdiff_t p; /* Into the arrays. */
@@ -143,13 +159,13 @@ SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[
   b[0] = simd_load(slab->face[x] + p);
   b[1] = slab_mean(slab->b[(x + 1) % 3] + p, slab->stride[x]);
   b[2] = slab_mean(slab->b[(x + 2) % 3] + p, slab->stride[x]);
-  const VReal b2 = b[0] * b[0] + (b[1] * b[1] + b[2] * b[2]);
+  const VReal b2 = simd_dot(b[0], b[1], b[2], b[0], b[1], b[2]);
   return simd_select(simd_less(simd_splat(REAL_MIN), b2), 1 / b2, simd_splat(0));
 }
 
 /* Each adds its fluxes to the slab's. `shear` is the background's d v_azimuth / d x1. */
 void viscosity_add_fluxes(const Slab *slab, int azimuth, Real shear);
-void conduction_add_fluxes(const Slab *given, Real saturation);
+void conduction_add_fluxes(const Slab *slab, Real saturation);
 
 typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
 

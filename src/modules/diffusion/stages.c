@@ -25,8 +25,13 @@ static void find_rates(Stages *stages, Terms terms, GridS *rates) {
   stages->world->fill_ghosts(stages->world);
   stages->world->ghosts_stale = true; /* By the stage that these rates are for. */
   for (int n = 0; n < mesh->grid_count; n++) {
-    diffusion_find_rates(stages->diffusion, terms, &mesh->grids[n], &rates[n],
-                         correction_surface(&stages->world->stepper->correction, n));
+    const SlabOutput output = {.dt = 1,
+                               .faces = true,
+                               .change = &rates[n],
+                               .state = &mesh->grids[n],
+                               .surface =
+                                   correction_surface(&stages->world->stepper->correction, n)};
+    diffusion_find_change(stages->diffusion, terms, &output, NULL, n);
   }
   correction_apply(&stages->world->stepper->correction, rates, 1, NULL);
 }
@@ -61,35 +66,78 @@ static void take_stage(const Mesh *mesh, const GridS *start, GridS *change, Blen
           const VReal sum =
               (weight[0] * simd_load(term[0] + i) + weight[1] * simd_load(term[1] + i)) +
               (weight[2] * simd_load(term[2] + i) + weight[3] * simd_load(term[3] + i));
-          simd_store_part(kept + i, sum, 0, length - i);
-          simd_store_part(to + i, simd_load(from + i) + sum, 0, length - i);
+          simd_store_first(kept + i, sum, length - i);
+          simd_store_first(to + i, simd_load(from + i) + sum, length - i);
         }
       }
     }
   }
 }
 
-void stages_heun_open(Stages *stages, double dt) {
-  GridS *change = get(stages, FIRST_RATE);
-  find_rates(stages, TERMS_PARABOLIC, change);
-  take_stage(stages->world->mesh, stages->world->mesh->grids, change,
-             (Blend){{0.5 * dt}, {change}});
+/* A correction rewrites the faces beside it, even if it has no emfs. */
+static bool changes_faces(const Stages *stages) {
+  return diffusion_is_resistive(stages->diffusion, TERMS_PARABOLIC) ||
+         stages->world->stepper->correction.mesh;
+}
+
+/* Euler's step of `dt`, in one trip through memory. It keeps its `change`, or takes `less` back. */
+static void take_euler_step(Stages *stages, double dt, GridS *change, const GridS *less,
+                            bool last) {
+  World *world = stages->world;
+  Correction *correction = &world->stepper->correction;
+  world->fill_ghosts(world);
+  GridS *next = world_open_spares(world, last && !correction->mesh);
+  for (int n = 0; n < world->mesh->grid_count; n++) {
+    const SlabOutput output = {.dt = (Real)dt,
+                               .faces = changes_faces(stages),
+                               .change = change ? &change[n] : NULL,
+                               .next = &next[n],
+                               .less = less ? &less[n] : NULL,
+                               .state = &world->mesh->grids[n],
+                               .surface = correction_surface(correction, n)};
+    diffusion_find_change(stages->diffusion, TERMS_PARABOLIC, &output, world, n);
+  }
+  correction_apply(correction, next, dt, NULL);
+  if (change) {
+    correction_apply(correction, change, dt, NULL);
+  }
+  world_take_spares(world, changes_faces(stages));
+}
+
+static void add_change(const GridS *grid, const GridS *change, int part) {
+  const Box box = grid_part_box(grid->domain->ndim, part, grid->cells);
+  const Box rows = box_row_starts(box);
+  const int length = grid_width(part) * box_size(box, 0);
+  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+    Real *to = grid_item(grid, part, c);
+    const Real *from = grid_item(change, part, c);
+    for (int i = 0; i < length; i++) {
+      to[i] += from[i];
+    }
+  }
+}
+
+void stages_heun_open(Stages *stages, double dt, bool last) {
+  take_euler_step(stages, 0.5 * dt, get(stages, FIRST_RATE), NULL, last);
 }
 
 /* The first half's change, made again, predicts the end of the step. Half a step at the rate there
  * then takes its place. */
 void stages_heun_close(Stages *stages, double dt) {
   const Mesh *mesh = stages->world->mesh;
-  GridS *change = get(stages, FIRST_RATE);
-  GridS *rate = get(stages, RATE);
-  take_stage(mesh, mesh->grids, change, (Blend){{1}, {change}});
+  const GridS *change = get(stages, FIRST_RATE);
+  for (int n = 0; n < mesh->grid_count; n++) {
+    for (int part = changes_faces(stages) ? FIRST_PART : PART_CELLS; part < PART_COUNT; part++) {
+      add_change(&mesh->grids[n], &change[n], part);
+    }
+  }
   stages->world->ghosts_stale = true;
-  find_rates(stages, TERMS_PARABOLIC, rate);
-  take_stage(mesh, mesh->grids, rate, (Blend){{0.5 * dt, -1}, {rate, change}});
+  take_euler_step(stages, 0.5 * dt, NULL, change, true);
 }
 
 /* Finds the first rates, and keeps the state that they belong to. */
 static const GridS *begin(Stages *stages, Terms terms, GridS *rate) {
+  world_copy_way_back(stages->world);
   find_rates(stages, terms, rate);
   mesh_copy_grids(stages->world->mesh, stages->world->mesh->grids, get(stages, START));
   return get(stages, START);

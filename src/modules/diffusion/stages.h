@@ -19,8 +19,9 @@ void stages_release(Stages *stages);
 /* These are collective. Each fills the ghost cells before a stage, and leaves them stale. */
 
 /* Heun's method for the parabolic terms, in two parts that go around the rest of a step of `dt`.
- * The whole is of second order, with one evaluation of the terms in each part. */
-void stages_heun_open(Stages *stages, double dt);
+ * The whole is of second order, with one evaluation of the terms in each part. `last` is as in
+ * world.h. */
+void stages_heun_open(Stages *stages, double dt, bool last);
 void stages_heun_close(Stages *stages, double dt);
 
 /* A super-step of those terms, where `limit` is their longest explicit step. Returns an estimate

@@ -36,12 +36,12 @@ SIMD_INLINE void add_braginskii(const Slab *slab, int x, ptrdiff_t p, VReal nu,
   }
 }
 
-SIMD_INLINE void add_along(const Slab *given, int x, int azimuth, Real shear) {
+SIMD_INLINE void add_along(const Slab *given, int x, int azimuth, Real shear, bool braginskii) {
   const Slab slab = *given;
   for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
     VReal gradient[3][3];
     face_gradients(&slab, x, at.p, gradient);
-    for (int n = 1; n < 3; n++) {
+    for (int n = 1; n < 3 && shear != 0; n++) {
       gradient[(3 - x) % 3][(n + 3 - x) % 3] += n == azimuth ? shear : 0;
     }
     const VReal third_div = (Real)(1.0 / 3) * (gradient[0][0] + (gradient[1][1] + gradient[2][2]));
@@ -49,29 +49,34 @@ SIMD_INLINE void add_along(const Slab *given, int x, int azimuth, Real shear) {
     VReal stress[3] = {2 * nu_iso * (gradient[0][0] - third_div),
                        nu_iso * (gradient[0][1] + gradient[1][0]),
                        nu_iso * (gradient[0][2] + gradient[2][0])};
-    if (HAS_FIELD && slab.constant[NU_ANISO] > 0) {
+    if (braginskii) {
       add_braginskii(&slab, x, at.p, slab_coefficient(&slab, NU_ANISO, x, at.p), gradient,
                      third_div, stress);
     }
-    const VReal d = slab_face_density(&slab, x, at.p);
-    VReal work[3];
+    const VReal minus_d = -slab_face_density(&slab, x, at.p);
+    VReal flux[3];
+    VReal v[3];
     for (int n = 0; n < 3; n++) {
-      simd_store(slab.momentum[x][(x + n) % 3] + at.p, -d * stress[n]);
-      work[n] = stress[n] * slab_mean(slab.v[(x + n) % 3] + at.p, slab.stride[x]);
+      flux[n] = minus_d * stress[n];
+      v[n] = slab_mean(slab.v[(x + n) % 3] + at.p, slab.stride[x]);
+    }
+    for (int n = 0; n < 3; n++) {
+      simd_store(slab.momentum[x][(x + n) % 3] + at.p, flux[n]);
     }
     if (HAS_ENERGY) {
-      slab_add(slab.energy[x] + at.p, -d * (work[0] + (work[1] + work[2])));
+      slab_add(slab.energy[x] + at.p, simd_dot(flux[0], flux[1], flux[2], v[0], v[1], v[2]));
     }
   }
 }
 
-/* A constant direction lets the compiler keep the gradients in registers. */
+/* Constant arguments let the compiler keep the gradients in registers, and drop those not used. */
 void viscosity_add_fluxes(const Slab *slab, int azimuth, Real shear) {
-  add_along(slab, 0, azimuth, shear);
-  if (slab->ndim > 1) {
-    add_along(slab, 1, azimuth, shear);
-  }
-  if (slab->ndim > 2) {
-    add_along(slab, 2, azimuth, shear);
+#pragma GCC unroll 3
+  for (int x = 0; x < 3; x++) {
+    if (x < slab->ndim && HAS_FIELD && slab->constant[NU_ANISO] > 0) {
+      add_along(slab, x, azimuth, shear, true);
+    } else if (x < slab->ndim) {
+      add_along(slab, x, azimuth, shear, false);
+    }
   }
 }

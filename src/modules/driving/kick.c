@@ -126,7 +126,7 @@ static void kick_grid(Kicker *kicker, const Modes *modes, Stepper *stepper, int 
       pattern_find_row(&kicker->pattern, modes, grid, c);
       kick_row((Real *)grid_cell(grid, c), kicker->pattern.force, grid->Nx[0], s, mean);
     }
-    stepper_check_box(stepper, n, band);
+    stepper_check_box(stepper, stepper->mesh->grids, n, band);
   }
 }
 

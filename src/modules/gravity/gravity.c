@@ -159,8 +159,8 @@ bool gravity_is_current(const SelfGravity *gravity) {
  * two faces, exactly. This form keeps the momentum to round-off as the stress does, but has no
  * large terms that must cancel in thin gas. The open potential does not obey that equation; there
  * the momentum is kept because two cells pull each other equally. */
-void gravity_kick(const GridS *grid, double dt) {
-  const Box rows = box_row_starts(grid->cells);
+void gravity_kick(const GridS *grid, Box band, double dt) {
+  const Box rows = box_row_starts(band);
   ptrdiff_t stride[3] = {0, 0, 0};
   Real factor[3] = {0, 0, 0};
   for (int dir = 0; dir < grid->domain->ndim; dir++) {

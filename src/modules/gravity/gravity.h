@@ -34,6 +34,6 @@ void gravity_solve(SelfGravity *gravity, double slide);
 bool gravity_is_current(const SelfGravity *gravity);
 
 /* Accelerates the active cells, and leaves their thermal energy as it is. */
-void gravity_kick(const GridS *grid, double dt);
+void gravity_kick(const GridS *grid, Box band, double dt);
 
 #endif

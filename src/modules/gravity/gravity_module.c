@@ -41,10 +41,12 @@ static double limit_step(void *data, World *world) {
   return world->stepper->method->cour_no * ((Self *)data)->gravity.free_fall;
 }
 
+static void kick_band(void *dt, const GridS *grid, Box band) {
+  gravity_kick(grid, band, *(const double *)dt);
+}
+
 static void kick(void *data, World *world, double dt) {
-  for (int n = 0; n < world->mesh->grid_count; n++) {
-    gravity_kick(&world->mesh->grids[n], 0.5 * dt);
-  }
+  world_change_cells(world, kick_band, &(double){0.5 * dt});
 }
 
 static void after(void *data, World *world, double dt) {
@@ -78,6 +80,7 @@ const Module module_gravity = {
     .limit_step = limit_step,
     .before = kick,
     .after = after,
+    .keeps_way_back = true,
     .resume = resume,
     .release = release,
 };

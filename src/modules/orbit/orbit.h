@@ -4,19 +4,20 @@
 #ifndef ATHENA_MODULES_ORBIT_ORBIT_H
 #define ATHENA_MODULES_ORBIT_ORBIT_H
 
-#include "mesh/courier.h"
 #include "modules/orbit/shear.h"
+#include "modules/world.h"
 
 /* Start from {0}. */
 typedef struct {
   int count, margin;
   Shelf (
-      *wide)[PART_COUNT]; /* For each grid: a copy with `margin` more cells at both ends of x2. */
+      *ends)[2 * PART_COUNT]; /* For each grid: the `margin` rows below it along x2, and above. */
   Courier courier;
 } Orbit;
 
-/* Collective. It needs no ghost cells, and leaves them stale. */
-void orbit_advect(Orbit *orbit, const Shear *shear, Mesh *mesh, double dt);
+/* Collective. It also turns the cells on their epicycles, which commutes with the advection. It
+ * needs no ghost cells, and leaves them stale. */
+void orbit_advect(Orbit *orbit, const Shear *shear, World *world, double dt);
 void orbit_free(Orbit *orbit);
 
 #endif

@@ -105,6 +105,7 @@ static void enter(void *data, World *world) {
   self->stepping = true;
   self->relative = self->full_velocity;
   if (self->relative) {
+    world_copy_way_back(world);
     add_background(self, world->mesh, -1);
     world->ghosts_stale = true; /* The limiter of the remap depends on the frame. */
   }
@@ -114,32 +115,30 @@ static void leave(void *data, World *world) {
   Self *self = data;
   if (self->relative) {
     add_background(self, world->mesh, 1);
+    world->checked = false;
   }
   self->stepping = self->relative = false;
 }
 
-static void turn(const Self *self, const Mesh *mesh, double dt) {
-  for (int n = 0; n < mesh->grid_count; n++) {
-    shear_turn(&self->shear, &mesh->grids[n], dt);
-  }
-}
-
-static void advect(Self *self, World *world, double dt, double end) {
+static void advance(Self *self, World *world, double dt, double end) {
   if (self->shear.slides) {
-    orbit_advect(&self->orbit, &self->shear, world->mesh, dt);
+    orbit_advect(&self->orbit, &self->shear, world, dt);
     slide_to(self, world, end);
+    return;
+  }
+  world_copy_way_back(world);
+  for (int n = 0; n < world->mesh->grid_count; n++) {
+    shear_turn_upright(&self->shear, &world->mesh->grids[n], dt);
   }
 }
 
 static void before(void *data, World *world, double dt) {
-  turn(data, world->mesh, 0.5 * dt);
-  advect(data, world, 0.5 * dt, world->mesh->time + 0.5 * dt);
   world->needs_check |= HAS_ENERGY;
+  advance(data, world, 0.5 * dt, world->mesh->time + 0.5 * dt);
 }
 
 static void after(void *data, World *world, double dt) {
-  advect(data, world, 0.5 * dt, world->mesh->time);
-  turn(data, world->mesh, 0.5 * dt);
+  advance(data, world, 0.5 * dt, world->mesh->time);
 }
 
 static double vertical_potential(const void *data, Vector x) {
@@ -214,6 +213,7 @@ const Module module_orbit = {
     .before = before,
     .after = after,
     .leave = leave,
+    .keeps_way_back = true,
     .potential = potential,
     .before_ghosts = before_ghosts,
     .after_ghosts = after_ghosts,

@@ -15,8 +15,11 @@ SIMD_INLINE VReal remap_flux(VReal below, VReal here, VReal above, VReal part) {
   const VReal rest = 1 - part;
   const VReal left = here - below;
   const VReal right = above - here;
-  const VReal excess = (Real)(1.0 / 6) * (part * rest) * ((1 + part) * left + (1 + rest) * right);
-  return part * here + simd_minmod(excess, simd_minmod(rest * left, part * right));
+  const VReal low = rest * left;
+  const VReal high = part * right;
+  const VReal sixth = simd_splat((Real)(1.0 / 6));
+  const VReal excess = simd_fma(simd_fma(part, part, part), low, simd_fma(rest, rest, rest) * high);
+  return simd_fma(part, here, simd_bound(sixth * excess, low, high));
 }
 
 /* The new values of the cells at `q`, whose neighbours are `stride` away, after such a shift. */

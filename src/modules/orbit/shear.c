@@ -45,32 +45,26 @@ static void wind_field(const Shear *shear, GridS *grid, double dt) {
 }
 
 /* dvx/dt = 2 omega vy and dvy/dt = (q - 2) omega vx, solved exactly. */
-void shear_turn(const Shear *shear, GridS *grid, double dt) {
+Turn shear_turn_in(const Shear *shear, double dt) {
   const double kappa2 = 2 * (2 - shear->qshear) * shear->omega * shear->omega;
   const double kappa = sqrt(fabs(kappa2));
   const double sine = kappa2 > 0   ? sin(kappa * dt) / kappa
                       : kappa2 < 0 ? sinh(kappa * dt) / kappa
                                    : dt;
   const double half_sine = kappa2 > 0 ? sin(0.5 * kappa * dt) : sinh(0.5 * kappa * dt);
-  const Real fade = (Real)copysign(2 * half_sine * half_sine, -kappa2); /* The cosine, less 1. */
-  const Real into_x = (Real)(2 * shear->omega * sine);
-  const Real into_y = (Real)((shear->qshear - 2) * shear->omega * sine);
+  return (Turn){shear->azimuth, (Real)copysign(2 * half_sine * half_sine, -kappa2),
+                (Real)(2 * shear->omega * sine), (Real)((shear->qshear - 2) * shear->omega * sine)};
+}
+
+void shear_turn_upright(const Shear *shear, GridS *grid, double dt) {
+  const Turn turn = shear_turn_in(shear, dt);
   const Box rows = box_row_starts(grid->cells);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    Real *u = (Real *)grid_cell(grid, c);
-    for (int i = 0; i < grid->Nx[0]; i++, u += NCONS) {
-      const Real mx = u[CONS_M];
-      const Real my = u[CONS_M + shear->azimuth];
-      const Real dx = fade * mx + into_x * my;
-      const Real dy = fade * my + into_y * mx;
-      u[CONS_M] = mx + dx;
-      u[CONS_M + shear->azimuth] = my + dy;
-      if (HAS_ENERGY) {
-        u[CONS_E] += (dx * (mx + 0.5f * dx) + dy * (my + 0.5f * dy)) / u[CONS_D];
-      }
+    for (int i = 0; i < grid->Nx[0]; i++) {
+      shear_turn_cell(turn, (Real *)(grid_cell(grid, c) + i));
     }
   }
-  if (HAS_FIELD && !shear->slides) {
+  if (HAS_FIELD) {
     wind_field(shear, grid, dt);
   }
 }

@@ -1,0 +1,73 @@
+#include "modules/world.h"
+
+#include <string.h>
+
+enum { BAND = 2048 }; /* Cells. */
+
+static void begin_check(World *world, bool last) {
+  world->checked = last && world->is_last && world->needs_check;
+  for (int n = 0; n < world->mesh->grid_count && world->checked; n++) {
+    stepper_forget(&world->stepper->findings[n]);
+  }
+}
+
+GridS *world_open_spares(World *world, bool last) {
+  way_back_clear_spares(&world->way_back, world->mesh);
+  begin_check(world, last);
+  return world->mesh->spares;
+}
+
+void world_check(World *world, int n, Box cells) {
+  if (world->checked) {
+    stepper_check_box(world->stepper, world->mesh->spares, n, cells);
+  }
+}
+
+void world_take_spares(World *world, bool faces) {
+  Mesh *mesh = world->mesh;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    (faces ? grid_swap : grid_swap_cells)(&mesh->grids[n], &mesh->spares[n]);
+  }
+  way_back_note_swap(&world->way_back, faces);
+  boundary_carry_over(world->boundaries, mesh, faces);
+  world->ghosts_stale = true;
+}
+
+void world_copy_way_back(World *world) {
+  way_back_copy(&world->way_back, world->mesh);
+  world->checked = false;
+}
+
+static void change_grid(World *world, GridS *targets, int n,
+                        void (*change)(void *, const GridS *, Box), void *context) {
+  const GridS *grid = &world->mesh->grids[n];
+  GridS view = *grid;
+  view.U = targets[n].U;
+  const int pieces[3] = {1, int_ceiling(grid->Nx[1], int_ceiling(BAND, grid->Nx[0])), grid->Nx[2]};
+  const Box all = box_of_size(pieces);
+  for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
+    const Box band = box_piece(grid->cells, pieces, piece);
+    if (view.U != grid->U) { /* In one run, with the ghost cells between its rows. */
+      const ConsS *last = grid_cell(grid, index_make(band.hi.i - 1, band.hi.j - 1, band.lo.k));
+      memcpy(grid_cell(&view, band.lo), grid_cell(grid, band.lo),
+             sizeof(ConsS) * (size_t)(last + 1 - grid_cell(grid, band.lo)));
+    }
+    change(context, &view, band);
+    if (world->checked) {
+      stepper_check_box(world->stepper, targets, n, band);
+    }
+  }
+}
+
+void world_change_cells(World *world, void (*change)(void *context, const GridS *grid, Box cells),
+                        void *context) {
+  const bool moves = world->way_back.cells == HELD_IN_GRIDS;
+  begin_check(world, true);
+  for (int n = 0; n < world->mesh->grid_count; n++) {
+    change_grid(world, moves ? world->mesh->spares : world->mesh->grids, n, change, context);
+  }
+  if (moves) {
+    world_take_spares(world, false);
+  }
+  world->ghosts_stale = true;
+}
