@@ -104,6 +104,13 @@ void comm_wait(Flight *flight) {
   free(requests.bytes);
 }
 
+void comm_nudge(Flight *flight) {
+  int done = 1;
+  for (size_t at = 0; at < flight->requests.size && done; at += sizeof(MPI_Request)) {
+    MPI_Test((MPI_Request *)(flight->requests.bytes + at), &done, MPI_STATUS_IGNORE);
+  }
+}
+
 // NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 #else /* One rank: each value is already its own reduction, and there is no one to write to. */
@@ -129,6 +136,8 @@ Flight comm_post(const Message *sends, int send_count, const Message *receives, 
 }
 
 void comm_wait(Flight *flight) {}
+
+void comm_nudge(Flight *flight) {}
 
 #endif
 

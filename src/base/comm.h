@@ -53,4 +53,7 @@ typedef struct {
 Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count);
 void comm_wait(Flight *flight);
 
+/* Lets the library move them on. Most do that only within their own calls. */
+void comm_nudge(Flight *flight);
+
 #endif

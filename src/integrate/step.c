@@ -48,6 +48,14 @@ static char *tabulate_potential(Stepper *stepper) {
   return fault;
 }
 
+static void send_when_ready(void *context, int j) {
+  const Stepper *stepper = context;
+  const Mesh *mesh = stepper->mesh;
+  if (j >= exchange_first_late_row(mesh->grids[mesh->grid_count - 1].cells)) {
+    exchange_send_early(stepper->exchange);
+  }
+}
+
 static void attempt(Stepper *stepper) {
   for (int n = 0; n < stepper->mesh->grid_count; n++) {
     memset(stepper->findings[n].strain, 0, sizeof stepper->findings[n].strain);
@@ -60,8 +68,15 @@ static void attempt(Stepper *stepper) {
     stepper_queue(stepper, n, stepper->mesh->grids[n].cells, false);
   }
   correction_forget(&stepper->correction);
+  stepper->sweeper.watcher = (TileWatcher){stepper->sends_early ? send_when_ready : NULL, stepper};
   stepper_sweep(stepper);
+  if (stepper->sends_early) {
+    exchange_send_early(stepper->exchange);
+  }
   stepper_survey(stepper);
+  if (stepper->failed) {
+    exchange_recall(stepper->exchange);
+  }
 }
 
 /* A floor would let a sink run on and on, in a cell whose signals get ever faster. */

@@ -16,9 +16,10 @@ typedef struct {
   SourceFunction source;
   const void *data;
   Potential potential;
-  bool tabulated; /* Are there tables for these blocks? */
-  unsigned pulls; /* A bit for each direction in which they have a slope. */
-  int64_t steps;  /* Of this launch. */
+  bool tabulated;   /* Are there tables for these blocks? */
+  unsigned pulls;   /* A bit for each direction in which they have a slope. */
+  int64_t steps;    /* Of this launch. */
+  bool sends_early; /* Nothing will change the new cells before their ghost cells are filled. */
   Sweeper sweeper;
   double communication; /* Seconds spent waiting for other ranks. */
 

@@ -89,6 +89,8 @@ void sweep_run(Sweeper *sweeper, void (*advance)(Tile *)) {
     worker->tile.findings = &jobs[n].found;
     memcpy(jobs[n].found.speed, jobs[n].findings->speed, sizeof jobs[n].found.speed);
     worker->tile.arena = &worker->arena;
+    const bool watched = n == count - 1 && sweeper->worker_count == 1;
+    worker->tile.watcher = watched ? sweeper->watcher : (TileWatcher){0};
     advance(&worker->tile);
   }
 
@@ -108,4 +110,5 @@ void sweep_run(Sweeper *sweeper, void (*advance)(Tile *)) {
     free(found->failed.bytes);
   }
   sweeper->jobs.size = 0;
+  sweeper->watcher = (TileWatcher){0};
 }

@@ -11,6 +11,7 @@ typedef struct {
   int worker_count;
   Worker *workers;
   Buffer jobs;
+  TileWatcher watcher; /* Of the next run's last tile, if there is just one thread. */
 } Sweeper;
 
 Sweeper sweep_create(const MeshSettings *settings);

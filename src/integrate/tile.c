@@ -74,6 +74,10 @@ void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
         const bool wraps = j + 1 == int_min(first + height, range.hi.j);
         plan_prefetch(tile, row, (Row){.j = wraps ? first : j + 1, .k = k + wraps}, height);
         visit(tile, row);
+        if (tile->watcher.tell) {
+          tile->watcher.tell(tile->watcher.context,
+                             (tile->ndim == 3 ? first : j) - tile->last_delay);
+        }
       }
     }
   }

@@ -86,11 +86,18 @@ typedef struct {
 
 enum { MAX_RINGS = 64 };
 
+/* Who is told after each row of a sweep below which j all cells are done. Or {0}. */
+typedef struct {
+  void (*tell)(void *context, int j);
+  void *context;
+} TileWatcher;
+
 struct Tile {
   Task task;
   Box box; /* The cells to advance. */
   Findings *findings;
   Arena *arena;
+  TileWatcher watcher;
 
   int ndim;
   Eos eos;

@@ -126,12 +126,23 @@ static void handle(const Buffer *list, Store store, bool outgoing, Buffer *bytes
   }
 }
 
-void courier_deliver(Courier *courier, Store from, Store to) {
+void courier_send(Courier *courier, Store from, Store to) {
   const Buffer sends = plan_messages(&courier->outgoing, from, true, &courier->sent);
   const Buffer receives = plan_messages(&courier->incoming, to, false, &courier->received);
   handle(&courier->outgoing, from, true, &courier->sent);
-  Flight flight = comm_post((Message *)sends.bytes, (int)(sends.size / sizeof(Message)),
-                            (Message *)receives.bytes, (int)(receives.size / sizeof(Message)));
+  courier->flight = comm_post((Message *)sends.bytes, (int)(sends.size / sizeof(Message)),
+                              (Message *)receives.bytes, (int)(receives.size / sizeof(Message)));
+  free(sends.bytes);
+  free(receives.bytes);
+}
+
+void courier_receive(Courier *courier, Store to) {
+  comm_wait(&courier->flight);
+  handle(&courier->incoming, to, false, &courier->received);
+}
+
+void courier_deliver(Courier *courier, Store from, Store to) {
+  courier_send(courier, from, to);
   for (int n = 0; n < count_of(&courier->own); n++) {
     const Parcel *parcel = &parcels_of(&courier->own)[n];
     const Shelf source = local_shelf(from, parcel, true);
@@ -139,8 +150,5 @@ void courier_deliver(Courier *courier, Store from, Store to) {
       courier_copy(source, local_shelf(to, parcel, false), parcel->box, parcel->shift);
     }
   }
-  comm_wait(&flight);
-  handle(&courier->incoming, to, false, &courier->received);
-  free(sends.bytes);
-  free(receives.bytes);
+  courier_receive(courier, to);
 }

@@ -31,6 +31,7 @@ typedef struct {
   Buffer own, outgoing,
       incoming; /* Of Parcels. The last two are kept in order of the other rank. */
   Buffer sent, received;
+  Flight flight;
 } Courier;
 
 /* Adds a parcel, unless it is empty or does not concern this rank.
@@ -40,6 +41,10 @@ void courier_add(Courier *courier, const Mesh *mesh, const Block *from, const Bl
 
 /* Collective among the ranks concerned. */
 void courier_deliver(Courier *courier, Store from, Store to);
+
+/* The same in two parts, for a courier that has no parcels within a rank. */
+void courier_send(Courier *courier, Store from, Store to);
+void courier_receive(Courier *courier, Store to);
 
 void courier_free(Courier *courier);
 

@@ -41,6 +41,31 @@ static Box beyond_x2(const Mesh *mesh, const Block *block, int part, bool upper)
                                   : box_slab(all, 1, -NGHOST, 0));
 }
 
+/* The boundary conditions along x1 come before the main stage, and may set the faces on a wall. */
+static Box early_cells(const Domain *domain, Box cells) {
+  cells.hi.j = exchange_first_late_row(cells);
+  return domain->periodic[0] ? cells : box_extend(cells, 0, -(cells.lo.i == 0), 0);
+}
+
+static void plan_main(Exchange *exchange, const Block *from, const Block *to, int part, Box box,
+                      Index shift) {
+  const Mesh *mesh = exchange->mesh;
+  const Box early = box_intersect(box, box_shift(early_cells(&mesh->domain, from->box), shift));
+  courier_add(&exchange->stage[EXCHANGE_MAIN], mesh, from, to, part, box, shift);
+  if (from->rank == to->rank || box_volume(early) == 0) {
+    courier_add(&exchange->late, mesh, from, to, part, box, shift);
+    return;
+  }
+  courier_add(&exchange->early, mesh, from, to, part, early, shift);
+  for (int dir = 2; dir >= 0; dir--) { /* The rest of the box. */
+    courier_add(&exchange->late, mesh, from, to, part,
+                box_slab(box, dir, box.lo.n[dir], early.lo.n[dir]), shift);
+    courier_add(&exchange->late, mesh, from, to, part,
+                box_slab(box, dir, early.hi.n[dir], box.hi.n[dir]), shift);
+    box = box_slab(box, dir, early.lo.n[dir], early.hi.n[dir]);
+  }
+}
+
 static void plan_receiver(Exchange *exchange, const Block *to) {
   const Mesh *mesh = exchange->mesh;
   const Domain *domain = &mesh->domain;
@@ -55,8 +80,8 @@ static void plan_receiver(Exchange *exchange, const Block *to) {
     const Block *from = &mesh->blocks[number];
     const bool corners = domain->ndim == 3 && !domain->periodic[1] && !offset.i && !offset.j;
     for (int part = FIRST_PART; part < PART_COUNT; part++) {
-      courier_add(&exchange->stage[EXCHANGE_MAIN], mesh, from, to, part,
-                  box_intersect(wanted, box_shift(owned_by(mesh, from, part), shift)), shift);
+      plan_main(exchange, from, to, part,
+                box_intersect(wanted, box_shift(owned_by(mesh, from, part), shift)), shift);
       for (int upper = 0; upper < 2 && corners; upper++) {
         courier_add(&exchange->stage[EXCHANGE_CORNERS], mesh, from, to, part,
                     box_intersect(wanted, box_shift(beyond_x2(mesh, from, part, upper), shift)),
@@ -114,12 +139,34 @@ void exchange_free(Exchange *exchange) {
   for (int stage = 0; stage < EXCHANGE_STAGES; stage++) {
     courier_free(&exchange->stage[stage]);
   }
+  courier_free(&exchange->early);
+  courier_free(&exchange->late);
   levels_free(&exchange->levels);
+}
+
+void exchange_send_early(Exchange *exchange) {
+  const Store spares = courier_grids(exchange->mesh->spares);
+  if (!exchange->under_way) {
+    courier_send(&exchange->early, spares, spares);
+  }
+  exchange->under_way = true;
+  comm_nudge(&exchange->early.flight);
+}
+
+void exchange_recall(Exchange *exchange) {
+  if (exchange->under_way) {
+    comm_wait(&exchange->early.flight);
+  }
+  exchange->under_way = false;
 }
 
 void exchange_state(Exchange *exchange, ExchangeStage stage) {
   const Store grids = courier_grids(exchange->mesh->grids);
-  courier_deliver(&exchange->stage[stage], grids, grids);
+  courier_deliver(exchange->under_way ? &exchange->late : &exchange->stage[stage], grids, grids);
+  if (exchange->under_way) {
+    courier_receive(&exchange->early, grids);
+  }
+  exchange->under_way = false;
   fields_deliver(exchange->mesh, &exchange->stage[stage], exchange->mesh->grids,
                  exchange->mesh->grids, NULL);
   if (mesh_is_refined(exchange->mesh)) {

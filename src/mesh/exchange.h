@@ -18,6 +18,8 @@ typedef enum {
 typedef struct {
   const Mesh *mesh;
   Courier stage[EXCHANGE_STAGES]; /* Between blocks of the same level. */
+  Courier early, late;            /* The main stage of a uniform mesh again, in two parts. */
+  bool under_way;                 /* The early part has been sent. */
   Levels levels;
 } Exchange;
 
@@ -27,6 +29,20 @@ void exchange_free(Exchange *exchange);
 
 /* Collective: cells and faces. */
 void exchange_state(Exchange *exchange, ExchangeStage stage);
+
+/* Two thirds of a step's messages can travel while its last rows are advanced. They come from the
+ * rows of a block below this one. */
+static inline int exchange_first_late_row(Box cells) {
+  return cells.hi.j - int_ceiling(box_size(cells, 1), 4);
+}
+
+/* Collective: sends them from the spares, unless that has been done. The next main stage completes
+ * the exchange, so until then the spares must become the grids, and keep those cells as they are.
+ */
+void exchange_send_early(Exchange *exchange);
+
+/* Collective: forgets what was sent early, if anything. */
+void exchange_recall(Exchange *exchange);
 
 /* Collective: the main stage, for an array from grid_allocate_values() on each grid. Nothing passes
  * between levels. */

@@ -22,7 +22,7 @@ SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
   const VReal d =
       ATHENA_SINGLE ? simd_sqrt(left.d) * simd_sqrt(right.d) : simd_sqrt(left.d * right.d);
   VReal inverse_d = d;
-  VReal inverse_sum2 = (left.d + right.d) + 2 * d;
+  VReal inverse_sum2 = simd_fma_by(2, d, left.d + right.d);
   simd_invert_both(&inverse_d, &inverse_sum2);
   const VReal weight_left = (left.d + d) * inverse_sum2;
   const VReal weight_right = (right.d + d) * inverse_sum2;
@@ -40,7 +40,7 @@ SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
   /* Equation B19 with the enthalpy written out: every term is positive. */
   mean.a2 = simd_splat(eos.iso_csound2);
   if (HAS_ENERGY) {
-    const VReal dv2 = jump.vx * jump.vx + (jump.vy * jump.vy + jump.vz * jump.vz);
+    const VReal dv2 = simd_dot(jump.vx, jump.vy, jump.vz, jump.vx, jump.vy, jump.vz);
     mean.a2 = eos.gamma * (weight_right * left.p + weight_left * right.p) * mean.inverse_d +
               0.5f * eos.gamma_1 * (weight_left * weight_right) * dv2;
   }
@@ -73,14 +73,16 @@ SIMD_INLINE Packed roe_average_conserved_jump(Eos eos, const RoeAverage *mean, P
   const Prim w = mean->w;
   const Prim dw = prim_unpack(jump);
   Cons du = cons_unpack(jump);
-  du.mx = w.vx * dw.d + w.d * dw.vx;
-  du.my = w.vy * dw.d + w.d * dw.vy;
-  du.mz = w.vz * dw.d + w.d * dw.vz;
-  du.e = eos.inverse_gamma_1 * dw.p + 0.5f * (w.vx * w.vx + (w.vy * w.vy + w.vz * w.vz)) * dw.d +
-         w.d * (w.vx * dw.vx + (w.vy * dw.vy + w.vz * dw.vz));
+  du.mx = simd_fma(w.vx, dw.d, w.d * dw.vx);
+  du.my = simd_fma(w.vy, dw.d, w.d * dw.vy);
+  du.mz = simd_fma(w.vz, dw.d, w.d * dw.vz);
+  VReal per_d = 0.5f * simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz);
+  du.e = simd_fma(w.d, simd_dot(w.vx, w.vy, w.vz, dw.vx, dw.vy, dw.vz), eos.inverse_gamma_1 * dw.p);
   if (HAS_FIELD) {
-    du.e += (1 - eos.inverse_gamma_1) * mean->x * dw.d + (w.by * dw.by + w.bz * dw.bz);
+    per_d = simd_fma_by(1 - eos.inverse_gamma_1, mean->x, per_d);
+    du.e += w.by * dw.by + w.bz * dw.bz;
   }
+  du.e = simd_fma(per_d, dw.d, du.e);
   return cons_pack(du);
 }
 

@@ -16,15 +16,16 @@ SIMD_INLINE Packed half_curvature(FaceProfile profile) {
  * would be unstable with HLL fluxes above a Courant number of 0.6. */
 SIMD_INLINE FaceProfile trace_all(const Stencil *stencil, const Waves *waves, Prim w, VReal bx,
                                   FaceProfile profile) {
-  const VReal dt_dx = simd_splat(stencil->dt_dx);
-  const WaveMatrix a = waves_matrix(stencil->eos, w, bx, waves->inverse_d, stencil->dt_dx);
-  const Packed shift = waves_advect(&a, half_slope(profile));
-  const Packed s = packed_scale(dt_dx, waves_speeds(waves, w.vx, bx));
-  Packed bend = waves_project(waves, half_curvature(profile));
+  const Packed speeds = waves_speeds(waves, w.vx, bx);
+  const Real dt_dx = stencil->dt_dx;
+  Packed bend = waves_project(waves, packed_add(profile.upper, profile.lower)); /* -w6 / 3 */
   for (int v = 0; v < NPACKED; v++) {
-    bend.q[v] *= s.q[v] * (1 - (Real)(2.0 / 3) * simd_abs(s.q[v]));
+    bend.q[v] *=
+        speeds.q[v] * simd_fma_by(dt_dx * dt_dx, simd_abs(speeds.q[v]), simd_splat(-1.5f * dt_dx));
   }
   bend = waves_combine(waves, bend);
+  const WaveMatrix a = waves_matrix(stencil->eos, w, bx, waves->inverse_d, 0.5f * dt_dx);
+  const Packed shift = waves_advect(&a, packed_subtract(profile.upper, profile.lower));
   return (FaceProfile){packed_subtract(profile.lower, packed_add(shift, bend)),
                        packed_subtract(profile.upper, packed_subtract(shift, bend))};
 }
@@ -57,14 +58,29 @@ SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, 
   trace_store(stencil, n, profile, lower, upper);
 }
 
-void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
-  const Stencil stencil = *given;
+SIMD_INLINE void trace_row(Stencil stencil, Tracing tracing, const StencilWork *work) {
+  Packed *lower = work->lower;
+  Packed *upper = work->upper;
+  stencil.tracing = tracing;
   RowWaves row;
-  if (stencil.tracing != TRACE_NONE) {
+  if (tracing != TRACE_NONE) {
     slopes_start(&stencil, &row);
   }
   for (int n = 0; n < stencil.count; n++) {
-    const Waves *waves = stencil.tracing == TRACE_NONE ? NULL : slopes_waves(&stencil, n, &row);
+    const Waves *waves = tracing == TRACE_NONE ? NULL : slopes_waves(&stencil, n, &row);
     trace_cells(&stencil, n, waves, &lower[n], &upper[n]);
+  }
+}
+
+SIMD_INLINE void trace_all_along(int dir, void *work) {
+  trace_row(stencil_along(work, dir), TRACE_ALL, work);
+}
+
+void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
+  StencilWork work = {given, lower, upper};
+  if (given->tracing == TRACE_ALL) {
+    frame_run(given->dir, trace_all_along, &work);
+  } else {
+    trace_row(*given, given->tracing, &work);
   }
 }

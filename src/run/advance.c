@@ -49,6 +49,7 @@ GridS *advance_state_before(Run *run) {
 
 static void go_back(Run *run) {
   World *world = &run->modules.world;
+  exchange_recall(&run->exchange);
   way_back_take(&world->way_back, &run->mesh);
   run->mesh.repaired = run->before_step.repaired;
   run->mesh.floored = run->before_step.floored;
@@ -195,11 +196,18 @@ void advance_set_potential(Run *run) {
       (MeshLandscape){matters ? height_at : NULL, run, matters && run->method.well_balanced};
 }
 
+static bool can_send_early(const Run *run) {
+  return run->mesh.comm.size > 1 && !mesh_is_refined(&run->mesh) && run->modules.count_on == 0 &&
+         !run->problem.in_loop && !run->boundaries.function[SIDE_IX1] &&
+         !run->boundaries.function[SIDE_OX1];
+}
+
 char *advance_state(Run *run) {
   Mesh *mesh = &run->mesh;
   const double planned = mesh->dt;
   advance_set_potential(run);
   step_set_forces(&run->stepper, run->potential, run->problem.source);
+  run->stepper.sends_early = can_send_early(run);
   run->modules.world.courant_dt = run->stepper.stable_dt;
   run->before_step = (Tallies){mesh->repaired, mesh->floored, run->modules.world.advice};
   way_back_begin(&run->modules.world.way_back, mesh);
