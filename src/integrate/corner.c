@@ -3,10 +3,11 @@
 #include "integrate/drift.h"
 #include "integrate/hydrostatic.h"
 
-/* With the series' own weights, noise grows in fast flows. These keep it down, and the errors of
- * linear waves small. At a Courant number of 1 the Riemann solver damps nothing, and b must reach
- * a. */
+/* With the series' own weights, noise grows. These keep it down, and the errors of linear waves
+ * small; test_long_steps.py checks both. At a Courant number of 1 the Riemann solver damps nothing,
+ * and b must reach a. What the flow itself carries needs a larger b. */
 static const Real weight_a = 0.2f;
+static const Real flow_boost = 1.75f;
 
 static Real weight_b(const Tile *tile) {
   return weight_a * (Real)fmax(tile->task.method->cour_no, 0.9);
@@ -34,10 +35,15 @@ SIMD_INLINE Cell diagonal_of_square(const WaveMatrix *a, Frame frame, Real scale
   return cell;
 }
 
-/* A term that may not exceed four times `change`. A wave's bend never does, and its rise seldom.
- * But a cell ahead of a shock, which nothing has changed yet, then gets nothing from the shock. */
-SIMD_INLINE VReal bounded_by(VReal change, VReal term) {
-  return simd_clamp(term, 4 * simd_abs(change));
+/* Rises and bends may not exceed a few times the change that they belong to. Those of a wave seldom
+ * do. But a cell ahead of a shock, which nothing has changed yet, then gets nothing from the shock.
+ * The shortest wave's bend is four times its change, and to cut that would make noise grow. */
+static const Real most_rise = 4;
+static const Real most_bend = 16;
+
+SIMD_INLINE VReal bounded(VReal term, Real most, VReal change) {
+  const VReal size = simd_abs(change);
+  return simd_max(simd_min(term, most * size), -most * size);
 }
 
 /* Sets tile->transverse[x], and adds -b H_x to `common`. */
@@ -68,9 +74,10 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, Cell *common
         t[place] =
             ndim == 3 ? drift[0][place][n].q[v] + drift[1][place][n].q[v] : drift[0][place][n].q[v];
       }
-      rise.q[v] = bounded_by(t[1], t[2] - t[0]);
-      term.q[v] = simd_fma(a.vx, rise.q[v],
-                           term.q[v] * bounded_by(t[1], simd_fma_by(-2, t[1], t[0] + t[2])));
+      rise.q[v] = bounded(t[2] - t[0], most_rise, t[1]);
+      term.q[v] =
+          simd_fma(flow_boost * a.vx, rise.q[v],
+                   term.q[v] * bounded(simd_fma_by(-2, t[1], t[0] + t[2]), most_bend, t[1]));
       const int packed = cell_in_packed(v, frame);
       if (packed >= 0) {
         faces[n].lower.q[packed] = simd_fma_by(-weight_a, rise.q[v], t[1]);
@@ -99,9 +106,9 @@ SIMD_INLINE VReal reference_emf(const Cell *half, const Cell *common, const Cell
     const int other = turn ? frame.y : frame.z;
     const VReal corner = cell_field(common, dir);
     v[turn] = half->q[CONS_M + dir] + common->q[CONS_M + dir];
-    b[turn] =
-        cell_field(half, dir) +
-        (other < ndim ? corner - bounded_by(cell_field(&drift[other][n], dir), corner) : corner);
+    b[turn] = cell_field(half, dir) +
+              (other < ndim ? corner - bounded(corner, most_rise, cell_field(&drift[other][n], dir))
+                            : corner);
   }
   return v[1] * b[0] - v[0] * b[1];
 }

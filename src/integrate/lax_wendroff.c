@@ -145,9 +145,10 @@ static void solve_rough_faces(const Tile *tile, int dir, Row row, const VReal *r
   }
 }
 
-/* HLLD takes all of a jump in total pressure or in vx for a fast wave. A predictor that split it
- * among the waves would be unstable with that corrector. This moves the face's vx half way to
- * HLLD's kind of dissipation, and returns the stress that would do the same for the momentum. */
+/* HLLD takes all of a jump in vx for a fast wave, and likewise one in total pressure or, in an
+ * isothermal gas, in density. A predictor that split them among the waves would be unstable with
+ * that corrector. This moves the face's vx part of the way to HLLD's kind of dissipation, by a
+ * weight that was found by trial. It returns the stress that would do the same for the momentum. */
 SIMD_INLINE VReal follow_hlld(Eos eos, Prim mean, VReal bx, Prim jump, const WaveMatrix *a,
                               Real half_dt_dx, VReal *vx) {
   const VReal stiffness = eos_stiffness(eos, mean);
@@ -155,7 +156,10 @@ SIMD_INLINE VReal follow_hlld(Eos eos, Prim mean, VReal bx, Prim jump, const Wav
   const VReal thermal_share = stiffness / ((stiffness + excess) + eos_transverse_field2(mean));
   const VReal thermal = a->thrust * (HAS_ENERGY ? jump.p : jump.d);
   const VReal total = thermal + (a->by_d * jump.by + a->bz_d * jump.bz);
-  *vx = simd_fma_by(0.5f, simd_fma(thermal_share, total, -thermal), *vx);
+  const VReal weight =
+      HAS_ENERGY ? simd_min(simd_fma_by(2.5f, thermal_share, simd_splat(0.3f)), simd_splat(0.75f))
+                 : -0.2f - 0.55f / thermal_share;
+  *vx = simd_fma(weight, simd_fma(thermal_share, total, -thermal), *vx);
   return -half_dt_dx * simd_fma(excess, jump.vx, bx * (mean.by * jump.vy + mean.bz * jump.vz));
 }
 

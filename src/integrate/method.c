@@ -49,28 +49,46 @@ static const Integrator integrators[] = {
     [RK3] = {"rk3", rk3_advance, {1, 0.5, 0.4}, {0.9, 0.45, 0.35}, 1},
 };
 
-/* ctu's predictor gains nothing in 1D, and is unstable with a solver that damps much more than it
- * does. The paper's then stands in. */
+/* ctu's predictor is unstable with a solver that damps much more than it does, and in 3D with a
+ * limiter that damps less. Returns the setting that makes it so, as a new string; or NULL. */
+static char *find_obstacle(const Settings *settings, const RiemannSolver *solver) {
+  if (!solver->resolves_shear) {
+    return memory_format(" with flux = %s", solver->name);
+  }
+  return settings->ndim == 3 && choose_reconstruction(&settings->method) == &reconstruct_ppm_cs
+             ? memory_format(" with limiter = cs")
+             : NULL;
+}
+
+/* The paper's predictor stands in for ctu's where that is unstable, and in 1D where it gains
+ * nothing. */
 static const Integrator *choose_integrator(const Settings *settings, const RiemannSolver *solver,
                                            const Input *input) {
   const Integrator *asked = integrators;
   while (strcmp(asked->name, settings->method.integrator) != 0) {
     asked++;
   }
-  const bool stands_in =
-      asked == &integrators[CTU] && (settings->ndim == 1 || !solver->resolves_shear);
+  char *obstacle = asked == &integrators[CTU] ? find_obstacle(settings, solver) : NULL;
+  const bool stands_in = asked == &integrators[CTU] && (settings->ndim == 1 || obstacle);
   const Integrator *integrator = stands_in ? &integrators[CTU6] : asked;
   const double largest = integrator->largest_cour_no[settings->ndim - 1];
   if (settings->time.cour_no > largest) {
     input_fail(input, "time", "cour_no",
-               "is unstable: in %dD the %s integrator allows at most %g%s%s", settings->ndim,
-               asked->name, largest, stands_in ? " with flux = " : "",
-               stands_in ? solver->name : "");
+               "is unstable: in %dD the %s integrator allows at most %g%s", settings->ndim,
+               asked->name, largest, obstacle ? obstacle : "");
   }
+  free(obstacle);
   if (settings->method.h_correction && integrator == &integrators[RK3]) {
     input_fail(input, "method", "h_correction", "needs the predictor of the ctu or vl integrator");
   }
   return integrator;
+}
+
+/* Parabolas damp the slower waves of MHD so little that longer steps let them grow. */
+static double safe_cour_no(const Integrator *integrator, const Settings *settings) {
+  const double safe = integrator->safe_cour_no[settings->ndim - 1];
+  return HAS_FIELD && settings->ndim == 3 && settings->method.order[0] == '3' ? fmin(safe, 0.8)
+                                                                              : safe;
 }
 
 static void count_ghosts(const Integrator *integrator, Method *method) {
@@ -86,7 +104,7 @@ Method method_choose(const Settings *settings, const Input *input) {
   const MethodSettings *choice = &settings->method;
   const RiemannSolver *solver = choose_solver(choice, input);
   const Integrator *integrator = choose_integrator(settings, solver, input);
-  const double safe = integrator->safe_cour_no[settings->ndim - 1];
+  const double safe = safe_cour_no(integrator, settings);
   Method method = {
       .advance = integrator->advance,
       .reconstruction = choose_reconstruction(choice),
