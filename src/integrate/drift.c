@@ -67,9 +67,11 @@ SIMD_INLINE VReal beyond(VReal below, VReal above, VReal allowed) {
   return (above - below) - simd_clamp(above - below, simd_abs(allowed));
 }
 
-/* It is all of it for the shortest waves, and for long ones nothing except at their crests. */
-SIMD_INLINE VReal unresolved(VReal below, VReal above) {
-  return beyond(below, above, (Real)(1.0 / 3) * (below + above));
+/* The stress that follows HLLD is an error in long waves, and with parabolas the slow wave's
+ * largest. They are then spared it, except at their crests. But near a Courant number of 1, waves
+ * of every length need it to be stable. */
+static Real spared_share(const Method *method) {
+  return method->reconstruction->reach > 1 && method->cour_no <= 0.9 ? (Real)(1.0 / 3) : 0;
 }
 
 /* Taking this back limits an entropy wave as scalar_change() does a scalar. */
@@ -90,6 +92,7 @@ SIMD_INLINE void drift_gas(int dir, void *context) {
   const Tile *tile = work->tile;
   const Row at = work->row;
   const VReal *weight = work->weight;
+  const Real spared = spared_share(tile->task.method);
   const Frame frame = frame_along(dir);
   const Eos eos = tile->eos;
   const Cell *cells = ring_row(&tile->cells, at);
@@ -108,8 +111,9 @@ SIMD_INLINE void drift_gas(int dir, void *context) {
     const VReal stretch = HAS_FIELD ? half_dt_dx * (bx_above[n] - bx_below[n]) : simd_splat(0);
     VReal drag = weight ? weight[n] : simd_splat(0);
     if (HAS_FIELD) {
-      drag =
-          simd_fma(half_dt_dx, unresolved(surplus_below[n].stress, surplus_above[n].stress), drag);
+      const VReal below = surplus_below[n].stress;
+      const VReal above = surplus_above[n].stress;
+      drag = simd_fma(half_dt_dx, beyond(below, above, spared * (below + above)), drag);
     }
     Prim dw = primitive_change(eos, w, cell_field(&cells[n], dir), cons_unpack(du), drag, stretch);
     if (HAS_ENERGY) {
