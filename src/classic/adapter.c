@@ -277,6 +277,7 @@ static void setup(void *data, const Setup *setup) {
   Iso_csound2 = Iso_csound * Iso_csound;
 #endif
   CourNo = (Real)((Run *)setup->run)->method.cour_no;
+  setup->problem->habits.idle_in_loop = athena_classic_loop_is_idle;
   d_MIN = (Real)TINY_NUMBER;
   myID_Comm_world = comm_world().rank;
   classic_extensions_start();

@@ -153,11 +153,13 @@ SIMD_INLINE VReal follow_hlld(Eos eos, Prim mean, VReal bx, Prim jump, const Wav
                               Real half_dt_dx, VReal *vx) {
   const VReal stiffness = eos_stiffness(eos, mean);
   const VReal excess = simd_max(simd_fma(bx, bx, -stiffness), simd_splat(0));
-  const VReal thermal_share = stiffness / ((stiffness + excess) + eos_transverse_field2(mean));
+  const VReal inverse_modulus = 1 / ((stiffness + excess) + eos_transverse_field2(mean));
+  const VReal thermal_share = stiffness * inverse_modulus;
   const VReal thermal = a->thrust * (HAS_ENERGY ? jump.p : jump.d);
   const VReal total = thermal + (a->by_d * jump.by + a->bz_d * jump.bz);
   const VReal weight =
-      HAS_ENERGY ? simd_min(simd_fma_by(2.5f, thermal_share, simd_splat(0.3f)), simd_splat(0.75f))
+      HAS_ENERGY ? simd_min(simd_fma_by(2.5f, thermal_share, simd_splat(0.3f)), simd_splat(0.75f)) *
+                       simd_min(8 * (bx * bx) * inverse_modulus, simd_splat(1))
                  : -0.2f - 0.55f / thermal_share;
   *vx = simd_fma(weight, simd_fma(thermal_share, total, -thermal), *vx);
   return -half_dt_dx * simd_fma(excess, jump.vx, bx * (mean.by * jump.vy + mean.bz * jump.vz));

@@ -60,6 +60,13 @@ static char *find_obstacle(const Settings *settings, const RiemannSolver *solver
              : NULL;
 }
 
+static double largest_cour_no(const Integrator *integrator, const Settings *settings,
+                              const RiemannSolver *solver) {
+  const double largest = integrator->largest_cour_no[settings->ndim - 1];
+  return !HAS_ENERGY && solver->lumps_slow_waves && settings->ndim == 3 ? fmin(largest, 0.9)
+                                                                        : largest;
+}
+
 /* The paper's predictor stands in for ctu's where that is unstable, and in 1D where it gains
  * nothing. */
 static const Integrator *choose_integrator(const Settings *settings, const RiemannSolver *solver,
@@ -71,7 +78,7 @@ static const Integrator *choose_integrator(const Settings *settings, const Riema
   char *obstacle = asked == &integrators[CTU] ? find_obstacle(settings, solver) : NULL;
   const bool stands_in = asked == &integrators[CTU] && (settings->ndim == 1 || obstacle);
   const Integrator *integrator = stands_in ? &integrators[CTU6] : asked;
-  const double largest = integrator->largest_cour_no[settings->ndim - 1];
+  const double largest = largest_cour_no(integrator, settings, solver);
   if (settings->time.cour_no > largest) {
     input_fail(input, "time", "cour_no",
                "is unstable: in %dD the %s integrator allows at most %g%s", settings->ndim,
@@ -92,12 +99,12 @@ static double safe_cour_no(const Integrator *integrator, const Settings *setting
 }
 
 static void count_ghosts(const Integrator *integrator, Method *method) {
-  method->ghosts_read = int_max(integrator->margin + method->reconstruction->reach,
-                                integrator == &integrators[CTU] ? 2 : 0);
-  method->ghosts_pulled = integrator == &integrators[CTU]    ? 2
-                          : integrator == &integrators[CTU6] ? integrator->margin
-                          : integrator == &integrators[VL]   ? method->ghosts_read - 1
-                                                             : 0;
+  const int predicted = integrator == &integrators[CTU] ? 2 : 0;
+  method->ghosts_read = int_max(integrator->margin + method->reconstruction->reach, predicted);
+  method->ghosts_pulled = integrator == &integrators[RK3]  ? 0
+                          : integrator == &integrators[VL] ? method->ghosts_read - 1
+                                                           : 1 + HAS_FIELD;
+  method->ghosts_felt = int_max(method->ghosts_pulled, predicted);
 }
 
 Method method_choose(const Settings *settings, const Input *input) {
@@ -115,7 +122,7 @@ Method method_choose(const Settings *settings, const Input *input) {
       .well_balanced = strcmp(choice->well_balanced, "0") != 0,
       .cour_no = settings->time.cour_no > 0 ? settings->time.cour_no : safe,
       .safe_cour_no = safe,
-      .largest_cour_no = integrator->largest_cour_no[settings->ndim - 1],
+      .largest_cour_no = largest_cour_no(integrator, settings, solver),
       .largest_flow = integrator == &integrators[CTU] ? 0.8 : INFINITY,
   };
   count_ghosts(integrator, &method);

@@ -18,7 +18,8 @@ typedef struct {
   double cour_no, safe_cour_no, largest_cour_no;
   double largest_flow; /* How many cells the gas itself may move in a step, in any direction. */
   int ghosts_read;     /* Layers of ghost cells that a step reads. */
-  int ghosts_pulled;   /* Those in which it applies a potential. */
+  int ghosts_pulled;   /* Those in which it needs a potential. */
+  int ghosts_felt;     /* Those in which it uses one, where that is finite. */
 } Method;
 
 /* Refuses a combination that does not work, or a Courant number that is unstable with it. */

@@ -34,7 +34,7 @@ static char *tabulate_potential(Stepper *stepper) {
     *table = *table ? *table : potential_allocate_table(grid);
     potential_tabulate(
         potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid, method->ghosts_pulled,
-        method->well_balanced ? method->ghosts_read : method->ghosts_pulled, *table, &found);
+        method->well_balanced ? method->ghosts_read : method->ghosts_felt, *table, &found);
   }
   if (!found.fault && found.changed && stepper->tabulated && potential_is_static(potential)) {
     found.fault = memory_format("the potential has changed, though it was said to be static");

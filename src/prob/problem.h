@@ -58,10 +58,11 @@ typedef struct {
   bool may_diverge;      /* A divergence in the initial field draws only a warning. */
   bool fills_as_stored;  /* No module adapts its initial state. */
   bool plain_gravity;    /* It is well-balanced only on request. */
+  bool idle_in_loop;     /* Its `in_loop` neither reads nor changes the grids. */
 } ProblemHabits;
 
 #define HABITS_OF_ATHENA_42                                                                        \
-  { true, true, true, true, true, true }
+  { true, true, true, true, true, true, false }
 
 struct Problem {
   const char *summary;    /* One line for the manual. */

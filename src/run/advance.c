@@ -198,8 +198,8 @@ void advance_set_potential(Run *run) {
 
 static bool can_send_early(const Run *run) {
   return run->mesh.comm.size > 1 && !mesh_is_refined(&run->mesh) && run->modules.count_on == 0 &&
-         !run->problem.in_loop && !run->boundaries.function[SIDE_IX1] &&
-         !run->boundaries.function[SIDE_OX1];
+         (!run->problem.in_loop || run->problem.habits.idle_in_loop) &&
+         !run->boundaries.function[SIDE_IX1] && !run->boundaries.function[SIDE_OX1];
 }
 
 char *advance_state(Run *run) {

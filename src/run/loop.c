@@ -162,7 +162,8 @@ static void adopt_boundaries(Run *run) {
 /* The hook may change cells, so they are checked again. */
 static void call_problem(Run *run) {
   Mesh *mesh = &run->mesh;
-  if (run->problem.habits.reads_old_ghosts) {
+  const ProblemHabits *habits = &run->problem.habits;
+  if (habits->reads_old_ghosts && !habits->idle_in_loop) {
     boundary_keep_ghosts(mesh, advance_state_before(run));
   }
 
@@ -178,7 +179,10 @@ static void call_problem(Run *run) {
   run_take_requests(run, shown);
   mesh_set_clock(mesh, time, dt);
 
-  const char *fault = health_inspect_state(run);
+  if (habits->idle_in_loop) {
+    stepper_survey(&run->stepper); /* Its other functions may have changed the Courant number. */
+  }
+  const char *fault = habits->idle_in_loop ? NULL : health_inspect_state(run);
   if (fault) {
     mesh_copy_grids(mesh, advance_state_before(run), mesh->grids);
     fail_step(run,

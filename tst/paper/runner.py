@@ -24,7 +24,7 @@ OUTPUTS = {"job/maxout": 2, "output1/dat_fmt": "%.16e",
 def method(order: int, flux: str, limiter: str = "cw",
            h_correction: bool = False) -> dict[str, object]:
     """A whole <method> block, so that neither the input nor configure has a say."""
-    return {"method/integrator": "ctu", "method/order": order, "method/flux": flux,
+    return {"method/integrator": "ctu6", "method/order": order, "method/flux": flux,
             "method/limiter": limiter, "method/h_correction": int(h_correction)}
 
 

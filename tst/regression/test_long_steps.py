@@ -48,11 +48,12 @@ def test_noise_does_not_grow_at_rest(simulate, regime, flux, b0, cour_no, ndim, 
 
 
 @pytest.mark.parametrize("order", ["2", "3"])
-@pytest.mark.parametrize("regime, flux", [("mhd", "hlld"), ("mhd", "roe"), ("isomhd", "hlld")])
-def test_nothing_grows_in_an_oblique_field_at_the_limit(simulate, regime, flux, order):
+@pytest.mark.parametrize("regime, flux, cour_no",
+                         [("mhd", "hlld", 1), ("mhd", "roe", 1), ("isomhd", "hlld", 0.9)])
+def test_nothing_grows_in_an_oblique_field_at_the_limit(simulate, regime, flux, cour_no, order):
     """The grid is so coarse that the wave dies away, and the error is then the wave itself."""
     run = simulate(regime, cases.wave(3, 6, 0, 50),
-                   {**cases.method(order=order, flux=flux), "time/cour_no": 1})
+                   {**cases.method(order=order, flux=flux), "time/cour_no": cour_no})
     assert run.errors()["RMS-Error"] < 2e-6
 
 
@@ -138,3 +139,8 @@ def test_short_steps_in_3d_get_one_line(simulate, ndim, method, lines):
 def test_long_steps_are_refused_where_they_are_unstable(simulate, method, reason):
     with pytest.raises(harness.RunError, match=reason):
         first_step(simulate, "mhd", 3, {**method, "time/cour_no": 0.6})
+
+
+def test_isothermal_hlld_stops_short_of_1(simulate):
+    with pytest.raises(harness.RunError, match="at most 0.9"):
+        first_step(simulate, "isomhd", 3, {"time/cour_no": 0.95})
