@@ -71,14 +71,13 @@ SIMD_INLINE VReal beyond(VReal below, VReal above, VReal allowed) {
  * largest. They are then spared it, except at their crests. But near a Courant number of 1, waves
  * of every length need it to be stable. */
 static Real spared_share(const Method *method) {
-  return method->reconstruction->reach > 1 && method->cour_no <= 0.9 ? (Real)(1.0 / 3) : 0;
+  const double most = HAS_ENERGY ? 0.9 : 0.8;
+  return method->reconstruction->reach > 1 && method->cour_no <= most ? (Real)(1.0 / 3) : 0;
 }
 
-/* Taking this back limits an entropy wave as scalar_change() does a scalar. */
-SIMD_INLINE VReal overshoot(VReal vx, VReal below, VReal above) {
-  return beyond(below, above,
-                simd_select(simd_negative(vx), above, below) +
-                    simd_select(simd_positive(vx), below, above));
+/* Taking this back keeps an entropy wave from overshooting, as scalar_change() does a scalar. */
+SIMD_INLINE VReal overshoot(VReal below, VReal above) {
+  return beyond(below, above, 2 * simd_min(simd_abs(below), simd_abs(above)));
 }
 
 typedef struct {
@@ -117,8 +116,7 @@ SIMD_INLINE void drift_gas(int dir, void *context) {
     }
     Prim dw = primitive_change(eos, w, cell_field(&cells[n], dir), cons_unpack(du), drag, stretch);
     if (HAS_ENERGY) {
-      dw.d =
-          simd_fma(half_dt_dx, overshoot(w.vx, surplus_below[n].mass, surplus_above[n].mass), dw.d);
+      dw.d = simd_fma(half_dt_dx, overshoot(surplus_below[n].mass, surplus_above[n].mass), dw.d);
     }
     cell_store(&drift[n], frame, prim_pack(dw), -w.vx * stretch);
   }

@@ -61,6 +61,19 @@ SIMD_INLINE Sides sides_of(const Tile *tile, int dir, Row row, bool pulled) {
   return sides;
 }
 
+/* Are the two cells of a face in one atmosphere? The floor is for a face between mirror images. */
+SIMD_INLINE VReal trust_across(const Sides *sides, int n) {
+  VReal p[2];
+  VReal lifted[2];
+  for (int side = 0; side < 2; side++) {
+    p[side] = sides->cells[side][n].q[HAS_ENERGY ? CONS_E : CONS_D];
+    lifted[side] = p[side] * sides->atmosphere[side][n].face[sides->frame.x][!side];
+  }
+  const VReal miss = simd_abs(lifted[1] - lifted[0]);
+  const VReal floor = (Real)(1000 * REAL_EPSILON) * (p[0] + p[1]);
+  return hydrostatic_trust(miss, miss + (simd_abs(p[1] - p[0]) + floor));
+}
+
 /* A cell's state, carried to the face in its atmosphere and pulled by the rest of gravity. */
 SIMD_INLINE Prim state_beside(const Sides *sides, int side, int n) {
   const int dir = sides->frame.x;
@@ -70,9 +83,11 @@ SIMD_INLINE Prim state_beside(const Sides *sides, int side, int n) {
     VReal kick = sides->half_dt * (side ? gravity->below[dir] : gravity->above[dir]);
     if (sides->atmosphere[0]) {
       const Atmosphere *atmosphere = &sides->atmosphere[side][n];
-      w.d *= atmosphere->face[dir][!side];
-      w.p *= atmosphere->face[dir][!side];
-      kick *= 1 - atmosphere->weight[dir];
+      const VReal trust = trust_across(sides, n);
+      const VReal lift = (1 - trust) + trust * atmosphere->face[dir][!side];
+      w.d *= lift;
+      w.p *= lift;
+      kick *= 1 - trust * atmosphere->weight[dir];
     }
     w.vx -= kick;
   }

@@ -126,7 +126,7 @@ static void measure_row(const GridS *grid, Index first, double width, double *di
   for (int dir = 0; dir < 3; dir++) {
     faces[dir][0] = grid_face(grid, dir, first);
     faces[dir][1] = grid_face(grid, dir, grid_above(grid, dir, first));
-    weight[dir] = width / grid->domain->dx.c[dir];
+    weight[dir] = dir < grid->domain->ndim ? width / grid->domain->dx.c[dir] : 0;
   }
   const ConsS *cells = grid_cell(grid, first);
   double most[2] = {*divergence, *field2};

@@ -99,7 +99,9 @@ SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const WaveMedium *medium,
    * the larger one win at the triple point. */
   const VReal larger =
       simd_max(roots->half_split + simd_abs(roots->half_excess), (Real)REAL_EPSILON * a2);
-  const VReal smaller = waves->field_factor * roots->transverse;
+  const VMask defined = simd_less(simd_splat((Real)sqrt(REAL_MIN)), roots->transverse);
+  const VReal smaller =
+      simd_select(defined, waves->field_factor * roots->transverse, simd_splat(0));
   const VMask magnetic = simd_positive(roots->half_excess);
   waves->alpha_f = simd_select(magnetic, smaller, larger);
   waves->alpha_s = simd_select(magnetic, larger, smaller);
@@ -109,7 +111,6 @@ SIMD_INLINE void waves_from_roots(Prim w, VReal bx, const WaveMedium *medium,
 
   /* Without a transverse field any direction will do. This one is x2 in sweeps along x1 and x1 in
    * sweeps along x2, which keeps the symmetry between the two. */
-  const VMask defined = simd_less(simd_splat((Real)sqrt(REAL_MIN)), roots->transverse);
   VReal inverse_transverse = simd_select(defined, roots->transverse, simd_splat(1));
   VReal inverse_fast2 = fast2;
   simd_invert_both(&inverse_transverse, &inverse_fast2);

@@ -30,7 +30,7 @@ def line_of(run, key):
     ("job", "problem", "noh"),  # It needs a hydro build.
     ("job", "problem_id", "a/b"),
     ("time", "cour_no", "0,2"),
-    ("time", "cour_no", 0.8),  # Unstable in 3D.
+    ("time", "cour_no", 1.1),
     ("time", "tlim", ""),
     ("time", "tlim", "nan"),
     ("domain1", "Nx1", 33.4),

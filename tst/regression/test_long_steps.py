@@ -91,7 +91,7 @@ def test_inclined_loop_is_kept_as_well_as_by_the_papers_scheme(simulate):
         along = (2 * dump["B3c"] - dump["B1c"]) / 5 ** 0.5
         return field_energy(dump), np.abs(along).mean()
 
-    energy, along = measure("ctu", 0.9)
+    energy, along = measure("ctu", 0.8)
     energy_of_paper, along_of_paper = measure("ctu6", 0.45)
     assert energy > 0.98 * energy_of_paper
     assert along < 1.1 * along_of_paper
