@@ -68,11 +68,10 @@ SIMD_INLINE VReal beyond(VReal below, VReal above, VReal allowed) {
 }
 
 /* The stress that follows HLLD is an error in long waves, and with parabolas the slow wave's
- * largest. They are then spared it, except at their crests. But near a Courant number of 1, waves
- * of every length need it to be stable. */
+ * largest. They are then spared it, except at their crests. But above a Courant number of 0.8,
+ * noise would grow on their flanks. */
 static Real spared_share(const Method *method) {
-  const double most = HAS_ENERGY ? 0.9 : 0.8;
-  return method->reconstruction->reach > 1 && method->cour_no <= most ? (Real)(1.0 / 3) : 0;
+  return method->reconstruction->reach > 1 && method->cour_no <= 0.8 ? (Real)(1.0 / 3) : 0;
 }
 
 /* Taking this back keeps an entropy wave from overshooting, as scalar_change() does a scalar. */

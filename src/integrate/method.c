@@ -91,7 +91,7 @@ static const Integrator *choose_integrator(const Settings *settings, const Riema
   return integrator;
 }
 
-/* Parabolas damp the slower waves of MHD so little that longer steps let them grow. */
+/* In MHD, longer steps cost parabolas their accuracy: see spared_share() in drift.c. */
 static double safe_cour_no(const Integrator *integrator, const Settings *settings) {
   const double safe = integrator->safe_cour_no[settings->ndim - 1];
   return HAS_FIELD && settings->ndim == 3 && settings->method.order[0] == '3' ? fmin(safe, 0.8)

@@ -14,7 +14,7 @@ ERRORS_OF_42 = {"2": {"fast": 4.78e-8, "Alfven": 3.50e-8, "slow": 6.00e-8, "entr
                 "3": {"fast": 3.73e-8, "Alfven": 1.53e-8, "slow": 2.70e-8, "entropy": 2.28e-8}}
 
 
-@pytest.mark.parametrize("order, cour_no", [("2", 0.9), ("2", 1), ("3", 0.9)])
+@pytest.mark.parametrize("order, cour_no", [("2", 0.9), ("2", 1), ("3", 0.8)])
 @pytest.mark.parametrize("wave", PERIODS)
 def test_waves_are_as_good_as_in_athena_42(simulate, wave, order, cour_no):
     flag, period = PERIODS[wave]
