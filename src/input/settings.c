@@ -19,7 +19,8 @@ static const Key job_keys[] = {
 
 static const Key time_keys[] = {
     KEY(TimeSettings, cour_no, KEY_OPTIONAL, "(0, 1]",
-        "The Courant number. Without it, the [largest that is safe](methods.md#the-time-step): 0.8 "
+        "The Courant number. Without it, the [largest that is safe](methods.md#the-time-step): "
+        "0.75 "
         "or 0.9 with ctu"),
     KEY(TimeSettings, tlim, KEY_REQUIRED, "[0, inf)", "The time at which the run ends"),
     KEY(TimeSettings, nlim, "-1", KEY_ANY, "The cycle at which it ends; negative for no limit"),

@@ -62,21 +62,19 @@ static void drift_scalars(const Tile *tile, int dir, Row row, Cell *drift) {
   }
 }
 
-/* The difference of a flux between a cell's faces, as far as it exceeds `allowed`. */
-SIMD_INLINE VReal beyond(VReal below, VReal above, VReal allowed) {
-  return (above - below) - simd_clamp(above - below, simd_abs(allowed));
-}
-
 /* The stress that follows HLLD is an error in long waves, and with parabolas the slow wave's
- * largest. They are then spared it, except at their crests. But above a Courant number of 0.8,
- * noise would grow on their flanks. */
-static Real spared_share(const Method *method) {
-  return method->reconstruction->reach > 1 && method->cour_no <= 0.8 ? (Real)(1.0 / 3) : 0;
+ * largest. Up to a Courant number of 0.9, or 0.75 in 3D, a part of it keeps the scheme stable.
+ */
+static Real share_of_stress(const Tile *tile) {
+  const Method *method = tile->task.method;
+  const bool stable = HAS_ENERGY && method->cour_no <= (tile->ndim < 3 ? 0.9 : 0.75);
+  return method->reconstruction->reach > 1 && stable ? 0.65f : 1;
 }
 
 /* Taking this back keeps an entropy wave from overshooting, as scalar_change() does a scalar. */
 SIMD_INLINE VReal overshoot(VReal below, VReal above) {
-  return beyond(below, above, 2 * simd_min(simd_abs(below), simd_abs(above)));
+  return (above - below) -
+         simd_clamp(above - below, 2 * simd_min(simd_abs(below), simd_abs(above)));
 }
 
 typedef struct {
@@ -90,7 +88,7 @@ SIMD_INLINE void drift_gas(int dir, void *context) {
   const Tile *tile = work->tile;
   const Row at = work->row;
   const VReal *weight = work->weight;
-  const Real spared = spared_share(tile->task.method);
+  const Real stress_share = share_of_stress(tile);
   const Frame frame = frame_along(dir);
   const Eos eos = tile->eos;
   const Cell *cells = ring_row(&tile->cells, at);
@@ -109,9 +107,8 @@ SIMD_INLINE void drift_gas(int dir, void *context) {
     const VReal stretch = HAS_FIELD ? half_dt_dx * (bx_above[n] - bx_below[n]) : simd_splat(0);
     VReal drag = weight ? weight[n] : simd_splat(0);
     if (HAS_FIELD) {
-      const VReal below = surplus_below[n].stress;
-      const VReal above = surplus_above[n].stress;
-      drag = simd_fma(half_dt_dx, beyond(below, above, spared * (below + above)), drag);
+      drag = simd_fma(stress_share * half_dt_dx, surplus_above[n].stress - surplus_below[n].stress,
+                      drag);
     }
     Prim dw = primitive_change(eos, w, cell_field(&cells[n], dir), cons_unpack(du), drag, stretch);
     if (HAS_ENERGY) {

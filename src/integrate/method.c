@@ -91,11 +91,12 @@ static const Integrator *choose_integrator(const Settings *settings, const Riema
   return integrator;
 }
 
-/* In MHD, longer steps cost parabolas their accuracy: see spared_share() in drift.c. */
-static double safe_cour_no(const Integrator *integrator, const Settings *settings) {
+/* With HLLD, longer steps cost parabolas their accuracy: see share_of_stress() in drift.c. */
+static double safe_cour_no(const Integrator *integrator, const Settings *settings,
+                           const RiemannSolver *solver) {
   const double safe = integrator->safe_cour_no[settings->ndim - 1];
-  return HAS_FIELD && settings->ndim == 3 && settings->method.order[0] == '3' ? fmin(safe, 0.8)
-                                                                              : safe;
+  const bool parabolic = settings->method.order[0] == '3';
+  return solver->lumps_slow_waves && parabolic && settings->ndim == 3 ? fmin(safe, 0.75) : safe;
 }
 
 static void count_ghosts(const Integrator *integrator, Method *method) {
@@ -111,7 +112,7 @@ Method method_choose(const Settings *settings, const Input *input) {
   const MethodSettings *choice = &settings->method;
   const RiemannSolver *solver = choose_solver(choice, input);
   const Integrator *integrator = choose_integrator(settings, solver, input);
-  const double safe = safe_cour_no(integrator, settings);
+  const double safe = safe_cour_no(integrator, settings, solver);
   Method method = {
       .advance = integrator->advance,
       .reconstruction = choose_reconstruction(choice),

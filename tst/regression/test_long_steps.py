@@ -14,7 +14,7 @@ ERRORS_OF_42 = {"2": {"fast": 4.78e-8, "Alfven": 3.50e-8, "slow": 6.00e-8, "entr
                 "3": {"fast": 3.73e-8, "Alfven": 1.53e-8, "slow": 2.70e-8, "entropy": 2.28e-8}}
 
 
-@pytest.mark.parametrize("order, cour_no", [("2", 0.9), ("2", 1), ("3", 0.8)])
+@pytest.mark.parametrize("order, cour_no", [("2", 0.9), ("2", 1), ("3", 0.75)])
 @pytest.mark.parametrize("wave", PERIODS)
 def test_waves_are_as_good_as_in_athena_42(simulate, wave, order, cour_no):
     flag, period = PERIODS[wave]
@@ -91,7 +91,7 @@ def test_inclined_loop_is_kept_as_well_as_by_the_papers_scheme(simulate):
         along = (2 * dump["B3c"] - dump["B1c"]) / 5 ** 0.5
         return field_energy(dump), np.abs(along).mean()
 
-    energy, along = measure("ctu", 0.8)
+    energy, along = measure("ctu", 0.75)
     energy_of_paper, along_of_paper = measure("ctu6", 0.45)
     assert energy > 0.98 * energy_of_paper
     assert along < 1.1 * along_of_paper
@@ -112,7 +112,7 @@ def first_step(simulate, regime, ndim, overrides):
 
 
 @pytest.mark.parametrize("regime, ndim, method, cour_no", [
-    ("mhd", 3, cases.method(order="2"), 0.9), ("mhd", 3, cases.method(), 0.8),
+    ("mhd", 3, cases.method(order="2"), 0.9), ("mhd", 3, cases.method(), 0.75),
     ("hydro", 3, cases.method(), 0.9), ("mhd", 2, cases.method(), 0.9),
     ("mhd", 3, cases.method(flux="hlle"), 0.45), ("mhd", 3, cases.method(limiter="cs"), 0.45),
     ("mhd", 3, cases.method("ctu6"), 0.45), ("mhd", 3, cases.method("vl"), 0.3),
