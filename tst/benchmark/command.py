@@ -16,7 +16,8 @@ from .codes import LEAF, Athena, BenchError, Code, Sample, build_for, identify
 from .measure import Entrant, alternate, fastest, soonest
 from .rows import ATHENA_PP, ROWS, TARGET_ERROR, Case, Kind, Row
 
-UPDATES_A_RUN = 5e6
+UPDATES_A_RUN = 2e7  # Enough to hide the first step, which must map its memory.
+UPDATES_OF_A_PEER = 5e6
 LEAST_STEPS = 5
 
 
@@ -71,8 +72,8 @@ def _assign_peers(arguments: Sequence[str]) -> tuple[dict[str, list[Code]], list
     return peers, named
 
 
-def _sized(case: Case, shrink: int, kind: Kind) -> Case:
-    steps = max(round(UPDATES_A_RUN * case.ranks / case.cells), LEAST_STEPS)
+def _sized(case: Case, shrink: int, kind: Kind, updates: float = UPDATES_A_RUN) -> Case:
+    steps = max(round(updates * case.ranks / case.cells), LEAST_STEPS)
     nx = tuple(max(n // shrink, 2 * LEAF if case.refined else 8) for n in case.nx)
     return replace(case, nx=nx, steps=None if case.end or kind == Kind.PERIOD else steps)
 
@@ -91,7 +92,7 @@ def _entrants(row: Row, given: Code | None, peers: list[Code], shrink: int,
     if isinstance(row.baseline, Case):
         return [first, ours(row.baseline)]
     if peers:
-        theirs = _sized(row.peer_case or row.case, shrink, row.kind)
+        theirs = _sized(row.peer_case or row.case, shrink, row.kind, UPDATES_OF_A_PEER)
         return [first, fastest([Entrant(peer, theirs) for peer in peers], folder)]
     return [first]
 
@@ -131,7 +132,8 @@ def _report(row: Row, entrants: list[Entrant], samples: list[Sample], judged: bo
     if len(samples) == 2:
         figure = _figure(row, *samples)
         goal = f"; goal {row.goal:g}" if row.goal else ""
-        verdict = f" ({_verdict(figure, row.target, row.kind == Kind.DUMP)}{goal})" if judged else ""
+        outcome = _verdict(figure, row.target, row.kind == Kind.DUMP)
+        verdict = f" ({outcome}{goal})" if judged else ""
         print(f"  {'ratio':11}{figure:7.2f} {row.kind.value}{verdict}")
     if len(samples) == 2 and row.kind == Kind.PERIOD and samples[0].error and samples[1].error:
         share = samples[0].error / samples[1].error

@@ -120,7 +120,7 @@ ROWS = {
     "classic": Row("a 2D problem file of Athena 4.2 with gravity and a scalar, order 3",
                    replace(HYDRO, problem=CLASSIC, order="3", nx=(256, 768), scalars=1),
                    ATHENA_42, 6, goal=8),
-    "vl": Row("MHD, VL, order 2p, HLLD", Case(integrator="vl", order="2p"), ATHENA_PP, 2.5),
+    "vl": Row("MHD, VL, order 2p, HLLD", Case(integrator="vl", order="2p"), ATHENA_PP, 5),
     "accuracy": Row(f"fast wave to an error of {TARGET_ERROR:g}", MAIN, ATHENA_PP, 10,
                     Kind.ACCURACY),
     "blast": Row("a developed blast", Case(problem="blast"), MAIN, 0.9),

@@ -31,8 +31,8 @@ def test_every_wave_family(simulate, regime, flag, ndim):
 
 
 @pytest.mark.parametrize("ndim", [1, 2, 3])
-@pytest.mark.parametrize("integrator, order", [("ctu", "2"), ("ctu6", "3"), ("vl", "2p"), ("vl", "3"),
-                                               ("rk3", "3p")])
+@pytest.mark.parametrize("integrator, order", [("ctu", "2"), ("ctu6", "3"), ("vl", "2p"),
+                                               ("vl", "3"), ("rk3", "3p")])
 def test_other_methods(simulate, integrator, order, ndim):
     measured, error = convergence(simulate, "mhd", ndim, 6, cases.method(integrator, order, "cs"))
     assert measured > 1.8
