@@ -125,7 +125,7 @@ class Athena42(Code):
                 and ("prim" in order) == case.order.endswith("p"))
 
     def blocks(self, case: Case) -> Blocks:
-        sides = (PERIODIC, REFLECTING) if case.problem == CLASSIC else PERIODIC
+        sides = (PERIODIC, REFLECTING if case.problem == CLASSIC else PERIODIC, PERIODIC)
         return {
             "job": {"problem_id": "Bench", "num_domains": 1, "maxout": 0},
             "time": {"cour_no": case.courant, "tlim": FOREVER if case.steps else case.end or PERIOD,
