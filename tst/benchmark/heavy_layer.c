@@ -31,9 +31,9 @@ void problem(DomainS *domain) {
   StaticGravPot = uniform_pull;
 }
 
-void problem_write_restart(MeshS *pM, FILE *fp) {}
+void problem_write_restart(MeshS *mesh, FILE *stream) {}
 
-void problem_read_restart(MeshS *pM, FILE *fp) {
+void problem_read_restart(MeshS *mesh, FILE *stream) {
   StaticGravPot = uniform_pull;
 }
 
