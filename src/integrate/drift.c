@@ -63,11 +63,10 @@ static void drift_scalars(const Tile *tile, int dir, Row row, Cell *drift) {
 }
 
 /* The stress that follows HLLD is an error in long waves, and with parabolas the slow wave's
- * largest. Up to a Courant number of 0.9, or 0.75 in 3D, a part of it keeps the scheme stable.
- */
+ * largest. Up to a Courant number of 0.75, a part of it keeps the scheme stable. */
 static Real share_of_stress(const Tile *tile) {
   const Method *method = tile->task.method;
-  const bool stable = HAS_ENERGY && method->cour_no <= (tile->ndim < 3 ? 0.9 : 0.75);
+  const bool stable = HAS_ENERGY && method->cour_no <= 0.75;
   return method->reconstruction->reach > 1 && stable ? 0.65f : 1;
 }
 

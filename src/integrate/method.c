@@ -67,8 +67,8 @@ static double largest_cour_no(const Integrator *integrator, const Settings *sett
                                                                         : largest;
 }
 
-/* The paper's predictor stands in for ctu's where that is unstable, and in 1D where it gains
- * nothing. */
+/* The paper's predictor stands in for ctu's where that is unstable; in 1D, where it gains nothing;
+ * and for parabolas in 2D MHD, where it leaves a third more error in a large Alfven wave. */
 static const Integrator *choose_integrator(const Settings *settings, const RiemannSolver *solver,
                                            const Input *input) {
   const Integrator *asked = integrators;
@@ -76,7 +76,9 @@ static const Integrator *choose_integrator(const Settings *settings, const Riema
     asked++;
   }
   char *obstacle = asked == &integrators[CTU] ? find_obstacle(settings, solver) : NULL;
-  const bool stands_in = asked == &integrators[CTU] && (settings->ndim == 1 || obstacle);
+  const bool no_better =
+      settings->ndim == 1 || (settings->ndim == 2 && HAS_FIELD && settings->method.order[0] == '3');
+  const bool stands_in = asked == &integrators[CTU] && (no_better || obstacle);
   const Integrator *integrator = stands_in ? &integrators[CTU6] : asked;
   const double largest = largest_cour_no(integrator, settings, solver);
   if (settings->time.cour_no > largest) {
