@@ -46,10 +46,11 @@ def centred_blast(nx, extents=(), bc=cases.PERIODIC):
 
 
 @pytest.mark.parametrize("nx", [(32, 32), (16, 16, 8)], ids=len)
-@pytest.mark.parametrize("integrator", cases.INTEGRATORS)
+@pytest.mark.parametrize("integrator, cour_no",
+                         [("ctu", 0.9), *((name, 0.4) for name in (*cases.INTEGRATORS, "ctu6"))])
 @pytest.mark.parametrize("regime", harness.REGIMES)
-def test_blast_is_symmetric_to_the_bit(simulate, regime, integrator, nx):
-    overrides = {**cases.method(integrator), "problem/angle": 45}
+def test_blast_is_symmetric_to_the_bit(simulate, regime, integrator, cour_no, nx):
+    overrides = {**cases.method(integrator), "problem/angle": 45, "time/cour_no": cour_no}
     d = simulate(regime, centred_blast(nx), overrides).dump()["d"]
     assert np.array_equal(d, d.swapaxes(1, 2))
     assert np.array_equal(d, d[:, ::-1, ::-1])
