@@ -17,7 +17,7 @@ LDADD = libathena.a
 # make finds the other sources by itself.
 objects_in = $(patsubst $(srcdir)/src/%.c,objects/%.o,$(wildcard $(patsubst %,$(srcdir)/src/%.c,$(1))))
 kernel_objects := $(call objects_in,base/arithmetic base/exact_sum reconstruct/* riemann/* integrate/* \
-  mesh/poles/filter mesh/poles/smooth mesh/refine/prolong modules/*/*)
+  mesh/poles/filter mesh/poles/smooth mesh/refine/prolong modules/*/* modules/*/*/*)
 core_objects := $(filter-out objects/base/cpu.o $(kernel_objects),$(call objects_in,base/* geometry/* input/* \
   mesh/* mesh/*/* boundary/* modules/* output/* checkpoint/* run/* classic/flags))
 libathena_a_SOURCES =

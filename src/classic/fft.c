@@ -5,7 +5,7 @@
 #include "classic/adapter.h"
 
 #if defined(FFT_ENABLED) && ATHENA_FFTW
-#include "modules/gravity/pencils.h"
+#include "modules/gravity/direct/pencils.h"
 
 enum { WIDTH = 2 * sizeof(double) / sizeof(Real) };
 

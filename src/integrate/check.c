@@ -62,7 +62,7 @@ SIMD_INLINE VReal measure(const Tile *tile, GaugeMeasure kind, int dir, Row row,
 }
 
 /* For cells that have failed, or that may be the fastest so far. */
-static void look_closely(Tile *tile, Row row, int n, const VReal *sound, const Cell *cell,
+static void look_closely(Tile *tile, Row row, int n, const Sound *sound, const Cell *cell,
                          VMask good) {
   const VMask inside = simd_positive(tile->inside[n]);
   const VMask timed = tile->task.gauges ? simd_positive(tile->timed[n]) : inside;
@@ -96,15 +96,27 @@ static void note_turning(Tile *tile, Row row, const Cell *cells) {
   }
 }
 
+/* The table of a barotropic gas is that of the old cells. */
+static void find_sound(const Tile *tile, Row row, const Cell *cells, Sound *sound) {
+  const Gas *gas = tile->task.old->gas;
+  if (!gas->pressure) {
+    transfer_load_sound(tile, SOUND_OF_CELLS, row, sound);
+    return;
+  }
+  for (int n = 0; n < tile->count; n++) {
+    sound[n] = sound_of_density(
+        gas, simd_select(simd_positive(tile->inside[n]), cells[n].q[CONS_D], simd_splat(0)));
+  }
+}
+
 /* Notes the cells that are not physical or not finite, and the signal speeds of the others, from
  * which the next time step comes (section 6.1, step 11). */
 SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim, bool curved) {
   const Eos gas = tile->eos;
-  VReal room[ROW_MAX];
-  const VReal *sound = !HAS_ENERGY && tile->task.sound ? room : NULL;
+  Sound room[ROW_MAX];
+  const Sound *sound = !HAS_ENERGY && tile->task.sound ? room : NULL;
   if (sound) {
-    transfer_load_values(tile, sound_array(tile->task.sound, tile->task.old, SOUND_OF_CELLS), row,
-                         room);
+    find_sound(tile, row, cells, room);
   }
   const int count = tile->count;
   const Vector dx = tile->task.old->domain->dx;

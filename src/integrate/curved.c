@@ -57,7 +57,7 @@ SIMD_INLINE void find_along(const Work *work, CoordinateSystem system, int dir) 
   const Gauge *x1 = tile_gauge(tile, 0, work->row);
   const VReal arm_x2 = tile_gauge(tile, 1, work->row)->arm;
   const Cell *cells = work->cells;
-  const VReal *sound = tile_sound(tile, SOUND_OF_CELLS, work->row);
+  const Sound *sound = tile_sound(tile, SOUND_OF_CELLS, work->row);
   VReal dt_dx[ROW_MAX];
   tile_measure(tile, GAUGE_PER_WIDTH, dir, work->row, work->fraction * (Real)tile->task.dt, dt_dx);
   const int count = tile->count;

@@ -68,7 +68,7 @@ void fluxes_find_media(Tile *tile, const Ring *cells, Row row) {
     const Cell *from = ring_row(cells, ahead);
     WaveMedium *media = ring_row(&tile->media, ahead);
     const Eos eos = tile->eos;
-    const VReal *sound = tile_sound(tile, SOUND_OF_CELLS, ahead);
+    const Sound *sound = tile_sound(tile, SOUND_OF_CELLS, ahead);
     const int count = tile->count;
     for (int n = 0; n < count; n++) {
       stencil_find_medium(eos_at(eos, sound, n), &from[n], &media[n]);

@@ -10,14 +10,15 @@ static const Atmosphere *atmospheres_of(const Tile *tile, const Ring *cells, int
 
 /* The tracing takes the sound speed for uniform. */
 static void add_gradient_of_sound(const Tile *tile, Pass *pass, int dir, Row row) {
-  const VReal *below = tile_sound(tile, dir, row);
-  const VReal *above = tile_view(tile, &tile->sound[dir], row, dir, 1);
+  const Sound *below = tile_sound(tile, dir, row);
+  const Sound *above = tile_view(tile, &tile->sound[dir], row, dir, 1);
   Packed *lower = ring_row(&pass->lower[dir], row);
   Packed *upper = ring_row(&pass->upper[dir], row);
   VReal room[ROW_MAX];
   const VReal *dt_dx = tile_dt_dx(tile, GAUGE_PER_WIDTH, dir, row, room);
   for (int n = 0; n < tile->count; n++) {
-    const VReal kick = 0.5f * dt_dx[n] * (above[n] * above[n] - below[n] * below[n]);
+    const VReal kick =
+        0.5f * dt_dx[n] * (simd_square(above[n].speed) - simd_square(below[n].speed));
     lower[n].q[PACKED_X] -= kick;
     upper[n].q[PACKED_X] -= kick;
   }
@@ -32,7 +33,7 @@ static bool pulls_each_side(const Tile *tile, int dir) {
 }
 
 void forces_accelerate_states(const Tile *tile, Pass *pass, int dir, Row row) {
-  if (!HAS_ENERGY && tile->task.sound && row_in(pass->lower[dir].range, row)) {
+  if (!HAS_ENERGY && tile->task.old->gas->sound_speed && row_in(pass->lower[dir].range, row)) {
     add_gradient_of_sound(tile, pass, dir, row);
   }
   if (!tile_is_pulled(tile, dir) || !row_in(pass->lower[dir].range, row)) {
@@ -80,8 +81,9 @@ void forces_find_weight(const Tile *tile, const Pass *pass, const Ring *cells, R
   const Packed *flux_above = tile_view(tile, &pass->flux[dir], row, dir, 1);
   for (int n = 0; n < count; n++) {
     const VReal dt_dx = fraction * passage.dt_dx[n];
-    const VReal p = eos_pressure(eos_at(tile->eos, tile_sound(tile, SOUND_OF_CELLS, row), n),
-                                 prim_unpack(cell_along(&w[n], frame_along(0))));
+    const Eos eos = eos_at(tile->eos, tile_sound(tile, SOUND_OF_CELLS, row), n);
+    const Prim gas = prim_unpack(cell_along(&w[n], frame_along(0)));
+    const VReal p = eos_live_pressure(eos, gas);
     const VReal *face = atmosphere[n].face[dir];
     const VReal plain = weight[n];
     const Gauge *x1 = curved && dir == 0 ? &tile->gauges->x1[n] : NULL;
@@ -90,8 +92,9 @@ void forces_find_weight(const Tile *tile, const Pass *pass, const Ring *cells, R
            : simd_splat(0);
     const VReal balanced = ((1 - atmosphere[n].weight[dir]) * plain - excused) +
                            dt_dx * forces_net_push(passage, dir, n, p * face[0], p * face[1], p);
-    const VReal support = dt_dx * forces_net_push(passage, dir, n, flux_below[n].q[PACKED_X],
-                                                  flux_above[n].q[PACKED_X], p);
+    const VReal support =
+        dt_dx * forces_net_push(passage, dir, n, flux_below[n].q[PACKED_X],
+                                flux_above[n].q[PACKED_X], eos_pressure(eos, gas));
     const VReal trust = hydrostatic_trust(simd_abs(support - balanced),
                                           simd_abs(balanced) + simd_abs(balanced - plain));
     weight[n] = (1 - trust) * plain + trust * balanced;
@@ -177,7 +180,12 @@ static Primitive primitive_in_lane(Eos eos, const Cell *cell, int lane) {
     ((Real *)&values)[v] = simd_lane(cell->q[v], lane);
   }
   const Conserved q = state_read(&values); /* Primitive cells are in the same order. */
-  Primitive w = {q.d, q.m, HAS_ENERGY ? q.e : q.d * simd_lane(eos.iso_csound2, lane), q.b, {0}};
+  Primitive w = {q.d,
+                 q.m,
+                 HAS_ENERGY ? q.e
+                            : q.d * simd_lane(eos.iso_csound2, lane) + simd_lane(eos.offset, lane),
+                 q.b,
+                 {0}};
   memcpy(w.r, q.s, sizeof w.r);
   return w;
 }

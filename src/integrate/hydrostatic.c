@@ -28,7 +28,8 @@ void hydrostatic_find(Tile *tile, const Ring *cells, Row row) {
       const VReal half_dx = halves ? halves[n] : even;
       const Prim gas = prim_unpack(cell_along(&w[n], frame_along(dir)));
       const VReal coldness =
-          gas.d / eos_pressure(eos_at(tile->eos, tile_sound(tile, SOUND_OF_CELLS, row), n), gas);
+          gas.d /
+          eos_live_pressure(eos_at(tile->eos, tile_sound(tile, SOUND_OF_CELLS, row), n), gas);
       const VReal below = half_dx * gravity[n].below[dir] * coldness;
       const VReal above = half_dx * gravity[n].above[dir] * coldness;
       const VReal mach2 = (gas.vx * gas.vx + (gas.vy * gas.vy + gas.vz * gas.vz)) * coldness;

@@ -1,5 +1,8 @@
 #include "integrate/keep.h"
 
+#include "integrate/flow.h"
+#include "integrate/transfer.h"
+
 /* Copies a row of vectors, `width` apart, to member `to` of the surface's items, for the cells of
  * `span`. Their faces or edges lie `offset` further on. */
 static void keep_member(const Tile *tile, const VReal *row, int width, Box span, int dir,
@@ -62,6 +65,21 @@ void keep_surface(const Tile *tile, Row row) {
       if (rim >= whole.lo.n[dir] && rim < whole.hi.n[dir]) {
         keep_faces(tile, row, box_slab(whole, dir, rim, rim + 1), dir, face);
       }
+    }
+  }
+}
+
+void keep_flow(const Tile *tile, Row row) {
+  for (int dir = 0; dir < tile->ndim; dir++) {
+    const bool is_last = dir > 0 && (dir == 1 ? row.j : row.k) == tile->box.hi.n[dir] - 1;
+    for (int face = 0; face <= is_last; face++) {
+      const Row at = tile_step(tile, row, dir, face);
+      const Packed *flux = ring_row(&tile->corrector.flux[dir], at);
+      VReal mass[ROW_MAX];
+      for (int n = 0; n < tile->count; n++) {
+        mass[n] = flux[n].q[PACKED_D];
+      }
+      transfer_store_faces(tile, dir, at, mass, tile->task.flow + flow_offset(tile->task.old, dir));
     }
   }
 }

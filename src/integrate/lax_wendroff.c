@@ -33,7 +33,8 @@ typedef struct {
   const Cell *cells[2];
   const Gravity *gravity[2];       /* Or NULL. */
   const Atmosphere *atmosphere[2]; /* Or NULL. */
-  const VReal *bx, *sound;
+  const VReal *bx;
+  const Sound *sound;
   Real half_dt;
   bool curved;
 
@@ -140,13 +141,15 @@ static void solve_rough_faces(const Tile *tile, int dir, Row row, const VReal *r
   }
   Packed states[2][ROW_MAX];
   VReal bx[ROW_MAX];
-  VReal sound[ROW_MAX];
+  Sound sound[ROW_MAX];
   Packed solved[ROW_MAX];
   for (int m = 0; m < count; m++) {
     prim_store(&states[0][m], state_beside(&sides, 0, picked[m]));
     prim_store(&states[1][m], state_beside(&sides, 1, picked[m]));
     bx[m] = HAS_FIELD ? sides.bx[picked[m]] : simd_splat(0);
-    sound[m] = eos_at(tile->eos, sides.sound, picked[m]).iso_csound;
+    if (sides.sound) {
+      sound[m] = sides.sound[picked[m]];
+    }
   }
   tile->task.method->solver->solve(&(RiemannRow){.count = count,
                                                  .dir = dir,
@@ -234,7 +237,7 @@ SIMD_INLINE void find_smooth_fluxes(Work *work, Sides sides) {
     const Prim mean = prim_unpack(packed_scale(simd_splat(0.5f), packed_add(left, right)));
     const Prim jump = prim_unpack(packed_subtract(right, left));
     VReal inverse_d = mean.d;
-    VReal inverse_p = eos_pressure(eos, mean);
+    VReal inverse_p = eos_live_pressure(eos, mean);
     simd_invert_both(&inverse_d, &inverse_p);
     work->roughness[n] = roughness_of(mean, jump, inverse_d, inverse_p);
     roughest = simd_max(work->roughness[n], roughest);

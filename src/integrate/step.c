@@ -59,6 +59,13 @@ static char *tabulate_potential(Stepper *stepper) {
   return fault;
 }
 
+static void tabulate_sound(const Stepper *stepper) {
+  const Mesh *mesh = stepper->mesh;
+  for (int n = mesh_first(mesh); n < mesh_end(mesh) && mesh->gas.pressure; n++) {
+    sound_follow_density(&mesh->grids[n], stepper->sound[n]);
+  }
+}
+
 static void send_when_ready(void *context, int j) {
   const Stepper *stepper = context;
   const Mesh *mesh = stepper->mesh;
@@ -139,6 +146,7 @@ Outcome step_advance(Stepper *stepper, double courant_dt) {
   Mesh *mesh = stepper->mesh;
   Outcome outcome = {.fault = tabulate_potential(stepper)};
   if (step_is_good(outcome)) {
+    tabulate_sound(stepper);
     attempt(stepper);
     outcome = judge_source(stepper, courant_dt);
   }
@@ -167,6 +175,7 @@ void step_foresee(Stepper *stepper) {
   const Mesh *mesh = stepper->mesh;
   if (stepper->method->advance == rk3_advance) {
     free(tabulate_potential(stepper)); /* The level's own step will report a fault. */
+    tabulate_sound(stepper);
     rk3_find_stage(stepper, mesh->grids, mesh->dt);
     levels_foresee(&stepper->exchange->levels, mesh->spares);
   }

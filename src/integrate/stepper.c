@@ -26,6 +26,9 @@ void stepper_take_blocks(Stepper *stepper) {
   for (size_t n = 0; n < count && stepper->mesh->gas.sound_speed; n++) {
     stepper->sound[n] = sound_tabulate(stepper->boundaries, &stepper->mesh->grids[n]);
   }
+  for (size_t n = 0; n < count && stepper->mesh->gas.pressure; n++) {
+    stepper->sound[n] = sound_allocate_barotropic(&stepper->mesh->grids[n]);
+  }
   stepper->gauges =
       stepper->mesh->domain.curved ? memory_allocate(count, sizeof(GaugeTables)) : NULL;
   for (size_t n = 0; n < count && stepper->gauges; n++) {
@@ -51,6 +54,7 @@ void stepper_leave_blocks(Stepper *stepper) {
   free(stepper->sound);
   mesh_free_grids(stepper->mesh, &stepper->stage);
   correction_free(&stepper->correction);
+  flow_free(&stepper->flow, stepper->mesh);
   rings_free(&stepper->rings);
 }
 
@@ -87,6 +91,7 @@ Task stepper_task(const Stepper *stepper, int n) {
                 .sound = stepper->sound[n],
                 .balanced = pulls & balanced_directions(stepper),
                 .surface = correction_surface(&stepper->correction, n),
+                .flow = stepper->flow.last ? stepper->flow.last[n] : NULL,
                 .unchecked = correction_changes(&stepper->correction, n),
                 .boundaries = stepper->boundaries,
                 .source = stepper->source,

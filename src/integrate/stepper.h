@@ -4,6 +4,7 @@
 #define ATHENA_INTEGRATE_STEPPER_H
 
 #include "base/ledger.h"
+#include "integrate/flow.h"
 #include "integrate/potential.h"
 #include "integrate/sweep.h"
 #include "mesh/exchange.h"
@@ -27,6 +28,7 @@ typedef struct {
   Correction correction;
   SideRule sides; /* For that. */
   Rings rings;
+  Flow flow;
 
   /* Fills the ghost cells of a Runge-Kutta stage. The stage is then in the mesh's grids, and the
    * old state in its spares. */
@@ -37,7 +39,7 @@ typedef struct {
   Findings *findings;
   GaugeTables *gauges; /* NULL unless the grids are curved. */
   Real **gravity;      /* The potential's tables; NULL until there is one. */
-  Real **sound;        /* NULL unless the gas is locally isothermal. */
+  Real **sound;        /* NULL unless the gas is locally isothermal, or barotropic. */
   Real **marks;        /* NULL until a step has needed repair. */
   GridS *stage;        /* NULL unless the integrator is rk3. */
 

@@ -64,6 +64,7 @@ typedef struct {
   const Real *sound;         /* A table of sound.h, or NULL. */
   const Real *marks;         /* Positive for each cell to be redone at first order; or NULL. */
   Surface *surface;          /* Where to keep the fluxes and emfs on the block's sides; or NULL. */
+  Real *flow;                /* Where to keep the mass fluxes, as in flow.h; or NULL. */
   bool unchecked;            /* The new cells will be changed, and checked only then. */
   const Boundaries *boundaries;
   SourceFunction source;
@@ -121,7 +122,7 @@ struct Tile {
 
   Ring fluid, cells, faces[3]; /* The old state: Fluid, primitive Cell, VReal. */
   Ring gravity, atmospheres[2], marks;
-  Ring sound[SOUND_OF_CELLS + 1]; /* VReal */
+  Ring sound[SOUND_OF_CELLS + 1]; /* Sound */
   Ring media, slopes[3];
   Ring eta[3];
   Pass predictor, corrector;
@@ -240,7 +241,7 @@ static inline Index tile_cell(const Tile *tile, Row row, int n, int lane) {
 }
 
 /* For eos_at(): the sound speeds of a row's lower faces along a direction, or SOUND_OF_CELLS. */
-SIMD_INLINE const VReal *tile_sound(const Tile *tile, int which, Row row) {
+SIMD_INLINE const Sound *tile_sound(const Tile *tile, int which, Row row) {
   return !HAS_ENERGY && tile->task.sound ? ring_row(&tile->sound[which], row) : NULL;
 }
 

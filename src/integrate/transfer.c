@@ -44,6 +44,19 @@ void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *v
   load_row(array + row_start(tile, row), 1, tile->count, values);
 }
 
+void transfer_load_sound(const Tile *tile, int which, Row row, Sound *sound) {
+  const GridS *grid = tile->task.old;
+  const Real *speeds = sound_array(tile->task.sound, grid, which);
+  VReal values[2][ROW_MAX];
+  transfer_load_values(tile, speeds, row, values[0]);
+  if (grid->gas->pressure) {
+    transfer_load_values(tile, speeds + sound_to_offsets(grid), row, values[1]);
+  }
+  for (int n = 0; n < tile->count; n++) {
+    sound[n] = (Sound){values[0][n], grid->gas->pressure ? values[1][n] : simd_splat(0)};
+  }
+}
+
 void transfer_lay_out(Tile *tile, Box range, int cells_age, int age) {
   tile->cells = tile_ring(tile, sizeof(Cell), tile_lag(tile, cells_age), range);
   tile->fluid = tile_ring(tile, sizeof(Fluid), tile_lag(tile, age), range);
@@ -61,7 +74,7 @@ void transfer_lay_out_setting(Tile *tile, int age) {
     tile->gravity = tile_ring(tile, sizeof(Gravity), tile_lag(tile, age), tile->halo);
   }
   for (int which = 0; which <= SOUND_OF_CELLS && tile->task.sound; which++) {
-    tile->sound[which] = tile_ring(tile, sizeof(VReal), tile_lag(tile, age), tile->halo);
+    tile->sound[which] = tile_ring(tile, sizeof(Sound), tile_lag(tile, age), tile->halo);
   }
 }
 
@@ -69,8 +82,7 @@ void transfer_lay_out_setting(Tile *tile, int age) {
 static void load_setting(Tile *tile, const Ring *cells, Row row) {
   for (int which = 0; which <= SOUND_OF_CELLS && tile->task.sound; which++) {
     if (which < tile->ndim || which == SOUND_OF_CELLS) {
-      transfer_load_values(tile, sound_array(tile->task.sound, tile->task.old, which), row,
-                           ring_row(&tile->sound[which], row));
+      transfer_load_sound(tile, which, row, ring_row(&tile->sound[which], row));
     }
   }
   if (tile->task.gravity) {
@@ -193,13 +205,13 @@ void transfer_store_cells(const Tile *tile, Row row, Cell *cells) {
   }
 }
 
-void transfer_store_faces(const Tile *tile, int dir, Row row, const VReal *faces) {
+void transfer_store_faces(const Tile *tile, int dir, Row row, const VReal *faces, Real *array) {
   /* The faces on top of the box belong to the next tile, if there is one. */
   const bool topmost = tile->box.hi.n[dir] == tile->task.old->cells.hi.n[dir];
   const Box owned = topmost ? tile_faces_of(tile, tile->box, dir) : tile->box;
   const int origin = tile->halo.lo.i;
   if (row_in(owned, row)) {
-    store_row(faces, 1, tile->count, &tile->task.next->face[dir][row.k][row.j][origin],
-              owned.lo.i - origin, owned.hi.i - origin);
+    store_row(faces, 1, tile->count, array + row_start(tile, row), owned.lo.i - origin,
+              owned.hi.i - origin);
   }
 }

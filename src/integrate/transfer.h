@@ -24,9 +24,14 @@ void transfer_load_cells(const Tile *tile, const GridS *grid, Row row, Cell *cel
 /* One row of an array with one Real for each cell. */
 void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *values);
 
+/* One row of an array of the task's table of sound.h. */
+void transfer_load_sound(const Tile *tile, int which, Row row, Sound *sound);
+
 /* Stores the part of a row that lies in the tile's box into the new grid. The cells are left as a
  * load of them would give, to the bit. */
 void transfer_store_cells(const Tile *tile, Row row, Cell *cells);
-void transfer_store_faces(const Tile *tile, int dir, Row row, const VReal *faces);
+
+/* The same for the faces along `dir`, into an array with one Real for each cell. */
+void transfer_store_faces(const Tile *tile, int dir, Row row, const VReal *faces, Real *array);
 
 #endif

@@ -149,7 +149,8 @@ void update_whole_step(Tile *tile, Row row) {
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     const Row at = tile_step(tile, row, dir, 1);
     if (row_in(tile->new_faces[dir].range, at)) {
-      transfer_store_faces(tile, dir, at, ring_row(&tile->new_faces[dir], at));
+      transfer_store_faces(tile, dir, at, ring_row(&tile->new_faces[dir], at),
+                           tile->task.next->face[dir][0][0]);
     }
   }
   if (!row_in(tile->box, row)) {
@@ -168,6 +169,9 @@ void update_whole_step(Tile *tile, Row row) {
   transfer_store_cells(tile, row, cells);
   if (tile->task.surface) {
     keep_surface(tile, row);
+  }
+  if (tile->task.flow) {
+    keep_flow(tile, row);
   }
   if (!tile->task.unchecked) {
     check_cells(tile, row, cells);

@@ -64,7 +64,8 @@ typedef struct Mesh {
   MeshSpin spin;
   const struct ModuleField *fields; /* See fields.h. */
   int field_count;
-  int ranks; /* That the blocks are dealt to. A dry run plans for more than it has. */
+  bool has_potential; /* Its grids have Phi. */
+  int ranks;          /* That the blocks are dealt to. A dry run plans for more than it has. */
 
   Tree tree;     /* It has no leaves if the mesh is uniform. */
   int layout[3]; /* Blocks along each direction; or the tree's roots. */
@@ -133,11 +134,6 @@ static inline int mesh_end(const Mesh *mesh) {
 /* The active cells of one level, on all ranks; and of the levels whose turn it is. */
 int64_t mesh_cells_of_level(const Mesh *mesh, int level);
 int64_t mesh_cells_in_turn(const Mesh *mesh);
-
-/* Does the gas have a potential of its own? Such a mesh has a grid on every rank. */
-static inline bool mesh_has_potential(const Mesh *mesh) {
-  return mesh->grid_count > 0 && mesh->grids[0].Phi;
-}
 
 /* The number of the block at `place` on a uniform mesh, or -1. A place beyond a periodic side wraps
  * around, and `shift` (which may be NULL) is then how many cells from the block its image lies. */

@@ -19,6 +19,9 @@ typedef Diffusivities (*ResistivityFunction)(const void *data, const GridS *grid
  * follows each Poisson solve, for the blocks on the domain's sides, in the order x1, x2, x3. */
 typedef void (*PhiBoundaryFunction)(const void *data, GridS *grid, Side side);
 
+/* The potential of self-gravity at a point on a fixed side. */
+typedef double (*PhiFixedFunction)(const void *data, Vector x, double time);
+
 /* They mean what the keys of the same names in <physics> mean. */
 typedef struct {
   double nu_iso, nu_aniso, kappa_iso, kappa_aniso;
@@ -37,6 +40,7 @@ typedef struct {
   PhiBoundaryFunction phi_boundary;
   const void *data;
   OrbitFunction orbit;
+  PhiFixedFunction phi_fixed;
 } ModuleHooks;
 
 #endif

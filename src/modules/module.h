@@ -43,6 +43,9 @@ typedef struct {
    * `ghosts_stale`. */
   void (*start)(void *self, World *world);
 
+  /* A new string for the log, once it has started. */
+  char *(*describe)(void *self);
+
   /* The longest step that it allows the present state, which has its ghost cells. */
   double (*limit_step)(void *self, World *world);
 

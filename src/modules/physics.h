@@ -22,7 +22,9 @@ typedef struct {
 
   int static_potential;
   double four_pi_G;
-  const char *gravity_bc;
+  const char *gravity_bc, *gravity_sides[6], *gravity_keeps;
+  double gravity_softening, gravity_tolerance;
+  int gravity_cycles;
 
   double omega, qshear;
   const char *shear_plane;

@@ -38,8 +38,7 @@ void world_copy_way_back(World *world) {
   world->checked = false;
 }
 
-static void change_grid(World *world, GridS *targets, int n,
-                        void (*change)(void *, const GridS *, Box), void *context) {
+static void change_grid(World *world, GridS *targets, int n, CellChange change, void *context) {
   const GridS *grid = &world->mesh->grids[n];
   GridS view = *grid;
   view.U = targets[n].U;
@@ -52,15 +51,14 @@ static void change_grid(World *world, GridS *targets, int n,
       memcpy(grid_cell(&view, band.lo), grid_cell(grid, band.lo),
              sizeof(ConsS) * (size_t)(last + 1 - grid_cell(grid, band.lo)));
     }
-    change(context, &view, band);
+    change(context, n, &view, band);
     if (world->checked) {
       stepper_check_box(world->stepper, targets, n, band);
     }
   }
 }
 
-void world_change_cells(World *world, void (*change)(void *context, const GridS *grid, Box cells),
-                        void *context) {
+void world_change_cells(World *world, CellChange change, void *context) {
   const bool moves = world->way_back.cells == HELD_IN_GRIDS;
   begin_check(world, true);
   for (int n = mesh_first(world->mesh); n < mesh_end(world->mesh); n++) {

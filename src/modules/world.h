@@ -24,6 +24,7 @@ struct World {
   double courant_dt; /* What the Courant condition allowed at its start. */
   double advice;     /* The longest that the next should be. */
   bool too_long;     /* This one must be taken again, as long as the advice. */
+  char *fault;       /* A new string on why it cannot be taken at all. The run then stops. */
   bool needs_check;  /* Set it if `before` may have left cells without pressure, or much faster. */
   bool checked;      /* Set it if the hook has called stepper_check_box() on all its new cells. */
   bool is_last;      /* No other hook follows in this half of the step. */
@@ -44,10 +45,10 @@ static inline void world_advise(World *world, double dt, bool too_long) {
 /* The rest serve the hooks of a step. All ranks call them, and they leave the ghost cells stale. */
 
 /* Changes each cell by itself: `change` is called for bands of rows that fit in the cache, and
- * works in place on the grid that it is given. One trip through memory also keeps the way back and
- * checks the cells. */
-void world_change_cells(World *world, void (*change)(void *context, const GridS *grid, Box cells),
-                        void *context);
+ * works in place on the grid that it is given, which stands for number `n`. One trip through memory
+ * also keeps the way back and checks the cells. */
+typedef void (*CellChange)(void *context, int n, const GridS *grid, Box cells);
+void world_change_cells(World *world, CellChange change, void *context);
 
 /* A change that reads a cell's neighbours goes into other grids, which this gives. If it is the
  * hook's `last` change, call world_check() on each new box while that is in the cache. */

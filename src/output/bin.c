@@ -26,7 +26,7 @@ void bin_write(const Dump *dump) {
                                                    [COORDINATES_AXISYMMETRIC] = -4};
   const Mesh *mesh = dump->view.mesh;
   const Index size = raster_shape(&dump->view).hi;
-  const bool potential = mesh_has_potential(mesh);
+  const bool potential = mesh->has_potential;
   const int32_t code = codes[mesh->domain.coordinates];
   const int32_t counts[] = {code, size.i, size.j, size.k, NCONS, NSCALARS, potential, 0};
   Buffer bytes = {0};

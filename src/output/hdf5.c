@@ -82,7 +82,7 @@ static void list_variables(Athdf *athdf) {
   begin_set(athdf, kind == QUANTITY_CONSERVED ? "cons" : "prim", false);
   add_members(athdf, kind, CONS_D, CONS_B);
   add_members(athdf, kind, CONS_S, NCONS);
-  if (mesh_has_potential(athdf->dump->view.mesh)) {
+  if (athdf->dump->view.mesh->has_potential) {
     snprintf(add_variable(athdf, quantity_potential()), ATHDF_NAME_SIZE, "phi");
   }
   if (HAS_FIELD) {

@@ -67,7 +67,7 @@ static void add_header(Buffer *text, const Dump *dump, bool brief) {
       buffer_printf(text, "   [%d]=%-8s", column++, labels[n]);
     }
   }
-  if (mesh_has_potential(dump->view.mesh)) {
+  if (dump->view.mesh->has_potential) {
     buffer_printf(text, "   [%d]=%-8s", column++, "grav PE");
   }
   for (int n = 0; n < NSCALARS; n++) {
@@ -148,7 +148,7 @@ void history_write(const Dump *dump) {
   const Mesh *mesh = dump->view.mesh;
   const int level = dump->view.domain->level;
   const double volume = mesh_weight_of_box(mesh, dump->view.domain, dump->view.box);
-  const int early = BUILT_IN + mesh_has_potential(mesh) + count_columns(dump->columns);
+  const int early = BUILT_IN + mesh->has_potential + count_columns(dump->columns);
   const int count = early + count_columns(dump->late_columns);
   ExactSum *sums = memory_allocate((size_t)count, sizeof *sums);
   Totals totals = {sums, memory_allocate((size_t)count, sizeof *totals.terms), count, 0};

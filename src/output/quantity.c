@@ -11,7 +11,8 @@ static double magnetic_energy(const void *data, const GridS *grid, Index c) {
 
 static double sound_speed2(const void *data, const GridS *grid, Index c) {
   const Primitive w = grid_primitive(grid, c);
-  return (HAS_ENERGY ? grid->gas->gamma : 1) * w.p / w.d;
+  return grid->gas->pressure ? gas_barotropic_speed2(grid->gas, w.d, w.p)
+                             : (HAS_ENERGY ? grid->gas->gamma : 1) * w.p / w.d;
 }
 
 static double entropy(const void *data, const GridS *grid, Index c) {

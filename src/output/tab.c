@@ -41,7 +41,7 @@ static void write_header(SharedFile *file, const Dump *dump) {
   for (int dir = 0; dir < ndim; dir++) {
     shared_file_printf(file, " [%d]=x%d", column++, dir + 1);
   }
-  const bool potential = mesh_has_potential(mesh);
+  const bool potential = mesh->has_potential;
   for (int v = 0; v < NCONS + potential; v++) {
     char label[32] = "Phi";
     if (v != CONS_S || !potential) {
@@ -80,7 +80,7 @@ void tab_write(const Dump *dump) {
   }
   Buffer text = {0};
   Quantity quantity = dump->quantity;
-  quantity.with_potential = !dump->id && mesh_has_potential(dump->view.mesh);
+  quantity.with_potential = !dump->id && dump->view.mesh->has_potential;
   quantity.width += quantity.with_potential;
   Raster raster = raster_begin(dump->view, quantity);
   while (raster_gather(&raster)) {

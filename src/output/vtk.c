@@ -210,7 +210,7 @@ static void list_state(Fields *fields, const Dump *dump) {
   if (HAS_FIELD) {
     add_field(fields, dump, "cell_centered_B", quantity_part(state, CONS_B, 3));
   }
-  if (mesh_has_potential(dump->view.mesh)) {
+  if (dump->view.mesh->has_potential) {
     add_field(fields, dump, "gravitational_potential", quantity_potential());
   }
   for (int n = 0; n < NSCALARS; n++) {

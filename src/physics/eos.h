@@ -9,25 +9,39 @@
 typedef struct {
   Real gamma, gamma_1, inverse_gamma_1; /* gamma_1 is gamma - 1. */
   VReal iso_csound, iso_csound2;
+  VReal offset; /* See Sound. */
 } Eos;
 
 static inline Eos eos_of(const Gas *gas) {
-  return (Eos){(Real)gas->gamma, (Real)(gas->gamma - 1),
-               (Real)(HAS_ENERGY ? 1 / (gas->gamma - 1) : 0), simd_splat((Real)gas->iso_csound),
-               simd_splat((Real)(gas->iso_csound * gas->iso_csound))};
+  return (Eos){(Real)gas->gamma,
+               (Real)(gas->gamma - 1),
+               (Real)(HAS_ENERGY ? 1 / (gas->gamma - 1) : 0),
+               simd_splat((Real)gas->iso_csound),
+               simd_splat((Real)(gas->iso_csound * gas->iso_csound)),
+               simd_splat(0)};
 }
 
-/* For vector number n of a locally isothermal gas, which has `speeds` of sound; or they are NULL.
- */
-SIMD_INLINE Eos eos_at(Eos eos, const VReal *speeds, int n) {
-  if (!HAS_ENERGY && speeds) {
-    eos.iso_csound = speeds[n];
-    eos.iso_csound2 = speeds[n] * speeds[n];
+/* A locally isothermal or a barotropic gas at one place. Its pressure is speed^2 d + offset. */
+typedef struct {
+  VReal speed, offset;
+} Sound;
+
+/* For vector number n of a row that has those; or `sound` is NULL. */
+SIMD_INLINE Eos eos_at(Eos eos, const Sound *sound, int n) {
+  if (!HAS_ENERGY && sound) {
+    eos.iso_csound = sound[n].speed;
+    eos.iso_csound2 = sound[n].speed * sound[n].speed;
+    eos.offset = sound[n].offset;
   }
   return eos;
 }
 
 SIMD_INLINE VReal eos_pressure(Eos eos, Prim w) {
+  return HAS_ENERGY ? w.p : simd_fma(eos.iso_csound2, w.d, eos.offset);
+}
+
+/* The pressure without that offset, which pushes nothing. */
+SIMD_INLINE VReal eos_live_pressure(Eos eos, Prim w) {
   return HAS_ENERGY ? w.p : eos.iso_csound2 * w.d;
 }
 

@@ -44,14 +44,23 @@ typedef struct {
   /* In place of that, if the problem has one for each place. It takes `data`. */
   double (*sound_speed)(const void *data, Vector x);
   const void *data;
+
+  /* Or in place of both, that of a barotropic gas. It takes `data` too. */
+  double (*pressure)(const void *data, double d);
 } Gas;
+
+/* dP/dd of a barotropic gas whose pressure at `d` is `p`. */
+static inline double gas_barotropic_speed2(const Gas *gas, double d, double p) {
+  const double denser = d * (1 + 0x1p-22);
+  return (gas->pressure(gas->data, denser) - p) / (denser - d);
+}
 
 /* These two have every member in every build, so that code which uses them needs no #if.
  * Members that the build lacks are ignored when stored, and are 0 when read. */
 typedef struct {
   double d;
   Vector v;
-  double p; /* Read from an isothermal state, it is d * iso_csound^2. */
+  double p; /* Read from an isothermal state, it follows from d. */
   Vector b;
   double r[SCALAR_SLOTS]; /* Concentrations of the passive scalars. */
 } Primitive;
@@ -117,8 +126,9 @@ static inline Conserved state_conserved(const Gas *gas, Primitive w) {
 
 static inline Primitive state_primitive(const Gas *gas, Conserved u) {
   Primitive w = {.d = u.d, .v = vector_make(u.m.x / u.d, u.m.y / u.d, u.m.z / u.d), .b = u.b};
-  w.p = HAS_ENERGY ? (gas->gamma - 1) * (u.e - state_bulk_energy(u))
-                   : u.d * gas->iso_csound * gas->iso_csound;
+  w.p = HAS_ENERGY                 ? (gas->gamma - 1) * (u.e - state_bulk_energy(u))
+        : gas->pressure && u.d > 0 ? gas->pressure(gas->data, u.d)
+                                   : u.d * gas->iso_csound * gas->iso_csound;
   for (int n = 0; n < NSCALARS; n++) {
     w.r[n] = u.s[n] / u.d;
   }

@@ -147,6 +147,13 @@ struct Problem {
    * on which those are. Otherwise a refined mesh lists all blocks on each rank, and shares them out
    * by number and not by cost. */
   bool reads_own_blocks;
+
+  /* With this, the sides that would be open to self-gravity have a given potential instead. */
+  PhiFixedFunction phi_fixed;
+
+  /* A barotropic gas, in an isothermal build: the pressure at each density, which must be positive
+   * and rise with it. It may be called from several threads. */
+  double (*pressure)(const void *data, double d);
 };
 
 /* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */

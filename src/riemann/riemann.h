@@ -18,7 +18,7 @@ typedef struct {
   const VReal *eta;           /* The H-correction's least wave speed (appendix C), or NULL. */
   Packed *flux;
   Prefetch *prefetch; /* May be NULL. */
-  const VReal *sound; /* Its speed on the faces of a locally isothermal gas, or NULL. */
+  const Sound *sound; /* On the faces, or NULL. */
 } RiemannRow;
 
 typedef struct {

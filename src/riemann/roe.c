@@ -10,12 +10,12 @@
 SIMD_INLINE VMask is_mild(Eos eos, Prim left, Prim right, Packed jump) {
   const Prim dw = prim_unpack(jump);
   const VReal least_d = simd_min(left.d, right.d);
-  const VReal least_p = simd_min(eos_pressure(eos, left), eos_pressure(eos, right));
+  const VReal least_p = simd_min(eos_live_pressure(eos, left), eos_live_pressure(eos, right));
   VReal energy = least_d * (dw.vx * dw.vx + (dw.vy * dw.vy + dw.vz * dw.vz));
   if (HAS_FIELD) {
     energy += eos_transverse_field2(dw);
   }
-  const VReal size = 20 * energy + 4 * simd_abs(eos_pressure(eos, dw));
+  const VReal size = 20 * energy + 4 * simd_abs(eos_live_pressure(eos, dw));
   return simd_and(simd_less(size, least_p), simd_less(4 * simd_abs(dw.d), least_d));
 }
 

@@ -116,8 +116,8 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
 void modules_choose(Modules *modules, const Problem *problem, const void *data) {
   World *world = &modules->world;
   world->hooks = (ModuleHooks){
-      problem->transport, problem->cooling, problem->resistivity, problem->phi_boundary, data,
-      problem->orbit};
+      problem->transport, problem->cooling,  problem->resistivity, problem->phi_boundary, data,
+      problem->orbit,     problem->phi_fixed};
   for (int n = modules->count - 1; n >= 0; n--) {
     Instance *instance = &modules->all[n];
     instance->on = instance->present &&
@@ -151,6 +151,19 @@ void modules_start(Modules *modules) {
     instance->started = true;
   }
   modules->world.running = true;
+}
+
+char *modules_describe(Modules *modules) {
+  Buffer text = {0};
+  for (int n = 0; n < modules->count_on; n++) {
+    const Instance *instance = modules->on[n];
+    if (instance->module->describe) {
+      char *line = instance->module->describe(instance->self);
+      buffer_printf(&text, "%s\n", line);
+      free(line);
+    }
+  }
+  return text.bytes;
 }
 
 double modules_limit_step(Modules *modules, const Roster *roster) {

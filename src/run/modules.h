@@ -43,6 +43,9 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
 void modules_choose(Modules *modules, const Problem *problem, const void *data);
 void modules_start(Modules *modules);
 
+/* A new string with their lines for the log; or NULL. */
+char *modules_describe(Modules *modules);
+
 double modules_limit_step(Modules *modules, const Roster *roster);
 void modules_adapt_solution(const Modules *modules, GridS *grid);
 void modules_resume(Modules *modules, const Roster *roster);

@@ -144,8 +144,10 @@ void report_start(Run *run) {
     printf("\n");
     print_parameters(run);
   }
+  char *modules = modules_describe(&run->modules);
   if (speaks(run)) {
     print_mesh(run);
+    fputs(modules ? modules : "", stdout);
     print_courant_hint(run);
     if (run->restart.path) {
       printf("Restarted from %s\n", run->restart.path);
@@ -157,6 +159,7 @@ void report_start(Run *run) {
     }
     fflush(stdout);
   }
+  free(modules);
   timing_start(run);
 }
 

@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
   double advice[MAX_LEVEL + 1];  /* As in the World, from each level's last step. */
   double planned[MAX_LEVEL + 1]; /* The longest step of each in this cycle. */
+  double cycle_dt;               /* Its length. */
   double failed_dt;              /* The length of an attempt at it that has failed; or 0. */
   int steps[MAX_LEVEL + 1];      /* That each took in the last cycle. */
   int unchecked;                 /* Steps of the finest since the mesh was last checked. */

@@ -30,6 +30,22 @@ static bool is_refined(const Run *run) {
   return run->settings.refinement.finest > 0 || restart_is_refined(&run->restart);
 }
 
+static void choose_gas(Run *run) {
+  const Problem *problem = &run->problem;
+  if (problem->sound_speed && problem->pressure) {
+    input_fail(run->input, "job", "problem",
+               "gives both a sound speed for each place and a pressure for each density");
+  }
+  if (HAS_ENERGY && (problem->sound_speed || problem->pressure)) {
+    input_fail(run->input, "job", "problem",
+               "gives %s, which needs a build with --with-eos=isothermal",
+               problem->pressure ? "a pressure for each density" : "a sound speed for each place");
+  }
+  run->mesh.gas.sound_speed = problem->sound_speed;
+  run->mesh.gas.pressure = problem->pressure;
+  run->mesh.gas.data = run->data;
+}
+
 static void choose_problem(Run *run) {
   run->problem = registry_choose(&run->settings, run->input);
   run->data = memory_allocate(1, run->problem.data_size);
@@ -62,13 +78,7 @@ static void choose_problem(Run *run) {
                                            .write_outputs = write_on_request,
                                            .run = run});
   }
-  if (HAS_ENERGY && run->problem.sound_speed) {
-    input_fail(
-        run->input, "job", "problem",
-        "gives a sound speed for each place, which needs a build with --with-eos=isothermal");
-  }
-  run->mesh.gas.sound_speed = run->problem.sound_speed;
-  run->mesh.gas.data = run->data;
+  choose_gas(run);
 }
 
 static void choose_boundaries(Run *run) {

@@ -38,6 +38,11 @@ static void go_back(Run *run, const Roster *roster, const Tallies *tallies) {
  */
 static Outcome mend(Run *run) {
   World *world = &run->modules.world;
+  char *fault = world->fault;
+  world->fault = NULL;
+  if (fault) {
+    return (Outcome){.fault = fault};
+  }
   if (world->too_long) {
     return (Outcome){.shorter = world->advice};
   }
@@ -97,7 +102,8 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
     }
   }
   ledger_open(&run->clocks.ledger, ACCOUNT_STEP);
-  Outcome outcome = world->needs_check || world->too_long ? mend(run) : (Outcome){0};
+  Outcome outcome =
+      world->needs_check || world->too_long || world->fault ? mend(run) : (Outcome){0};
 
   /* Heating can raise the sound speed so much that the step is no longer stable. */
   if (step_is_good(outcome) && motion == splitting_gas && dt > 1.1 * run->stepper.stable_dt) {

@@ -113,6 +113,7 @@ static char *take_step(Run *run, int level, double time, double remaining) {
   char *fault = splitting_step(run, &run->modules.of_levels, splitting_gas);
   turns->advice[level] = world->advice;
   turns->steps[level]++;
+  flow_add_to_mean(&run->stepper.flow, mesh, mesh->dt / turns->cycle_dt);
   turns->last[level] = (LevelStep){way_back_state(&world->way_back, mesh), time, mesh->dt, 0};
   return fault;
 }
@@ -188,6 +189,7 @@ static char *step_together(Run *run, const LevelStep *cycle) {
       turns->advice[level] = world->advice;
       turns->steps[level]++;
     }
+    flow_add_to_mean(&run->stepper.flow, mesh, mesh->dt / turns->cycle_dt);
     remaining -= mesh->dt;
     if (fault || remaining == 0) {
       return fault;
@@ -215,6 +217,8 @@ static Outcome take_cycle(Run *run) {
   const World outer = *world;
   world->way_back = turns->way_back;
   memset(turns->steps, 0, sizeof turns->steps);
+  turns->cycle_dt = cycle.dt;
+  flow_clear_mean(&run->stepper.flow, mesh);
 
   const bool together = cycle.dt == turns->failed_dt || one_step_serves(run);
   char *fault = together ? step_together(run, &cycle) : take_turns(run, &cycle);

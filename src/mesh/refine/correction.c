@@ -1,7 +1,6 @@
 #include "mesh/refine/correction.h"
 
 #include "mesh/refine/amend.h"
-#include "mesh/refine/contact.h"
 
 static Contact *first_contact(const Correction *correction) {
   return (Contact *)correction->contacts.bytes;
@@ -237,5 +236,38 @@ void correction_apply(Correction *correction, GridS *grids, FluxUse use) {
     correct_levels(correction, grids, -1, 1);
   } else if (use.booked != 0) {
     correction_book(correction, use.booked, use.land);
+  }
+}
+
+typedef struct {
+  const Correction *correction;
+  ContactAccount account;
+  int width;
+} RelayEnd;
+
+static Shelf relay_shelf(const void *context, int local, int number) {
+  const RelayEnd *end = context;
+  const Contact *contact = &first_contact(end->correction)[number];
+  return (Shelf){contact->edges ? NULL : contact_account(contact, end->account), end->width,
+                 contact->box};
+}
+
+void correction_relay(Correction *correction, Relay relay) {
+  for (int n = 0; n < contact_count(correction); n++) {
+    const Contact *contact = &first_contact(correction)[n];
+    if (!contact->edges && contact->fine >= 0) {
+      relay.give(relay.context, contact, contact_account(contact, CONTACT_SENT));
+    }
+  }
+  courier_deliver(&correction->courier,
+                  (Store){relay_shelf, &(RelayEnd){correction, CONTACT_SENT, relay.width}},
+                  (Store){relay_shelf, &(RelayEnd){correction, CONTACT_RECEIVED, relay.width}});
+  for (int dir = 0; dir < 3; dir++) {
+    for (int n = 0; n < contact_count(correction); n++) {
+      const Contact *contact = &first_contact(correction)[n];
+      if (!contact->edges && contact->coarse >= 0 && contact->dir == dir) {
+        relay.take(relay.context, contact, contact_account(contact, CONTACT_RECEIVED));
+      }
+    }
   }
 }

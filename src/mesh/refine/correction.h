@@ -9,7 +9,7 @@
 #define ATHENA_MESH_REFINE_CORRECTION_H
 
 #include "mesh/courier.h"
-#include "mesh/surface.h"
+#include "mesh/refine/contact.h"
 
 typedef struct Correction Correction;
 
@@ -64,6 +64,20 @@ void correction_undo(Correction *correction);
 static inline void correction_forget(Correction *correction) {
   correction->changes.size = 0;
 }
+
+/* Other values that the fine side of each coarse face has for the coarse side: `width` of them, at
+ * most NCONS. */
+typedef struct {
+  int width;
+  void (*give)(void *context, const Contact *contact, Real *values);
+  void (*take)(void *context, const Contact *contact, const Real *values);
+  void *context;
+} Relay;
+
+/* Collective, when all levels are at one time. The faces are taken in the order of their
+ * directions.
+ */
+void correction_relay(Correction *correction, Relay relay);
 
 /* The rest are for levels that take turns. This clears the books for a step of `level`, or if
  * that is negative of all. */

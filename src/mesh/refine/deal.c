@@ -68,6 +68,26 @@ Block deal_holder(const Mesh *mesh, Node leaf) {
                 : (Block){.level = leaf.level, .rank = owner_of(mesh, leaf)};
 }
 
+void deal_join(const Tree *tree, const Buffer *nodes, int rank, Buffer *blocks) {
+  int count = node_count(nodes);
+  Group *groups = memory_allocate((size_t)count, sizeof *groups);
+  for (int n = 0; n < count; n++) {
+    groups[n] = (Group){node_in(nodes, n).level, box_of_cell(node_in(nodes, n).place), 0};
+  }
+  for (int dir = 0; dir < tree->ndim; dir++) {
+    count = join_along(groups, count, dir);
+  }
+  for (int n = 0; n < count; n++) {
+    const Box places = groups[n].places;
+    const Block block = {.box = {tree_cells(tree, places.lo).lo, tree_cells(tree, places.hi).lo},
+                         .level = groups[n].level,
+                         .rank = rank,
+                         .local = n};
+    buffer_append(blocks, &block, sizeof block);
+  }
+  free(groups);
+}
+
 /* Appends the Blocks of a rank, and its Leaves. */
 static void add_rank(const Mesh *mesh, int rank, Buffer *blocks, Buffer *leaves) {
   const Tree *tree = &mesh->tree;
@@ -76,27 +96,15 @@ static void add_rank(const Mesh *mesh, int rank, Buffer *blocks, Buffer *leaves)
     curve_list(tree, deal_level_of(mesh, curve), deal_first_leaf(mesh, curve, rank),
                deal_first_leaf(mesh, curve, rank + 1), &nodes);
   }
-  int count = node_count(&nodes);
-  Group *groups = memory_allocate((size_t)count, sizeof *groups);
-  for (int n = 0; n < count; n++) {
-    groups[n] = (Group){node_in(&nodes, n).level, box_of_cell(node_in(&nodes, n).place), 0};
-  }
-  for (int dir = 0; dir < tree->ndim; dir++) {
-    count = join_along(groups, count, dir);
-  }
-  for (int n = 0; n < count; n++) {
-    const Box places = groups[n].places;
+  const int first = (int)(blocks->size / sizeof(Block));
+  deal_join(tree, &nodes, rank, blocks);
+  for (int n = first; n < (int)(blocks->size / sizeof(Block)); n++) {
+    const Block *block = (const Block *)blocks->bytes + n;
+    const Box places = tree_places(tree, block->box);
     for (Index place = places.lo; box_has(places, place); place = box_next(places, place)) {
-      const Leaf leaf = {{groups[n].level, place}, (int)(blocks->size / sizeof(Block)), -1};
-      buffer_append(leaves, &leaf, sizeof leaf);
+      buffer_append(leaves, &(Leaf){{block->level, place}, n, -1}, sizeof(Leaf));
     }
-    const Block block = {.box = {tree_cells(tree, places.lo).lo, tree_cells(tree, places.hi).lo},
-                         .level = groups[n].level,
-                         .rank = rank,
-                         .local = n};
-    buffer_append(blocks, &block, sizeof block);
   }
-  free(groups);
   free(nodes.bytes);
 }
 

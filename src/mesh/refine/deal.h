@@ -13,6 +13,9 @@
 /* The mesh takes the tree over, and the `cuts` of its MeshDeal. It allocates no grid. */
 void deal_tree(Mesh *mesh, Tree tree, int ranks, int *cuts);
 
+/* Joins some Nodes, and appends the Blocks of a rank that they make, in order of level. */
+void deal_join(const Tree *tree, const Buffer *nodes, int rank, Buffer *blocks);
+
 /* Call if the tree's sides have been tied since then. */
 void deal_list_partners(Mesh *mesh);
 

@@ -227,7 +227,7 @@ typedef struct {
   int64_t tally; /* Unless `cap` is 0. */
 } Work;
 
-static void cool_band(void *context, const GridS *grid, Box band) {
+static void cool_band(void *context, int number, const GridS *grid, Box band) {
   Work *work = context;
   const Cooling *cooling = work->cooling;
   const double dt = work->dt;

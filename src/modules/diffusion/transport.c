@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/simd_exp.h"
+#include "integrate/sound.h"
 
 bool transport_varies(const Diffusion *diffusion) {
   const Physics *physics = diffusion->physics;
@@ -61,7 +62,13 @@ static void load_temperature(const Slab *slab, Box box, const GridS *grid, const
   for (Cursor at = cursor_begin(slab, box); at.more; cursor_next(&at)) {
     const VReal speed = sound ? simd_load(sound + box_offset(grid->all, at.c))
                               : simd_splat((Real)grid->gas->iso_csound);
-    simd_store(slab->t + at.p, speed * speed);
+    VReal t = speed * speed;
+    if (grid->gas->pressure) {
+      const VReal d = simd_load(slab->d + at.p);
+      const Sound tangent = sound_of_density(grid->gas, d);
+      t = tangent.speed * tangent.speed + tangent.offset / d;
+    }
+    simd_store(slab->t + at.p, t);
   }
 }
 

@@ -1,146 +1,199 @@
 #include "modules/gravity/gravity.h"
 
 #include "base/prefetch.h"
-#include "physics/lanes.h"
+#include "modules/gravity/sides.h"
 
-#include <string.h>
-
-PoissonKind gravity_choose(const Physics *physics, const Input *input, const Mesh *mesh,
-                           const Boundaries *boundaries) {
-  const int ndim = mesh->domain.ndim;
-  if (mesh_is_refined(mesh)) {
-    input_fail(input, "physics", "four_pi_G", "self-gravity needs a uniform mesh");
+Real **gravity_allocate_arrays(const Mesh *mesh) {
+  Real **arrays = memory_allocate((size_t)mesh->grid_count, sizeof *arrays);
+  for (int n = 0; n < mesh->grid_count; n++) {
+    arrays[n] = grid_allocate_values(&mesh->grids[n], 1);
   }
-  int periodic = 0; /* How many of the first directions are. */
-  int open = 0;
-  for (int dir = 0; dir < ndim; dir++) {
-    periodic +=
-        periodic == dir && (mesh->domain.periodic[dir] || (dir == 0 && boundaries->sheared));
-    open += boundary_may_be_open(boundaries, side_make(dir, false)) &&
-            boundary_may_be_open(boundaries, side_make(dir, true));
-  }
-  const char *kind = physics->gravity_bc                 ? physics->gravity_bc
-                     : periodic == ndim                  ? "periodic"
-                     : periodic == ndim - 1 && open == 1 ? "disk"
-                     : open == 3                         ? "open"
-                                                         : NULL;
-  if (!kind) {
-    input_fail(input, "physics", "gravity_bc",
-               "is missing, and the gas's boundaries do not say which of periodic, open and disk "
-               "is meant");
-  }
-  if (strcmp(kind, "open") == 0 && (ndim < 3 || boundaries->sheared)) {
-    input_fail(input, "physics", "gravity_bc", "open needs a 3D grid without shear-periodic sides");
-  }
-  if (strcmp(kind, "disk") == 0 && ndim == 2 && boundaries->sheared &&
-      strcmp(physics->shear_plane, "xy") == 0) {
-    input_fail(input, "physics", "gravity_bc", "a shearing sheet cannot be open along x2");
-  }
-  return strcmp(kind, "open") == 0   ? POISSON_OPEN
-         : strcmp(kind, "disk") == 0 ? POISSON_DISK
-                                     : POISSON_PERIODIC;
+  return arrays;
 }
 
-SelfGravity gravity_create(const Physics *physics, const ModuleHooks *hooks, Mesh *mesh,
-                           PoissonKind kind, bool sheared) {
-  SelfGravity gravity = {.mesh = mesh,
-                         .physics = physics,
-                         .hooks = hooks,
-                         .poisson = poisson_create(mesh, kind, sheared),
-                         .density = memory_allocate((size_t)mesh->grid_count, sizeof(Real *)),
-                         .free_fall = INFINITY};
-  for (int n = 0; n < mesh->grid_count; n++) {
-    gravity.density[n] = grid_allocate_values(&mesh->grids[n], 1);
-    grid_allocate_potential(&mesh->grids[n]);
+void gravity_free_arrays(const Mesh *mesh, Real ***arrays) {
+  for (int n = 0; *arrays && n < mesh->grid_count; n++) {
+    free((*arrays)[n]);
   }
-  return gravity;
+  free(*arrays);
+  *arrays = NULL;
+}
+
+void gravity_take_blocks(SelfGravity *gravity, Mesh *mesh) {
+  const Rim *rim = &gravity->rim;
+  mesh->has_potential = true;
+  gravity->pulls = memory_allocate((size_t)mesh->grid_count, sizeof(Pull));
+  for (int n = 0; n < mesh->grid_count; n++) {
+    grid_allocate_potential(&mesh->grids[n]);
+    gravity->pulls[n] = pull_create(&mesh->grids[n], rim);
+  }
+  gravity->density = gravity_allocate_arrays(mesh);
+  if (rim_count(rim, mesh->domain.ndim, RIM_FIXED) > 0) {
+    gravity->source = gravity_allocate_arrays(mesh);
+  }
+  if (mesh_is_refined(mesh)) {
+    multigrid_take_blocks(&gravity->multigrid, mesh, rim);
+  } else {
+    gravity->poisson = poisson_create(mesh, &mesh->domain, rim, true);
+    pencils_connect(&gravity->poisson.pencils, mesh, &mesh->domain, mesh->blocks,
+                    mesh->block_count);
+  }
+}
+
+void gravity_leave_blocks(SelfGravity *gravity, const Mesh *mesh) {
+  for (int n = 0; gravity->pulls && n < mesh->grid_count; n++) {
+    pull_free(&gravity->pulls[n]);
+  }
+  free(gravity->pulls);
+  gravity->pulls = NULL;
+  gravity_free_arrays(mesh, &gravity->density);
+  gravity_free_arrays(mesh, &gravity->source);
+  multigrid_leave_blocks(&gravity->multigrid);
 }
 
 void gravity_free(SelfGravity *gravity) {
-  for (int n = 0; gravity->mesh && n < gravity->mesh->grid_count; n++) {
-    free(gravity->density[n]);
-  }
-  free(gravity->density);
   poisson_free(&gravity->poisson);
+  multigrid_free(&gravity->multigrid);
 }
 
-static Shelf density_shelf(const void *context, int local, int part) {
-  const SelfGravity *gravity = context;
-  return (Shelf){gravity->density[local], 1,
-                 courier_shelf(&gravity->mesh->grids[local], PART_CELLS).box};
-}
-
-static Shelf potential_shelf(const void *context, int local, int part) {
-  const GridS *grid = (const GridS *)context + local;
-  return (Shelf){grid->Phi[0][0], 1, courier_shelf(grid, PART_CELLS).box};
-}
-
-/* The largest |g| / dx. */
-static double steepest_pull(const GridS *grid) {
+static void copy_density(const GridS *grid, Real *density) {
   const Box rows = box_row_starts(grid->cells);
-  double most = 0;
-  for (int dir = 0; dir < grid->domain->ndim; dir++) {
-    const ptrdiff_t stride = grid_stride(grid, dir);
-    VReal drop = simd_splat(0);
-    for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-      const Real *phi = &grid->Phi[c.k][c.j][c.i];
-      int i = 0;
-      for (; i + LANES <= grid->Nx[0]; i += LANES) {
-        drop = simd_max(drop, simd_abs(simd_load(phi + i + stride) - simd_load(phi + i - stride)));
-      }
-      for (; i < grid->Nx[0]; i++) {
-        drop = simd_max(drop, simd_abs(simd_splat(phi[i + stride] - phi[i - stride])));
-      }
-    }
-    for (int lane = 0; lane < LANES; lane++) {
-      most = fmax(most,
-                  simd_lane(drop, lane) / (2 * grid->domain->dx.c[dir] * grid->domain->dx.c[dir]));
-    }
-  }
-  return most;
-}
-
-/* Unlike those of the gas, they also serve a periodic side. */
-static void apply_boundaries(const ModuleHooks *hooks, GridS *grid) {
-  for (Side side = 0; hooks->phi_boundary && side_direction(side) < grid->domain->ndim; side++) {
-    const int dir = side_direction(side);
-    if (grid->Disp[dir] == (side_is_upper(side) ? grid->domain->nx[dir] - grid->Nx[dir] : 0)) {
-      hooks->phi_boundary(hooks->data, grid, side);
+  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+    const ConsS *cells = grid_cell(grid, c);
+    Real *row = density + box_offset(grid->all, c);
+    for (int i = 0; i < grid->Nx[0]; i++) {
+      prefetch_now(cells + i + 2 * grid_stride(grid, 1), 1);
+      row[i] = cells[i].d;
     }
   }
 }
 
-void gravity_solve(SelfGravity *gravity, double slide) {
-  const Mesh *mesh = gravity->mesh;
+/* The mean over the volume of some arrays; or with NULL, of Phi. */
+static double find_mean(const Mesh *mesh, Real *const *arrays) {
+  Tally tally = {0};
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
+    const Real *values = arrays ? arrays[n] : grid->Phi[0][0];
     const Box rows = box_row_starts(grid->cells);
     for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-      const ConsS *cells = grid_cell(grid, c);
-      Real *density = gravity->density[n] + box_offset(grid->all, c);
-      for (int i = 0; i < grid->Nx[0]; i++) {
-        prefetch_now(cells + i + 2 * grid_stride(grid, 1), 1);
-        density[i] = cells[i].d;
+      tally_add_row(&tally, mesh, grid, c, values + box_offset(grid->all, c), NULL);
+    }
+  }
+  double sum = 0;
+  tally_finish(mesh->comm, &tally, 1, &sum);
+  return sum / mesh_weight_of_box(mesh, &mesh->domain, box_of_size(mesh->domain.nx));
+}
+
+static void remove_mean_potential(const Mesh *mesh) {
+  const Real mean = (Real)find_mean(mesh, NULL);
+  for (const GridS *grid = mesh->grids; grid < mesh->grids + mesh->grid_count; grid++) {
+    for (Side side = 0; side <= SIDE_COUNT; side++) {
+      const Box box = side == SIDE_COUNT                         ? grid->cells
+                      : side_direction(side) < mesh->domain.ndim ? patch_beyond(grid->cells, side)
+                                                                 : (Box){0};
+      const Box rows = box_row_starts(box);
+      for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+        Real *phi = &grid->Phi[c.k][c.j][c.i];
+        for (int i = 0; i < box_size(box, 0); i++) {
+          phi[i] -= mean;
+        }
       }
     }
   }
-  gravity->four_pi_G = gravity->physics->four_pi_G;
-  gravity->time = mesh->time;
-  poisson_solve(&gravity->poisson, (Store){density_shelf, gravity},
-                (Store){potential_shelf, mesh->grids}, gravity->four_pi_G, slide);
+}
+
+static char *solve_on_tree(SelfGravity *gravity, const World *world, MultigridTask task) {
+  const Mesh *mesh = world->mesh;
+  const bool closed = rim_is_closed(&gravity->rim, mesh->domain.ndim);
+  task.mean = closed ? task.mean : 0;
+  task.tolerance = fmax(world->physics->gravity_tolerance, 16 * REAL_EPSILON);
+  task.most_cycles = world->physics->gravity_cycles;
+  const MultigridResult result = multigrid_solve(&gravity->multigrid, &task);
+  gravity->cycles = result.cycles;
+  if (closed) {
+    remove_mean_potential(mesh);
+  }
+  return result.converged
+             ? NULL
+             : memory_format("self-gravity has not converged: cycle %d of physics/gravity_cycles = "
+                             "%d changed the potential by %.2g of itself, and "
+                             "physics/gravity_tolerance is %g",
+                             result.cycles, task.most_cycles, result.change, task.tolerance);
+}
+
+typedef struct {
+  const GridS *grids;
+  Real *const *arrays; /* NULL for Phi. */
+} Arrays;
+
+static Shelf array_shelf(const void *context, int local, int part) {
+  const Arrays *arrays = context;
+  const GridS *grid = &arrays->grids[local];
+  return (Shelf){arrays->arrays ? arrays->arrays[local] : grid->Phi[0][0], 1,
+                 courier_shelf(grid, PART_CELLS).box};
+}
+
+/* With Fourier's modes alone, two cells pull each other equally. */
+static bool needs_bias(const SelfGravity *gravity, const Mesh *mesh) {
+  return mesh_is_refined(mesh) || mesh->domain.curved || gravity->poisson.kind == POISSON_ELIMINATE;
+}
+
+static void survey(SelfGravity *gravity, const Mesh *mesh, double mean_density) {
+  Tally forces[3] = {0};
   double pull = 0;
   for (int n = 0; n < mesh->grid_count; n++) {
-    apply_boundaries(gravity->hooks, &mesh->grids[n]);
-    pull = fmax(pull, steepest_pull(&mesh->grids[n]));
+    pull = fmax(pull, pull_survey(&gravity->pulls[n], mesh, &mesh->grids[n], gravity->density[n],
+                                  mean_density > 0 ? forces : NULL));
   }
   comm_max(mesh->comm, &pull, 1);
   gravity->free_fall = 1 / sqrt(pull);
+  gravity->bias = vector_make(0, 0, 0);
+  if (mean_density > 0) {
+    const double mass =
+        mean_density * mesh_weight_of_box(mesh, &mesh->domain, box_of_size(mesh->domain.nx));
+    tally_finish(mesh->comm, forces, 3, gravity->bias.c);
+    for (int dir = 0; dir < 3; dir++) {
+      gravity->bias.c[dir] *= rim_is_free(&gravity->rim, &mesh->domain, dir) ? 1 / mass : 0;
+    }
+  }
 }
 
-bool gravity_is_current(const SelfGravity *gravity) {
-  const Mesh *mesh = gravity->mesh;
-  bool changed = gravity->four_pi_G != gravity->physics->four_pi_G ||
-                 (gravity->hooks->phi_boundary && gravity->time != mesh->time);
+char *gravity_solve(SelfGravity *gravity, const World *world) {
+  const Mesh *mesh = world->mesh;
+  gravity->four_pi_G = world->physics->four_pi_G;
+  gravity->time = mesh->time;
+  gravity->slide = world->boundaries->slide;
+  for (int n = 0; n < mesh->grid_count; n++) {
+    copy_density(&mesh->grids[n], gravity->density[n]);
+    if (gravity->source) {
+      sides_make_source(world, &gravity->rim, &gravity->pulls[n], &mesh->grids[n],
+                        gravity->density[n], gravity->source[n]);
+    }
+  }
+  const MultigridTask task = {.source = gravity->source ? gravity->source : gravity->density,
+                              .strength = gravity->source ? 1 : gravity->four_pi_G,
+                              .mean =
+                                  needs_bias(gravity, mesh) ? find_mean(mesh, gravity->density) : 0,
+                              .slide = gravity->slide};
+  char *fault = NULL;
+  if (mesh_is_refined(mesh)) {
+    fault = solve_on_tree(gravity, world, task);
+  } else {
+    poisson_solve(&gravity->poisson, (Store){array_shelf, &(Arrays){mesh->grids, task.source}},
+                  (Store){array_shelf, &(Arrays){mesh->grids, NULL}}, task.strength, task.slide);
+  }
+  for (int n = 0; n < mesh->grid_count; n++) {
+    sides_finish(world, &gravity->rim, &gravity->pulls[n], &mesh->grids[n]);
+  }
+  survey(gravity, mesh, world->hooks.phi_boundary ? 0 : task.mean);
+  return fault;
+}
+
+bool gravity_is_current(const SelfGravity *gravity, const World *world) {
+  const Mesh *mesh = world->mesh;
+  bool changed = gravity->four_pi_G != world->physics->four_pi_G ||
+                 gravity->slide != world->boundaries->slide ||
+                 ((world->hooks.phi_boundary || gravity->source) && gravity->time != mesh->time);
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
@@ -150,41 +203,14 @@ bool gravity_is_current(const SelfGravity *gravity) {
   return !comm_any(mesh->comm, changed);
 }
 
-/* The force is minus the divergence of the stress (g g - g^2 / 2) / 4 pi G + mean(d) Phi, where
- * the mean is 0 unless the box is periodic. Let g lie on the faces, and on a face take the square
- * of another component as the mean of its products across that face (Mullen, Hanawa & Gammie 2021).
- * Poisson's difference equation then turns the divergence into d times the mean of g on the cell's
- * two faces, exactly. This form keeps the momentum to round-off as the stress does, but has no
- * large terms that must cancel in thin gas. The open potential does not obey that equation; there
- * the momentum is kept because two cells pull each other equally. */
-void gravity_kick(const GridS *grid, Box band, double dt) {
-  const Box rows = box_row_starts(band);
-  const int count = box_size(band, 0);
-  ptrdiff_t stride[3] = {0, 0, 0};
-  Real factor[3] = {0, 0, 0};
-  for (int dir = 0; dir < grid->domain->ndim; dir++) {
-    stride[dir] = grid_stride(grid, dir);
-    factor[dir] = (Real)(-0.5 * dt / grid->domain->dx.c[dir]);
+char *gravity_describe(SelfGravity *gravity, const Mesh *mesh) {
+  char *sides = rim_describe(&gravity->rim, mesh->domain.ndim);
+  Buffer text = {0};
+  buffer_printf(&text, "Self-gravity%s: %s", gravity->rim.thin ? " of a thin sheet" : "", sides);
+  free(sides);
+  if (gravity->cycles > 0) {
+    buffer_printf(&text, "; %d cycles of multigrid leave %.1e of the source", gravity->cycles,
+                  multigrid_residual(&gravity->multigrid, gravity->slide));
   }
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    const Real *phi = &grid->Phi[c.k][c.j][c.i];
-    ConsS *cells = grid_cell(grid, c);
-    for (int i = 0; i < count; i += LANES) {
-      Cell u;
-      prefetch_now(cells + i + 2 * stride[1], LANES * sizeof(ConsS));
-      prefetch_now(phi + i + 4 * stride[1] + stride[2], 1);
-      cell_load(cells + i, LANES, &u);
-      VReal work[3];
-      for (int dir = 0; dir < 3; dir++) {
-        const VReal dv =
-            factor[dir] * (simd_load(phi + i + stride[dir]) - simd_load(phi + i - stride[dir]));
-        work[dir] = dv * (u.q[CONS_M + dir] + 0.5f * u.q[CONS_D] * dv);
-        u.q[CONS_M + dir] += u.q[CONS_D] * dv;
-      }
-      if (HAS_ENERGY) {
-        u.q[CONS_E] += (work[0] + work[1]) + work[2];
-      }
-      cell_store_to(&u, count - i, cells + i);
-    }
-  }
+  return text.bytes;
 }

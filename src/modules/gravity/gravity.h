@@ -1,39 +1,46 @@
-/* Self-gravity, as a kick before and after the gas dynamics. The potential is each grid's `Phi`. */
+/* The potential of the gas, which is each grid's `Phi`. All ranks call these. */
 #ifndef ATHENA_MODULES_GRAVITY_GRAVITY_H
 #define ATHENA_MODULES_GRAVITY_GRAVITY_H
 
-#include "boundary/boundary.h"
-#include "modules/gravity/poisson.h"
-#include "modules/hooks.h"
-#include "modules/physics.h"
+#include "modules/gravity/multigrid/multigrid.h"
+#include "modules/gravity/pull.h"
 
+/* Start from {0}, and set the rim. */
 typedef struct {
-  Mesh *mesh; /* NULL if it is off. */
-  const Physics *physics;
-  const ModuleHooks *hooks;
-  Poisson poisson;
-  Real **density;   /* For each grid: what Phi belongs to. */
-  double four_pi_G; /* Likewise. */
-  double time;      /* Likewise, if the problem sets its ghost cells. */
+  Rim rim;
+  Poisson poisson;     /* For a mesh of one level. */
+  Multigrid multigrid; /* For a tree. */
+
+  /* For each grid. `pulls` is NULL while it has no blocks. */
+  Pull *pulls;
+  Real **density; /* What Phi belongs to. */
+  Real **source;  /* With fixed sides, that times 4 pi G and with their values worked in. */
+
+  double four_pi_G, time, slide; /* What else Phi belongs to. */
   double free_fall; /* The least time in which a cell at rest would fall half its width. */
+  Vector bias;      /* See gravity_solve(). */
+  int cycles;       /* Of multigrid, in the last solve. */
 } SelfGravity;
 
-/* Refuses a mesh or boundaries that it cannot serve. */
-PoissonKind gravity_choose(const Physics *physics, const Input *input, const Mesh *mesh,
-                           const Boundaries *boundaries);
+/* One array for each grid, of one Real a cell. */
+Real **gravity_allocate_arrays(const Mesh *mesh);
+void gravity_free_arrays(const Mesh *mesh, Real ***arrays);
 
-/* These are collective. */
-SelfGravity gravity_create(const Physics *physics, const ModuleHooks *hooks, Mesh *mesh,
-                           PoissonKind kind, bool sheared);
+/* Call these after and before the mesh's blocks change. */
+void gravity_take_blocks(SelfGravity *gravity, Mesh *mesh);
+void gravity_leave_blocks(SelfGravity *gravity, const Mesh *mesh);
 void gravity_free(SelfGravity *gravity);
 
-/* Finds Phi. `slide` is that of poisson_solve(). */
-void gravity_solve(SelfGravity *gravity, double slide);
+/* Finds Phi. Returns NULL, or a new string on why it could not.
+ *
+ * Where cells differ in size, the gas exerts on itself a net force or torque of second order. The
+ * bias is the uniform gradient that takes this back. */
+char *gravity_solve(SelfGravity *gravity, const World *world);
 
-/* Is Phi still that of the density, of four_pi_G and of the problem's boundaries? */
-bool gravity_is_current(const SelfGravity *gravity);
+/* Is Phi still that of the density, of four_pi_G and of the sides? */
+bool gravity_is_current(const SelfGravity *gravity, const World *world);
 
-/* Accelerates the active cells, and leaves their thermal energy as it is. */
-void gravity_kick(const GridS *grid, Box band, double dt);
+/* A new string on how Phi was found, for the log. */
+char *gravity_describe(SelfGravity *gravity, const Mesh *mesh);
 
 #endif

@@ -1,4 +1,4 @@
-#include "modules/gravity/pencils.h"
+#include "modules/gravity/direct/pencils.h"
 
 /* The ranks form a rectangle that is as square as it can be. */
 Box pencil_share(Box whole, int ndim, int dir, int rank, int ranks) {
@@ -34,52 +34,54 @@ Store sheaf_store(const Sheaf *sheaf) {
   return (Store){sheaf_shelf, sheaf};
 }
 
-static void connect(Pencil *pencil, const Mesh *mesh, const Block *before, Box given, Box taken,
-                    const Block *here) {
-  const Index none = index_make(0, 0, 0);
-  for (int part = 0; part < 2 && pencil->space.parts[part]; part++) {
-    courier_add(&pencil->from_before, mesh, before, here, part, box_intersect(given, here->box),
-                none);
-    courier_add(&pencil->to_before, mesh, here, before, part, box_intersect(taken, here->box),
-                none);
-  }
-}
-
-/* Connects a pencil to the blocks of the mesh if `before` is NULL. They get a layer of ghost cells.
- */
-static void plan_couriers(Pencil *pencil, const Pencil *before, const Mesh *mesh, Box whole) {
+/* Connects a pencil to one block of those before it, which also takes `ghosts` layers back. */
+static void connect(Pencil *pencil, const Mesh *mesh, Box whole, Block block, int ghosts) {
   const int ndim = mesh->domain.ndim;
   const int ranks = mesh->comm.size;
-  for (int n = 0; n < (before ? ranks : mesh->block_count); n++) {
-    const Block block =
-        before ? (Block){.box = pencil_share(whole, ndim, before->dir, n, ranks), .rank = n}
-               : mesh->blocks[n];
-    const bool mine = block.rank == mesh->comm.rank;
-    for (int rank = mine ? 0 : mesh->comm.rank; rank < (mine ? ranks : mesh->comm.rank + 1);
-         rank++) {
-      const Block here = {.box = pencil_share(whole, ndim, pencil->dir, rank, ranks), .rank = rank};
-      connect(pencil, mesh, &block, block.box, box_grow(block.box, ndim, before ? 0 : 1), &here);
+  const bool mine = block.rank == mesh->comm.rank;
+  const Box taken = box_grow(block.box, ndim, ghosts);
+  const Index none = index_make(0, 0, 0);
+  for (int rank = mine ? 0 : mesh->comm.rank; rank < (mine ? ranks : mesh->comm.rank + 1); rank++) {
+    const Block here = {.box = pencil_share(whole, ndim, pencil->dir, rank, ranks), .rank = rank};
+    for (int part = 0; part < 2 && pencil->space.parts[part]; part++) {
+      courier_add(&pencil->from_before, mesh, &block, &here, part,
+                  box_intersect(block.box, here.box), none);
+      courier_add(&pencil->to_before, mesh, &here, &block, part, box_intersect(taken, here.box),
+                  none);
     }
   }
 }
 
-Pencils pencils_plan(const Mesh *mesh, const int order[3], const bool padded[3]) {
-  const int ndim = mesh->domain.ndim;
+void pencils_connect(Pencils *pencils, const Mesh *mesh, const Domain *domain, const Block *blocks,
+                     int count) {
+  courier_free(&pencils->along[0].from_before);
+  courier_free(&pencils->along[0].to_before);
+  for (int n = 0; n < count; n++) {
+    connect(pencils->along, mesh, box_grow(box_of_size(domain->nx), domain->ndim, 1), blocks[n], 1);
+  }
+}
+
+Pencils pencils_plan(const Mesh *mesh, const Domain *domain, const PencilShape shapes[3]) {
+  const int ndim = domain->ndim;
+  const Comm comm = mesh->comm;
+  const bool is_complex = shapes[0].is_fourier;
   Pencils pencils = {.ndim = ndim};
-  Box whole = box_grow(box_of_size(mesh->domain.nx), ndim, 1);
+  Box whole = box_grow(box_of_size(domain->nx), ndim, 1);
   for (int stage = 0; stage < ndim; stage++) {
     Pencil *pencil = &pencils.along[stage];
-    const int dir = order[stage];
-    const int length = mesh->domain.nx[dir] * (padded[dir] ? 2 : 1);
-    pencil->dir = dir;
+    const int dir = pencil->dir = shapes[stage].dir;
+    const int length = shapes[stage].length;
     pencil->fourier = fourier_create(length);
-    pencil->space =
-        sheaf_allocate(pencil_share(whole, ndim, dir, mesh->comm.rank, mesh->comm.size), stage > 0);
-    plan_couriers(pencil, stage > 0 ? pencil - 1 : NULL, mesh, whole);
+    pencil->space = sheaf_allocate(pencil_share(whole, ndim, dir, comm.rank, comm.size),
+                                   stage > 0 && is_complex);
+    for (int rank = 0; rank < comm.size && stage > 0; rank++) {
+      const Box before = pencil_share(whole, ndim, pencil[-1].dir, rank, comm.size);
+      connect(pencil, mesh, whole, (Block){.box = before, .rank = rank}, 0);
+    }
     if (stage + 1 < ndim) {
-      const int modes = stage == 0 ? length / 2 + 1 : length;
+      const int modes = stage == 0 && is_complex ? length / 2 + 1 : length;
       whole = box_slab(whole, dir, 0, modes);
-      pencil->modes = sheaf_allocate(box_slab(pencil->space.box, dir, 0, modes), true);
+      pencil->modes = sheaf_allocate(box_slab(pencil->space.box, dir, 0, modes), is_complex);
     }
   }
   return pencils;

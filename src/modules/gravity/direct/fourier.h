@@ -3,8 +3,8 @@
  *
  * It is Stockham's form of the fast transform, which needs no reordering. Any length will do, but a
  * prime factor p costs about p operations a value. */
-#ifndef ATHENA_MODULES_GRAVITY_FOURIER_H
-#define ATHENA_MODULES_GRAVITY_FOURIER_H
+#ifndef ATHENA_MODULES_GRAVITY_DIRECT_FOURIER_H
+#define ATHENA_MODULES_GRAVITY_DIRECT_FOURIER_H
 
 #include "base/simd_complex.h"
 

@@ -1,4 +1,4 @@
-#include "modules/gravity/fourier.h"
+#include "modules/gravity/direct/fourier.h"
 
 #include "base/memory.h"
 #include "base/vector.h"

@@ -1,10 +1,10 @@
-/* A distributed array that is Fourier transformed one direction at a time. For each direction it is
+/* A distributed array that is transformed one direction at a time. For each direction it is
  * dealt to the ranks in pencils: sets of whole lines. No rank holds all of it. */
-#ifndef ATHENA_MODULES_GRAVITY_PENCILS_H
-#define ATHENA_MODULES_GRAVITY_PENCILS_H
+#ifndef ATHENA_MODULES_GRAVITY_DIRECT_PENCILS_H
+#define ATHENA_MODULES_GRAVITY_DIRECT_PENCILS_H
 
 #include "mesh/courier.h"
-#include "modules/gravity/fourier.h"
+#include "modules/gravity/direct/fourier.h"
 
 /* Complex values, as the real parts and the imaginary ones. Real values have NULL for the second.
  */
@@ -16,8 +16,8 @@ typedef struct {
 /* Along its own direction a pencil in space runs from cell -1 to nx, to take in one ghost cell. */
 typedef struct {
   int dir;
-  Fourier fourier;    /* Its length is nx, or twice that where it is padded with zeros. */
-  Sheaf space, modes; /* Before and after it. The last direction has no modes. */
+  Fourier fourier;                /* Its arrays serve any transform of that length. */
+  Sheaf space, modes;             /* Before and after it. The last direction has no modes. */
   Courier from_before, to_before; /* The pencils of the direction before; or the mesh's blocks. */
 } Pencil;
 
@@ -26,9 +26,21 @@ typedef struct {
   Pencil along[3]; /* In the order of the forward transform. */
 } Pencils;
 
-/* The data are real, so the first direction keeps only its modes from 0 to length / 2. */
-Pencils pencils_plan(const Mesh *mesh, const int order[3], const bool padded[3]);
+typedef struct {
+  int dir;
+  int length; /* Of its transform. */
+  bool is_fourier;
+} PencilShape;
+
+/* The data are real. So if the first transform is Fourier's, it keeps only the modes from 0 to
+ * length / 2; and if not, none may be. */
+Pencils pencils_plan(const Mesh *mesh, const Domain *domain, const PencilShape shapes[3]);
 void pencils_free(Pencils *pencils);
+
+/* Connects the first pencil to blocks that tile the domain, in place of any others. They are given
+ * a layer of ghost cells. */
+void pencils_connect(Pencils *pencils, const Mesh *mesh, const Domain *domain, const Block *blocks,
+                     int count);
 
 /* One rank's lines along `dir`. */
 Box pencil_share(Box whole, int ndim, int dir, int rank, int ranks);
