@@ -30,6 +30,7 @@ SOURCES = ("configure.ac", "Makefile.am", "LICENSE", "NEWS", "README.md", "boots
            "tst")
 PRODUCTS = ("*.o", "*.a", "*.log", "*.trs", "*.pyc", ".deps/*", ".dirstamp", "stamp-h1",
             "config.h", "config.h.in*", "Makefile.in")
+CACHED_COMPILERS = Path("/usr/lib/ccache")
 JOBS = min(os.cpu_count() or 1, 8)
 
 _failures: dict[str, str] = {}  # Hundreds of tests would each try a broken build again.
@@ -57,6 +58,9 @@ def _call(command: Sequence[str], folder: Path) -> subprocess.CompletedProcess[s
     # Under `make test` these would hand the outer make's jobs and variables to the inner one.
     environment = {name: value for name, value in os.environ.items()
                    if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
+    if CACHED_COMPILERS.is_dir():  # Builds with the same physics then share most of their objects.
+        environment |= {"PATH": f"{CACHED_COMPILERS}:{environment['PATH']}",
+                        "CCACHE_DIR": str(BUILDS / ".ccache"), "CCACHE_NOHASHDIR": "1"}
     return subprocess.run(command, cwd=folder, env=environment, text=True, errors="replace",
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT)

@@ -117,7 +117,7 @@ def input_for(grid: Grid, cells: int, bodies: Sequence[Body] = (),
     for other in others:
         blocks["problem"] |= {"d2": other.d, **dict(zip(("x2", "y2", "z2"), other.centre))}
     if refined:
-        blocks["mesh"] |= {f"block_nx{n + 1}": max(cells // 2, 4) for n in range(len(nx))}
+        blocks["mesh"] |= {f"block_nx{n + 1}": max(cells // 2, 8) for n in range(len(nx))}
         blocks["refine1"] = {"level": 1, **{f"x{n + 1}{end}": x for n, both in enumerate(grid.patch)
                                             for end, x in zip(("min", "max"), both)}}
     for key, value in grid.keys.items():

@@ -1,4 +1,4 @@
-"""Self-gravity. `pytest -s` prints the figures that doc/gravity-and-shear.md quotes."""
+"""Self-gravity. `pytest -s` prints the figures that doc/self-gravity.md quotes."""
 
 import math
 
@@ -156,7 +156,7 @@ def test_momentum_is_conserved(simulate, kind, integrator):
 
 
 def stress_divergence(phi, dx, four_pi_g, mean_density):
-    """Of the stress in the comment on gravity_kick(), for arrays that wrap around."""
+    """Of the stress of Mullen, Hanawa & Gammie (2021), for arrays that wrap around."""
     def up(values, axis):
         return np.roll(values, -1, axis)
 
@@ -190,11 +190,22 @@ def test_force_is_the_divergence_of_the_stress(simulate, kind):
     assert measured("residual / force", np.abs(inside).max() / np.abs(force).max()) < 1e-13
 
 
-def test_energy_is_conserved_to_second_order(simulate):
+@pytest.mark.parametrize("integrator", cases.INTEGRATORS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_energy_is_conserved(simulate, kind, integrator):
     """`grav PE` counts each pair of cells twice."""
+    walls = {**sides(3, cases.REFLECTING)} if kind != "periodic" else {}
+    walls |= {**sides(1, cases.REFLECTING), **sides(2, cases.REFLECTING)} if kind == "open" else {}
+    history = simulate("mhd", lump(kind), {**cases.method(integrator), **walls}).history()
+    error = cases.drift(history["total E"] + history["grav PE"] / 2)
+    assert measured("energy / released", error / cases.drift(history["total E"])) < 1e-12
+
+
+def test_keeping_the_heat_conserves_energy_to_second_order(simulate):
     errors = []
     for n in (64, 128):
-        history = simulate("mhd", jeans([n], 1.5, 0.15), {"problem/amp": 0.05}).history()
+        history = simulate("mhd", jeans([n], 1.5, 0.15),
+                           {"problem/amp": 0.05, "physics/gravity_keeps": "heat"}).history()
         errors.append(cases.drift(history["total E"] + history["grav PE"] / 2)
                       / cases.drift(history["total E"]))
     assert checks.order("energy", *errors) > 1.8
@@ -253,10 +264,7 @@ def sides(axis, kind):
 
 
 @pytest.mark.parametrize("nx, changes, key, reason", [
-    ((16, 16), {"amr/max_level": 1}, "four_pi_G", "uniform mesh"),
     ((8, 8), sides(2, cases.REFLECTING), "gravity_bc", "is missing"),
-    ((8, 8), sides(1, cases.OUTFLOW), "gravity_bc", "is missing"),
-    ((8, 8), {"physics/gravity_bc": "open"}, "gravity_bc", "3D grid"),
     ((8, 8, 8), {"physics/gravity_bc": "open", "physics/omega": 1}, "gravity_bc", "shear-periodic"),
     ((8, 8), {"physics/gravity_bc": "disk", "physics/omega": 1}, "gravity_bc", "open along x2"),
     ((8, 8), {"physics/four_pi_G": -1}, "four_pi_G", "[0, inf)"),

@@ -17,12 +17,12 @@ static void load_pair(const Domain *domain, const CellMetric *a, const CellMetri
                       double softening, const double *chords2, Fourier *fourier, int lane) {
   const int copies = (int)lround(2 * PI / domain->length.y);
   const double apart2 = pow(a->centre - b->centre, 2) / (a->centre * b->centre);
-  const double area = a->volume * domain->dx.y / (a->centre * a->centre);
+  const double own2 = green_own_distance2(a->width / a->centre, domain->dx.y);
   for (int n = 0; n < fourier->length; n++) {
     double sum = 0;
     for (int copy = 0; copy < copies; copy++) {
-      sum +=
-          green_of_sheet(area, apart2 + chords2[n + copy * fourier->length], softening * softening);
+      const double distance2 = apart2 + chords2[n + copy * fourier->length];
+      sum += green_of_sheet(distance2 > 0 ? distance2 : own2, softening);
     }
     simd_set_lane(&fourier->values[n].re, lane, (Real)sum);
     fourier->values[n].im = simd_splat(0);

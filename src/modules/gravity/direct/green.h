@@ -21,10 +21,18 @@ static inline double green_of_box(Vector dx, double distance) {
   return (distance > 0 ? dx.x * dx.y * dx.z / distance : green_self_integral(dx)) / (-4 * PI);
 }
 
-/* In a thin sheet, for each unit of the cell's area. A cell acts on itself from 1/3.9 of its width:
- * that is what a sum of 1/r over the others of a square lattice lacks of the integral. */
-static inline double green_of_sheet(double area, double distance2, double softening2) {
-  return -1 / (4 * PI * sqrt((distance2 > 0 ? distance2 : area / (3.9 * 3.9)) + softening2));
+/* In a thin sheet, the square of the distance from which a cell acts on itself. It makes up what a
+ * sum of 1/r over the others of a lattice lacks of the integral (Chowla & Selberg 1949). */
+static inline double green_own_distance2(double width, double length) {
+  const double longer = fmax(width, length);
+  const double euler = 0.5772156649015329;
+  const double lack = 2 * longer * (log(4 * PI * fmin(width, length) / longer) - euler);
+  return pow(width * length / fmax(lack, 0.1 * longer), 2);
+}
+
+/* For each unit of the cell's area. */
+static inline double green_of_sheet(double distance2, double softening) {
+  return -1 / (4 * PI * sqrt(distance2 + softening * softening));
 }
 
 #endif

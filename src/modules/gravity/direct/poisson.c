@@ -234,13 +234,15 @@ void poisson_solve(Poisson *poisson, Store source, Store potential, double stren
 static void transform_kernel(Poisson *poisson) {
   const double unit = poisson->domain.dx.x;
   const Vector dx = vector_scale(1 / unit, poisson->domain.dx);
-  const double softening2 = pow(poisson->rim.softening / unit, 2);
+  const double own2 = green_own_distance2(dx.x, dx.y);
   const Sheaf *space = &poisson->pencils.along[0].space;
   for (Index c = space->box.lo; box_has(space->box, c); c = box_next(space->box, c)) {
     const double r = vector_length(vector_make(c.i * dx.x, c.j * dx.y, c.k * dx.z));
     space->parts[0][box_offset(space->box, c)] =
-        (Real)(poisson->rim.thin ? dx.x * dx.y * green_of_sheet(dx.x * dx.y, r * r, softening2)
-                                 : green_of_box(dx, r));
+        (Real)(poisson->rim.thin
+                   ? dx.x * dx.y *
+                         green_of_sheet(r > 0 ? r * r : own2, poisson->rim.softening / unit)
+                   : green_of_box(dx, r));
   }
   go_forward(poisson, true);
   Pencil *last = &poisson->pencils.along[poisson->pencils.ndim - 1];
