@@ -3,6 +3,7 @@ problem of the case's name or for heavy_layer.c."""
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import resource
@@ -14,7 +15,7 @@ from pathlib import Path
 import harness
 
 from .curved import Blocks, Setup, setup_of
-from .rows import ATHENA_42, ATHENA_PP, CLASSIC, Case
+from .rows import ATHENA_42, ATHENA_PP, CLASSIC, TARGET_RESIDUAL, Case
 
 BOX = ((0.0, 3.0), (0.0, 1.5), (0.0, 1.5))
 TALL_BOX = ((-0.25, 0.25), (-0.75, 0.75))
@@ -27,6 +28,7 @@ MIDDLE = {"level": 1, "x1min": 0.8, "x1max": 2.2, "x2min": 0.4, "x2max": 1.1, "x
 LEAVES: dict[str, object] = {f"block_nx{n}": LEAF for n in (1, 2, 3)}
 SMALL_BLAST: dict[str, object] = {"radius": 0.06, "pamb": 0.1, "prat": 100, "b0": 1, "angle": 45}
 STEEP = 0.3  # It is refined where the pressure changes by this share across a cell.
+JEANS_WAVE = {"amp": 1e-2, "njeans": 0.5}
 CUBE = ((-0.5, 0.5),) * 3
 BLAST_TIME = 0.2  # By then the shocks fill most of their box.
 
@@ -101,6 +103,9 @@ class Code:
         folder.mkdir(exist_ok=True)
         command = harness.command_line(self.binary, self.arguments(case, folder), case.ranks)
         log, peak, cpu = _execute(command, folder, case.threads)
+        residual = re.search(r"multigrid leave (\S+)", log)
+        if case.problem == "jeans" and residual and float(residual[1]) > TARGET_RESIDUAL:
+            raise BenchError(f"multigrid leaves {residual[1]}, which is more than the peer may")
         kinetic = None
         if case.end and (folder / "Bench.hst").exists():
             history = harness.Run(folder, 0, log, "").history()
@@ -186,6 +191,8 @@ class Athena(Athena42):
                                  "b0": 1, "angle": 45}
         if case.problem == "blast" and case.end and not case.nested:
             blocks["output1"] = {"out_fmt": "hst", "dt": FOREVER}
+        if case.problem == "jeans":
+            blocks["problem"] = {"gamma": 5 / 3, "kdir": 0, **JEANS_WAVE}
         if case.refined:
             blocks |= {"refine1": dict(MIDDLE), "mesh": dict(LEAVES)}
         if case.nested or case.adapts:
@@ -237,7 +244,8 @@ class AthenaPP(Code):
 
     def variants(self, case: Case) -> list[Case]:
         if case.refined or case.adapts:
-            return [replace(case, cuts=tuple(n // LEAF for n in case.nx))]
+            return [replace(case, cuts=tuple(n // LEAF for n in case.nx), solver=solver)
+                    for solver in ("MGI", "FMG")[:1 + (case.problem == "jeans")]]
         choices = [(1, 1, 1), (1, 2, 2), (1, 4, 4), (1, 8, 8), (2, 1, 1), (2, 2, 2), (2, 4, 4),
                    (4, 2, 2)]
         if len(case.nx) == 2:
@@ -259,6 +267,12 @@ class AthenaPP(Code):
         if case.adapts:
             setup = Setup(CUBE, setup.sides, {}, {"problem": {**SMALL_BLAST, "thr": STEEP}})
             mesh = {"refinement": "adaptive", "numlevel": case.adapts + 1}
+        if case.problem == "jeans":  # Its threshold is for the root mean square, and not relative.
+            source = JEANS_WAVE["amp"] * (JEANS_WAVE["njeans"] * 2 * math.pi)**2 / math.sqrt(2)
+            setup = replace(setup, theirs={
+                "problem": {**JEANS_WAVE, "compute_error": "false"},
+                "gravity": {"mgmode": case.solver, "threshold": TARGET_RESIDUAL * source,
+                            **{f"{end}x{n}_bc": "periodic" for end in "io" for n in (1, 2, 3)}}})
         nx = (*case.nx, 1)[:3]
         for n, (cells, (low, high), side) in enumerate(zip(nx, setup.extents, setup.sides), 1):
             mesh |= {f"nx{n}": cells, f"x{n}min": low, f"x{n}max": high,

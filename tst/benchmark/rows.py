@@ -10,6 +10,7 @@ ATHENA_42 = "Athena 4.2"
 ATHENA_PP = "Athena++"
 
 TARGET_ERROR = 1e-8
+TARGET_RESIDUAL = 2e-6  # Of multigrid, over the source.
 CLASSIC = "heavy_layer"  # A problem file beside this one, written for Athena 4.2.
 
 
@@ -38,6 +39,7 @@ class Case:
     end: float | None = None  # A time to run to, in place of a number of steps.
     nested: int = 0  # Levels above the root, each on the middle eighth of the last.
     adapts: int = 0  # Levels that follow the pressure of a blast, in blocks of 16 cells a side.
+    solver: str = "MGI"  # The multigrid of Athena++ starts from the last potential, or with FMG anew.
     coordinates: str = ""  # Given, it selects a set-up of curved.py.
 
     @property
@@ -100,6 +102,10 @@ ORBIT = replace(HYDRO, problem="disk", coordinates="cylindrical", nx=(256, 768),
 BY_LEVEL = (("time/by_level", 1),)
 NESTED = replace(LONG_STEPS, problem="blast", nx=(64, 64, 64), nested=4, end=0.025)  # 3 cycles.
 ADAPTIVE_BLAST = Case(problem="blast", nx=(64, 64, 64), order="2p", courant=0.9, adapts=2, end=0.04)
+
+GRAVITY = (("physics/four_pi_G", 1),)
+REFINED = replace(LONG_STEPS, refined=True)
+JEANS = replace(HYDRO, problem="jeans", integrator="vl", order="2p", refined=True)
 
 
 def by_level(ranks: int) -> Row:
@@ -178,6 +184,12 @@ ROWS = {
     "cooling": real_run("Koyama-Inutsuka cooling", cooling="koyama-inutsuka", unit_length=3e18,
                         unit_velocity=5e5, unit_density=1e-23),
     "gravity": real_run("periodic self-gravity", four_pi_G=1),
+    "multigrid": Row("self-gravity on two levels of blocks of 16 cells a side, against none",
+                     replace(REFINED, keys=GRAVITY), REFINED, 1 / 2, goal=1 / 1.5),
+    "multigrid++": Row(f"a Jeans wave on that mesh, to a residual of {TARGET_RESIDUAL:g}", JEANS,
+                       ATHENA_PP, 5),
+    "multigrid10": Row("that wave on ten times the cells", replace(JEANS, nx=(256, 128, 160)), JEANS,
+                       0.9),
     "shear": real_run("a shearing box", omega=1),
     "blocks": real_run("adaptive blocks of 8 cells a side",
                        replace(BLAST, nx=(32, 48, 32), keys=SMALL_BLOCKS), 0.65),

@@ -1,5 +1,6 @@
 /* Small flows for the tests of gravity, source terms, failure and refinement. `test` chooses one.
  */
+#include "barotrope.h"
 #include "globe.h"
 #include "hooks.h"
 
@@ -20,14 +21,14 @@ static const Globe *globe_of(const void *data) {
 static const Key keys[] = {
     KEY(Probe, test, KEY_REQUIRED,
         "well|fall|push|decay|nan|swirl|still|fixed|resistive|viscous|gale|monopole|ghostly|"
-        "lopsided|hooks|globe",
+        "lopsided|hooks|globe|barotrope",
         "Flow in a periodic potential; a ripple accelerated by a potential, or by a source; "
         "uniform gas under a source that depends on its state and on time; a NaN in one cell; a "
         "rough flow; a uniform one; one with sides that keep their values; the rough one with a "
         "resistivity, or a viscosity and conductivity, of its own; noise at Mach 100; a field that "
         "the work in the loop spoils; the rough one, with a check of div B in ghost cells, or with "
         "a source that is slow on one side; "
-        "what `how` names, of hooks.h or of globe.h"),
+        "what `how` names, of hooks.h, globe.h or barotrope.h"),
     KEY_NAMED("how", Probe, hooks.how, "", KEY_ANY, "One of the cases of hooks.h"),
     KEY_NAMED("drift", Probe, hooks.drift, "0", KEY_ANY,
               "The rise of the whole potential in unit time"),
@@ -205,6 +206,16 @@ static Verdict at_random(const void *data, const GridS *grid, Box cells) {
                                                                        : VERDICT_COARSEN;
 }
 
+static Primitive steepening(const void *data, Vector x, double time) {
+  return simple_wave(((const Probe *)data)->domain->ndim, x, time);
+}
+
+static void choose_barotrope(const char *how, Problem *problem) {
+  problem->pressure = strcmp(how, "falling") == 0 ? falling_pressure : shallow_pressure;
+  problem->initial.state = problem->exact.state =
+      strcmp(how, "collision") == 0 ? collision : steepening;
+}
+
 static const Variable history[] = {{.name = "well PE", .value = potential_energy}, {0}};
 
 static void setup(void *data, const Setup *setup) {
@@ -216,6 +227,8 @@ static void setup(void *data, const Setup *setup) {
     choose_hooks(&probe->hooks, setup);
   } else if (strcmp(probe->test, "globe") == 0) {
     choose_globe(&probe->globe, probe->hooks.how, setup);
+  } else if (strcmp(probe->test, "barotrope") == 0) {
+    choose_barotrope(probe->hooks.how, problem);
   } else if (strcmp(probe->test, "well") == 0) {
     problem->potential = well;
     problem->history = history;
