@@ -73,7 +73,9 @@ void courier_copy(Shelf from, Shelf to, Box box, Index shift) {
   for (Index c = box.lo; c.k < box.hi.k; c.k++) {
     const Real *source = from.values + from.width * box_offset(from.box, index_subtract(c, shift));
     Real *target = to.values + to.width * box_offset(to.box, c);
-    if (length == NGHOST) {
+    if (length == 1) {
+      copy_rows(source, from_stride, target, to_stride, box_size(box, 1), 1);
+    } else if (length == NGHOST) {
       copy_rows(source, from_stride, target, to_stride, box_size(box, 1), NGHOST);
     } else if (length == (size_t)NGHOST * NCONS) {
       copy_rows(source, from_stride, target, to_stride, box_size(box, 1), (size_t)NGHOST * NCONS);

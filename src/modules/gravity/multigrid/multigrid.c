@@ -8,6 +8,10 @@
 /* What a tier's sweeps are to leave of the errors that the tier below cannot hold. */
 static const double smoothing = 0.07;
 
+/* Beside the edge of a level, a cycle overshoots by 0.3. Taking only this much of each but the
+ * first leaves about 0.1 of the error everywhere. */
+static const double caution = 0.88;
+
 /* So many cycles with 0 on the open sides come before their true values are found. */
 enum { EARLY_CYCLES = 2 };
 
@@ -177,7 +181,7 @@ static void solve_directly(const Pyramid *pyramid, Poisson *poisson, const Tier 
 }
 
 /* Sets the largest change and the largest potential. */
-static void take_cycle(Multigrid *multigrid, double slide, double most[2]) {
+static void take_cycle(Multigrid *multigrid, double slide, double share, double most[2]) {
   const Pyramid *pyramid = &multigrid->pyramid;
   most[0] = most[1] = 0;
   solve_directly(pyramid, &multigrid->bottom, pyramid->tiers, slide);
@@ -187,7 +191,7 @@ static void take_cycle(Multigrid *multigrid, double slide, double most[2]) {
       relax_change(pyramid, tier, slide);
     }
     for (int n = 0; n < tier->count && tier >= root_of(pyramid); n++) {
-      patch_take_change(&tier->patches[n], most);
+      patch_take_change(&tier->patches[n], share, most);
     }
   }
   comm_max(pyramid->mesh->comm, most, 2);
@@ -235,7 +239,7 @@ static void open_sides(Multigrid *multigrid, double slide) {
     }
     for (int n = 0; n < tier->count; n++) {
       keep_open_values(&tier->patches[n], pyramid->rim);
-      patch_take_change(&tier->patches[n], (double[]){0, 0});
+      patch_take_change(&tier->patches[n], 1, (double[]){0, 0});
     }
   }
 }
@@ -257,7 +261,7 @@ static MultigridResult iterate(Multigrid *multigrid, const MultigridTask *task) 
       find_residual(pyramid, pyramid->rim, task->slide);
     }
     double most[2];
-    take_cycle(multigrid, task->slide, most);
+    take_cycle(multigrid, task->slide, result.cycles > 0 ? caution : 1, most);
     result.cycles++;
     result.change = most[0] > 0 ? most[0] / most[1] : 0;
     result.converged = result.cycles > early && isfinite(most[0]) &&

@@ -214,6 +214,9 @@ void patch_relax(Patch *patch, double step, double inertia) {
 
 /* The first `count` lanes of a row's values, and 0 for the rest. */
 SIMD_INLINE VReal load_first(const Real *values, int count) {
+  if (count >= LANES) {
+    return simd_load(values);
+  }
   VReal first = simd_load(values);
   for (int lane = count; lane < LANES; lane++) {
     simd_set_lane(&first, lane, 0);
@@ -229,7 +232,7 @@ static double largest_lane(VReal sizes, double most) {
   return most;
 }
 
-void patch_take_change(const Patch *patch, double most[2]) {
+void patch_take_change(const Patch *patch, double share, double most[2]) {
   const Box rows = box_row_starts(patch->cells);
   const int count = box_size(patch->cells, 0);
   VReal changes = simd_splat(0);
@@ -239,7 +242,7 @@ void patch_take_change(const Patch *patch, double most[2]) {
     const Real *change = patch_value(patch, PATCH_CHANGE, c);
     Real *phi = patch_value(patch, PATCH_PHI, c);
     for (int i = 0; i < count; i += LANES) {
-      const VReal more = load_first(change + i, count - i);
+      const VReal more = (Real)share * load_first(change + i, count - i);
       const VReal sum = load_first(phi + i, count - i) + more;
       simd_store_first(phi + i, sum, count - i);
       changes = simd_max(changes, simd_abs(more));

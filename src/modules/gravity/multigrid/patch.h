@@ -84,9 +84,9 @@ void patch_find_residual(const Patch *patch, bool adds);
  * `inertia` times the last. */
 void patch_relax(Patch *patch, double step, double inertia);
 
-/* Adds the change to the potential. Raises most[0] and most[1] to the largest size of each, which
- * is infinite if any is NaN. */
-void patch_take_change(const Patch *patch, double most[2]);
+/* Adds a `share` of the change to the potential. Raises most[0] and most[1] to the largest size of
+ * each, which is infinite if any is NaN. */
+void patch_take_change(const Patch *patch, double share, double most[2]);
 
 /* The largest size in an array. */
 double patch_largest(const Patch *patch, PatchArray which);
