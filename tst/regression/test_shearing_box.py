@@ -1,4 +1,4 @@
-"""The shearing box. `pytest -s` prints the figures that doc/gravity-and-shear.md quotes."""
+"""The shearing box. `pytest -s` prints the figures that doc/shearing-box.md quotes."""
 
 import math
 
