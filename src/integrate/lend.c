@@ -103,6 +103,10 @@ static void settle_accounts(GridS *grid, Real *accounts) {
       u.e += (account->asks * sum_around(grid, accounts, c, SUM_GRANTED) -
               (double)account->heat * account->granted * sum_around(grid, accounts, c, SUM_ASKS)) /
              size_of(grid, c);
+      /* A loan can fall short by just so much that the heat is lost in the round-off. */
+      if (account->heat < 0 && fabs(u.e - state_bulk_energy(u)) < 0.5 * state_least_heat(u)) {
+        u.e = state_bulk_energy(u) + state_least_heat(u);
+      }
       state_write(grid_cell(grid, c), u);
     }
   }
