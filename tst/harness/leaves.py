@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-import athena
-from athena.athdf import NAMES
+from athena.athdf import CURVED, NAMES
 from athena.geometry import Array, basis, to_cartesian
 
 
@@ -39,8 +38,8 @@ class Leaves:
 def read_leaves(path: Path) -> Leaves:
     import h5py
 
-    coordinates = athena.read_dump(path, level=0).coordinates
     with h5py.File(path) as file:
+        coordinates = CURVED.get(file.attrs["Coordinates"].decode(), "cartesian")
         values = np.concatenate([file[name.decode()] for name in file.attrs["DatasetNames"]])
         names = [name.decode() for name in file.attrs["VariableNames"]]
 
