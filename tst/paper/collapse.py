@@ -189,39 +189,95 @@ def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: f
         Check("floored cells", history["floored"][-1])]
 
 
-SOUND = 0.2  # As in athinput.larson, like the next three.
 LARSON = "3D-hydro/athinput.larson"
-JEANS_CELLS, ROOT_CELL = 32, 2 / 16
+SOUND, BOX, FLAT = 0.2, 1.28, 0.8  # As in that input.
 
 
-def resolved_states(run: harness.Run, finest_cell: float) -> list[Cells]:
-    """The dumps until the centre's Jeans length has too few cells."""
+def larson_radius(cells: int, levels: int, flat: float = FLAT) -> dict[str, dict[str, object]]:
+    """The same core on a 1D sphere. A Jeans length has `cells` cells, as many as the root."""
+    return {
+        "job": {"problem_id": "Larson", "problem": "core"},
+        "time": {"tlim": 10, "nlim": cells * (levels + 3) * 3 // 4},
+        "mesh": {"coordinates": "spherical", "block_nx1": 16},
+        "domain1": {"Nx1": cells, "x1min": 0, "x1max": BOX, "bc_ix1": "axis",
+                    "bc_ox1": "reflecting"},
+        "amr": {"max_level": levels, "criteria": "jeans", "jeans": cells},
+        "physics": {"four_pi_G": 1},
+        "problem": {"iso_csound": SOUND, "flat": flat, "radius": BOX, "contrast": 1},
+        "output1": {"out_fmt": "hst", "dt": 0.1},
+        "output2": {"out_fmt": "hdf5", "out": "prim", "dcycle": cells // 8}}
+
+
+def resolved_states(run: harness.Run, levels: int) -> list[Cells]:
+    """The dumps until the centre would need a level more. Each takes a fourfold density."""
     states = []
     for path in run.files("*.athdf"):
         cells = read_cells(path)
-        if 2 * pi * SOUND / sqrt(cells.d.max()) < JEANS_CELLS * finest_cell:
+        if cells.d.max() > 4**levels:
             return states
         states.append(cells)
     raise harness.RunError(f"the run in {run.folder} ended before it outgrew its finest level")
 
 
-def similarity(states: Sequence[Cells], reach: float, bound: float) -> list[Check]:
-    """The time that is left, t, follows from the growth of the central density over the last
-    tenfold rise, since 1 / sqrt(d) falls linearly. The profiles are compared out to x = reach."""
-    exact, last = spheres.larson_penston(), states[-1]
+def scaled(states: Sequence[Cells]) -> spheres.Similarity:
+    """The last state in the variables of the similarity solution, in order of radius. The time that
+    is left comes from a line through 1 / sqrt(d) of the centre, over its last tenfold rise."""
+    last = states[-1]
     late = [cells for cells in states if cells.d.max() > last.d.max() / 10]
     slope, rest = np.polyfit([cells.time - last.time for cells in late],
                              [cells.d.max()**-0.5 for cells in late], 1)
-    left = -rest / slope
-    x = last.r / (SOUND * left)
-    near = x < reach
-    density = last.d * left**2 / np.exp(np.interp(np.log(x), np.log(exact.x), np.log(exact.density)))
-    inflow = last.inflow / SOUND / np.interp(x, exact.x, exact.inflow)
+    left, order = -rest / slope, np.argsort(last.r)
+    return spheres.Similarity(last.r[order] / (SOUND * left), last.d[order] * left**2,
+                              last.inflow[order] / SOUND)
+
+
+def similarity(states: Sequence[Cells], levels: int, reach: float, bound: float) -> list[Check]:
+    """Every cell is compared, out to x = reach."""
+    exact, found = spheres.larson_penston(), scaled(states)
+    near = found.x < reach
+    density = found.density / np.exp(np.interp(found.x, exact.x, np.log(exact.density)))
+    inflow = found.inflow / np.interp(found.x, exact.x, exact.inflow)
     return [
-        Check("finest level", last.levels.max()),
-        Check("rise of the central density", last.d.max() / states[0].d.max()),
-        Check("central 4 pi G d t^2", last.d.max() * left**2, exact.density[0], bound),
+        Check("finest level", states[-1].levels.max(), levels, 0),
+        Check("rise of the central density", states[-1].d.max() / states[0].d.max()),
+        Check("central 4 pi G d t^2", found.density[0], exact.density[0], bound),
         Check(f"largest error of d, to r = {reach:g} c t", np.abs(density[near] - 1).max(),
               bound=2 * bound),
         Check(f"largest error of v, to r = {reach:g} c t", np.abs(inflow[near] - 1).max(),
               bound=2 * bound)]
+
+
+def far_flow(states: Sequence[Cells], x: float, bound: float) -> list[Check]:
+    """Against the solution's limits at infinity."""
+    exact, found = spheres.larson_penston(), scaled(states)
+    return [
+        Check(f"-v / c at r = {x:g} c t", float(np.interp(x, found.x, found.inflow)),
+              exact.inflow[-1], bound),
+        Check("4 pi G d r^2 / c^2 there", float(np.interp(x, found.x, found.density * found.x**2)),
+              exact.density[-1] * exact.x[-1]**2, bound)]
+
+
+def larson_octant(lab: Lab, name: str, changes: Changes, every: int) -> tuple[list[Check], float]:
+    """It dumps once in `every` cycles. Also returns the CPU time of a second run, which writes
+    nothing on its way to the same state."""
+    source = harness.shipped(LARSON)
+    run = lab.run(name, "isohydro", source, {**changes, "output2/dcycle": every})
+    states = resolved_states(run, 8)
+    timed = lab.run(f"{name}-timed", "isohydro", source,
+                    {**changes, "time/nlim": every * (len(states) - 1), "job/maxout": 0})
+    return [*similarity(states, 8, 10, 0.03),
+            Check("change of mass", drift(run.history()["mass"]), bound=1e-12),
+            Check("floored cells", run.history()["floored"][-1], bound=0),
+            Check("millions of cell updates", cell_updates(timed) / 1e6),
+            Check("CPU seconds", cpu_seconds(timed))], cpu_seconds(timed)
+
+
+def magnetised_core(run: harness.Run) -> list[Check]:
+    history, cells = run.history(), read_cells(run.files("*.athdf")[-1])
+    return [Check("finest level", cells.levels.max()),
+            Check("largest density", cells.d.max()),
+            Check("change of mass", drift(history["mass"]), bound=1e-12),
+            Check("max divB", history["max divB"].max(), bound=1e-12),
+            Check("repaired cells", history["repaired"][-1]),
+            Check("floored cells", history["floored"][-1], bound=0),
+            Check("CPU seconds", cpu_seconds(run))]
