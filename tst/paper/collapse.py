@@ -132,7 +132,8 @@ def star(lab: Lab, name: str, regime: str, source: str, changes: Changes, still:
         Check("change of mass", max(drift(history["mass"]), drift(swing["mass"])), bound=1e-12),
         Check("floored cells", history["floored"][-1] + swing["floored"][-1], bound=0)]
     if "total E" in history:
-        checks.append(Check("change of energy", max(map(energy_drift, (rest, kicked))), bound=1e-6))
+        checks.append(Check("change of energy", max(map(energy_drift, (rest, kicked))),
+                            bound=1e-12))
     return checks
 
 
@@ -144,17 +145,16 @@ AXISYMMETRIC: Changes = {
     "domain1/Nx2": 96, "domain1/x2min": 0, "domain1/x2max": 1.5, "domain1/bc_ix2": "axis",
     "domain1/bc_ox2": "reflecting", "physics/gravity_ox1": "open"}
 
-COLD = 1e-6  # The pressure of the falling sphere.
 
-
-def cold_sphere(ndim: int, cells: int, levels: int) -> dict[str, dict[str, object]]:
+def falling_sphere(ndim: int, cells: int, levels: int,
+                   pressure: float = 1e-6) -> dict[str, dict[str, object]]:
     """A radius, or an octant. Each level covers half as much as the one below."""
     domain = harness.domain([cells] * ndim, [(0, 1.28)] * ndim, ["reflecting"] * ndim)
     blocks: dict[str, dict[str, object]] = {
         "job": {"problem_id": "Fall", "problem": "spheroids"},
         "domain1": domain,
         "physics": {"four_pi_G": 1, **{f"gravity_ox{n + 1}": "open" for n in range(ndim)}},
-        "problem": {"gamma": GAMMA, "radius": 1, "damb": 1e-6, "pres": COLD},
+        "problem": {"gamma": GAMMA, "radius": 1, "damb": pressure, "pres": pressure},
         "mesh": {f"block_nx{n + 1}": 8 for n in range(ndim)},
         "output1": {"out_fmt": "hst", "dcycle": 1},
         "output2": {"out_fmt": "hdf5", "out": "prim", "dt": 1e9}}
@@ -170,13 +170,15 @@ def cold_sphere(ndim: int, cells: int, levels: int) -> dict[str, dict[str, objec
 
 def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: float,
               bound: float) -> list[Check]:
-    """Until the sphere should have shrunk to `radius`. Its inner half is measured."""
+    """Until the sphere should have shrunk to `radius`. Its inner half is measured. Floors add
+    energy, so that has a bound only in a run without them."""
     run = lab.run(name, "hydro", source,
                   {"time/tlim": spheres.fall_time(radius), "physics/gravity_keeps": keeps})
     cells, history = read_cells(run.files("*.athdf")[-1]), run.history()
     inner = cells.r < radius / 2
     assert cells.p is not None
-    heat = (cells.p / cells.d**GAMMA)[inner] / COLD
+    heat = (cells.p / cells.d**GAMMA)[inner] / float(str(source["problem"]["pres"]))
+    conserves = keeps == "energy" and history["floored"][-1] == 0
     return [
         Check("density", cells.d[inner].mean(), radius**-3, bound),
         Check("-v / r", (cells.inflow / cells.r)[inner].mean(), spheres.fall_rate(radius), bound),
@@ -184,9 +186,9 @@ def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: f
         Check("P / d^gamma over its first value: least", heat.min()),
         Check("P / d^gamma over its first value: most", heat.max()),
         Check("change of mass", drift(history["mass"]), bound=1e-12),
-        Check("change of energy", energy_drift(run), bound=1e-6 if keeps == "energy" else None),
+        Check("change of energy", energy_drift(run), bound=1e-12 if conserves else None),
         Check("repaired cells", history["repaired"][-1]),
-        Check("floored cells", history["floored"][-1])]
+        Check("floored cells", history["floored"][-1], bound=0 if keeps == "heat" else None)]
 
 
 LARSON = "3D-hydro/athinput.larson"
@@ -232,19 +234,19 @@ def scaled(states: Sequence[Cells]) -> spheres.Similarity:
 
 
 def similarity(states: Sequence[Cells], levels: int, reach: float, bound: float) -> list[Check]:
-    """Every cell is compared, out to x = reach."""
+    """Every cell is compared, out to x = reach. The error of v is over the larger of v and c."""
     exact, found = spheres.larson_penston(), scaled(states)
     near = found.x < reach
     density = found.density / np.exp(np.interp(found.x, exact.x, np.log(exact.density)))
-    inflow = found.inflow / np.interp(found.x, exact.x, exact.inflow)
+    inflow = np.interp(found.x, exact.x, exact.inflow)
+    miss = np.abs(found.inflow - inflow) / np.maximum(inflow, 1)
     return [
         Check("finest level", states[-1].levels.max(), levels, 0),
         Check("rise of the central density", states[-1].d.max() / states[0].d.max()),
         Check("central 4 pi G d t^2", found.density[0], exact.density[0], bound),
         Check(f"largest error of d, to r = {reach:g} c t", np.abs(density[near] - 1).max(),
               bound=2 * bound),
-        Check(f"largest error of v, to r = {reach:g} c t", np.abs(inflow[near] - 1).max(),
-              bound=2 * bound)]
+        Check(f"largest error of v, to r = {reach:g} c t", miss[near].max(), bound=2 * bound)]
 
 
 def far_flow(states: Sequence[Cells], x: float, bound: float) -> list[Check]:
