@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import shutil
 from dataclasses import dataclass
-from math import pi, sqrt
+from math import pi
 from pathlib import Path
 from typing import Callable, Sequence
 
@@ -148,13 +148,15 @@ AXISYMMETRIC: Changes = {
 
 def falling_sphere(ndim: int, cells: int, levels: int,
                    pressure: float = 1e-6) -> dict[str, dict[str, object]]:
-    """A radius, or an octant. Each level covers half as much as the one below."""
+    """A radius, or an octant. Each level covers half as much as the one below. The density is
+    1 within, and the gas outside has P / d = 1."""
     domain = harness.domain([cells] * ndim, [(0, 1.28)] * ndim, ["reflecting"] * ndim)
     blocks: dict[str, dict[str, object]] = {
         "job": {"problem_id": "Fall", "problem": "spheroids"},
         "domain1": domain,
         "physics": {"four_pi_G": 1, **{f"gravity_ox{n + 1}": "open" for n in range(ndim)}},
-        "problem": {"gamma": GAMMA, "radius": 1, "damb": pressure, "pres": pressure},
+        "problem": {"gamma": GAMMA, "radius": 1, "pres": pressure,
+                    "d": 1 - pressure, "damb": pressure},
         "mesh": {f"block_nx{n + 1}": 8 for n in range(ndim)},
         "output1": {"out_fmt": "hst", "dcycle": 1},
         "output2": {"out_fmt": "hdf5", "out": "prim", "dt": 1e9}}
