@@ -145,6 +145,8 @@ AXISYMMETRIC: Changes = {
     "domain1/Nx2": 96, "domain1/x2min": 0, "domain1/x2max": 1.5, "domain1/bc_ix2": "axis",
     "domain1/bc_ox2": "reflecting", "physics/gravity_ox1": "open"}
 
+WARM = 0.01  # A pressure at which the falling sphere needs no floors.
+
 
 def falling_sphere(ndim: int, cells: int, levels: int,
                    pressure: float = 1e-6) -> dict[str, dict[str, object]]:
@@ -172,15 +174,18 @@ def falling_sphere(ndim: int, cells: int, levels: int,
 
 def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: float,
               bound: float) -> list[Check]:
-    """Until the sphere should have shrunk to `radius`. Its inner half is measured. Floors add
-    energy, so that has a bound only in a run without them."""
+    """Until the sphere should have shrunk to `radius`. Its inner half is measured; or if it is
+    warm, the inner third, which the rarefaction from its surface does not reach. In cold gas
+    gravity_keeps = energy needs floors, which add energy, so those two are only reported."""
+    pressure = float(str(source["problem"]["pres"]))
+    warm = pressure >= WARM
     run = lab.run(name, "hydro", source,
                   {"time/tlim": spheres.fall_time(radius), "physics/gravity_keeps": keeps})
     cells, history = read_cells(run.files("*.athdf")[-1]), run.history()
-    inner = cells.r < radius / 2
+    inner = cells.r < radius / (3 if warm else 2)
     assert cells.p is not None
-    heat = (cells.p / cells.d**GAMMA)[inner] / float(str(source["problem"]["pres"]))
-    conserves = keeps == "energy" and history["floored"][-1] == 0
+    heat = (cells.p / cells.d**GAMMA)[inner] / pressure
+    conserves = keeps == "energy" and warm
     return [
         Check("density", cells.d[inner].mean(), radius**-3, bound),
         Check("-v / r", (cells.inflow / cells.r)[inner].mean(), spheres.fall_rate(radius), bound),
@@ -190,7 +195,8 @@ def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: f
         Check("change of mass", drift(history["mass"]), bound=1e-12),
         Check("change of energy", energy_drift(run), bound=1e-12 if conserves else None),
         Check("repaired cells", history["repaired"][-1]),
-        Check("floored cells", history["floored"][-1], bound=0 if keeps == "heat" else None)]
+        Check("floored cells", history["floored"][-1],
+              bound=0 if warm or keeps == "heat" else None)]
 
 
 LARSON = "3D-hydro/athinput.larson"

@@ -40,7 +40,7 @@ def test_star_stays_put_and_pulsates_at_its_period(lab, regime):
 
 @pytest.mark.parametrize("keeps", ["heat", "energy"])
 def test_sphere_falls_along_the_cycloid(lab, keeps):
-    source = collapse.falling_sphere(1, 128, 0, pressure=0.01)
+    source = collapse.falling_sphere(1, 128, 0, collapse.WARM)
     assert_all_pass(collapse.free_fall(lab, "fall", source, keeps, radius=0.5, bound=0.01))
 
 
