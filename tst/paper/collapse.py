@@ -220,7 +220,7 @@ def larson_radius(cells: int, levels: int, flat: float = FLAT) -> dict[str, dict
 
 def resolved_states(run: harness.Run, levels: int) -> list[Cells]:
     """The dumps until the centre would need a level more. Each takes a fourfold density."""
-    states = []
+    states: list[Cells] = []
     for path in run.files("*.athdf"):
         cells = read_cells(path)
         if cells.d.max() > 4**levels:
