@@ -101,6 +101,15 @@ void comm_gather(Comm comm, Buffer *bytes) {
   *bytes = all;
 }
 
+static void swap_sizes(Comm comm, int64_t *sizes) {
+  if (comm.size > 1) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    MPI_Ialltoall(sizes, 1, MPI_INT64_T, sizes + comm.size, 1, MPI_INT64_T, MPI_COMM_WORLD,
+                  &request);
+    wait_for(&request);
+  }
+}
+
 Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count) {
   enum { TAG = 32767 }; /* The highest that MPI promises, clear of a problem's own messages. */
   Buffer requests = {0};
@@ -156,6 +165,8 @@ int64_t comm_sum_on_node(Comm comm, int64_t value) {
 void comm_broadcast(Comm comm, int root, void *bytes, size_t size) {}
 
 void comm_gather(Comm comm, Buffer *bytes) {}
+
+static void swap_sizes(Comm comm, const int64_t *sizes) {}
 
 Flight comm_post(const Message *sends, int send_count, const Message *receives, int receive_count) {
   return (Flight){{0}};
@@ -214,6 +225,40 @@ int64_t comm_sum_below(Comm comm, int64_t value) {
     sum += below;
   }
   return sum - value;
+}
+
+Buffer comm_deal(Comm comm, Buffer *mail) {
+  int64_t *sizes = memory_allocate(2 * (size_t)comm.size, sizeof *sizes);
+  Message *messages = memory_allocate(2 * (size_t)comm.size, sizeof *messages);
+  for (int rank = 0; rank < comm.size; rank++) {
+    sizes[rank] = sizes[comm.size + rank] = (int64_t)mail[rank].size;
+  }
+  swap_sizes(comm, sizes);
+  size_t total = 0;
+  for (int rank = 0; rank < comm.size; rank++) {
+    total += (size_t)sizes[comm.size + rank];
+  }
+  Buffer come = {0};
+  char *next = buffer_extend(&come, total);
+  for (int rank = 0; rank < comm.size; rank++) {
+    const size_t size = (size_t)sizes[comm.size + rank];
+    if (rank != comm.rank) {
+      messages[rank] = (Message){rank, mail[rank].bytes, mail[rank].size};
+      messages[comm.size + rank] = (Message){rank, next, size};
+    } else if (size > 0) {
+      memcpy(next, mail[rank].bytes, size);
+    }
+    next += size;
+  }
+  Flight flight = comm_post(messages, comm.size, messages + comm.size, comm.size);
+  comm_wait(&flight);
+  for (int rank = 0; rank < comm.size; rank++) {
+    free(mail[rank].bytes);
+    mail[rank] = (Buffer){0};
+  }
+  free(messages);
+  free(sizes);
+  return come;
 }
 
 bool comm_any(Comm comm, bool flag) {

@@ -36,6 +36,9 @@ int64_t comm_sum_on_node(Comm comm, int64_t value);
 /* Replaces each rank's bytes by those of all, in order of rank. They must stay under 2 GiB. */
 void comm_gather(Comm comm, Buffer *bytes);
 
+/* Sends mail[r] to rank r, and empties them. Returns what has come, in order of rank. */
+Buffer comm_deal(Comm comm, Buffer *mail);
+
 void comm_broadcast(Comm comm, int root, void *bytes, size_t size);
 void comm_broadcast_buffer(Comm comm, int root, Buffer *buffer);
 

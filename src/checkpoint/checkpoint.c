@@ -140,10 +140,32 @@ static Keepsake keepsake_at(const Extras *extras, int n) {
 void checkpoint_free_extras(const Extras *extras) {
   for (int n = 0; n < keepsake_count(extras); n++) {
     free(keepsake_at(extras, n).bytes.bytes);
+    free(keepsake_at(extras, n).records.bytes);
   }
   free(extras->keepsakes.bytes);
   free(extras->notes.bytes);
   free(extras->own.bytes);
+}
+
+static Section records_of(const char *name) {
+  Section section = {0};
+  snprintf(section.name, sizeof section.name, "r:%s", name);
+  return section;
+}
+
+static void plan_keepsakes(Contents *contents, Comm comm, const Extras *extras) {
+  for (int n = 0; n < keepsake_count(extras); n++) {
+    const Keepsake kept = keepsake_at(extras, n);
+    if (kept.bytes.size > 0) {
+      archive_plan(contents, kept.name, (int64_t)kept.bytes.size);
+    }
+    if (kept.has_records) {
+      Section section = records_of(kept.name);
+      section.size = (int64_t)kept.records.size;
+      comm_sum(comm, &section.size, 1);
+      archive_plan(contents, section.name, section.size);
+    }
+  }
 }
 
 void checkpoint_write(const char *path, const Outputs *outputs, const Extras *extras) {
@@ -172,12 +194,7 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   const int own_sides = checkpoint_ghosts_sides(mesh, outputs->boundaries);
   checkpoint_fields_plan(&contents, mesh);
   checkpoint_ghosts_plan(&contents, mesh, own_sides);
-  for (int n = 0; n < keepsake_count(extras); n++) {
-    const Keepsake kept = keepsake_at(extras, n);
-    if (kept.bytes.size > 0) {
-      archive_plan(&contents, kept.name, (int64_t)kept.bytes.size);
-    }
-  }
+  plan_keepsakes(&contents, comm, extras);
 
   ArchiveWriter writer = archive_create(comm, path, &contents);
   for (int n = 0; n < 2; n++) {
@@ -198,8 +215,9 @@ void checkpoint_write(const char *path, const Outputs *outputs, const Extras *ex
   checkpoint_fields_write(&writer, mesh);
   checkpoint_ghosts_write(&writer, mesh, own_sides);
   for (int n = 0; n < keepsake_count(extras); n++) {
-    const Buffer bytes = keepsake_at(extras, n).bytes;
-    archive_append(&writer, bytes.bytes, comm.rank == 0 ? bytes.size : 0);
+    const Keepsake kept = keepsake_at(extras, n);
+    archive_append(&writer, kept.bytes.bytes, comm.rank == 0 ? kept.bytes.size : 0);
+    archive_append(&writer, kept.records.bytes, kept.records.size);
   }
   archive_finish(&writer, comm);
 }
@@ -223,6 +241,24 @@ static Input *read_text(const Archive *archive, const char *name) {
 Buffer checkpoint_section(const Checkpoint *checkpoint, const char *name) {
   return archive_has(&checkpoint->archive, name) ? read_section(&checkpoint->archive, name)
                                                  : (Buffer){0};
+}
+
+Buffer checkpoint_share(const Checkpoint *checkpoint, const char *name, size_t record_size) {
+  const Comm comm = comm_world();
+  const Section wanted = records_of(name);
+  const Section section = archive_find(&checkpoint->archive, wanted.name);
+  const int64_t size = (int64_t)record_size;
+  if (section.size % size != 0) {
+    error_all("%s: the section \"%s\" does not hold whole records", checkpoint->archive.path,
+              wanted.name);
+  }
+  const int64_t first = section.size / size * comm.rank / comm.size;
+  const size_t bytes =
+      record_size * (size_t)(section.size / size * (comm.rank + 1) / comm.size - first);
+  Buffer records = {0};
+  archive_read(&checkpoint->archive, section.offset + size * first, buffer_extend(&records, bytes),
+               bytes);
+  return records;
 }
 
 static State read_state(const Checkpoint *checkpoint) {

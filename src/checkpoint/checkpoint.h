@@ -10,6 +10,8 @@
 typedef struct {
   const char *name;
   Buffer bytes;
+  bool has_records; /* A second section has these, of each rank in turn: whole words of 8 bytes. */
+  Buffer records;
 } Keepsake;
 
 /* What a checkpoint holds besides the mesh, the parameters and the outputs' counters. */
@@ -39,6 +41,9 @@ void checkpoint_close(Checkpoint *checkpoint);
 
 /* A new copy of a section. It is empty if there is none. */
 Buffer checkpoint_section(const Checkpoint *checkpoint, const char *name);
+
+/* A new copy of this rank's share of a Keepsake's records. */
+Buffer checkpoint_share(const Checkpoint *checkpoint, const char *name, size_t record_size);
 
 bool checkpoint_is_refined(const Checkpoint *checkpoint);
 

@@ -1,5 +1,7 @@
 #include "input/number.h"
 
+#include "base/memory.h"
+
 #include "input/input.h"
 
 #include <ctype.h>
@@ -97,4 +99,16 @@ const char *number_integer(const char *text, int64_t *value) {
   }
   *value = (int64_t)real;
   return NULL;
+}
+
+int number_list(const char *text, double *values, int most) {
+  char *words = memory_format("%s", text);
+  char *rest = NULL;
+  int count = 0;
+  for (const char *word = strtok_r(words, ", ", &rest); word && count >= 0;
+       word = strtok_r(NULL, ", ", &rest)) {
+    count = count == most || number_real(word, &values[count]) ? -1 : count + 1;
+  }
+  free(words);
+  return count;
 }

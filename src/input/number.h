@@ -8,4 +8,8 @@
 const char *number_real(const char *text, double *value);
 const char *number_integer(const char *text, int64_t *value);
 
+/* Reads reals with commas or spaces between them. Returns how many; or -1 if one is bad, or there
+ * are more than `most`. */
+int number_list(const char *text, double *values, int most);
+
 #endif

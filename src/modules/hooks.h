@@ -2,7 +2,7 @@
 #ifndef ATHENA_MODULES_HOOKS_H
 #define ATHENA_MODULES_HOOKS_H
 
-#include "mesh/grid.h"
+#include "output/hooks.h"
 
 /* The net loss of thermal energy per unit volume and time, in the code's units. */
 typedef double (*CoolingFunction)(const void *data, double d, double p);
@@ -33,6 +33,18 @@ typedef TransportCoefficients (*TransportFunction)(const void *data, const GridS
 
 typedef double (*OrbitFunction)(const void *data, double radius);
 
+/* A grain of dust. On a curved grid its velocity is in the local basis and the inertial frame; in a
+ * shearing box it leaves out the background flow. */
+typedef struct {
+  int64_t id;
+  int species; /* From 0. */
+  Vector x, v;
+  double mass; /* With 0, there is no such grain. */
+} Grain;
+
+/* May change all but the id of a grain that <dust> has placed. */
+typedef void (*GrainFunction)(const void *data, Grain *grain);
+
 typedef struct {
   TransportFunction transport;
   CoolingFunction cooling;
@@ -41,6 +53,8 @@ typedef struct {
   const void *data;
   OrbitFunction orbit;
   PhiFixedFunction phi_fixed;
+  GrainFunction grain;
+  const Variable *variables;
 } ModuleHooks;
 
 #endif

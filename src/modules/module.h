@@ -64,6 +64,9 @@ typedef struct {
   /* It changes the grids only as world.h says, so the core need not copy them first. */
   bool keeps_way_back;
 
+  /* It never changes the gas, which then needs no check and no new ghost cells. */
+  bool only_watches;
+
   /* A static potential for the gas dynamics, which takes `self`; or NULL. */
   PotentialFunction (*potential)(const void *self);
 
@@ -84,6 +87,18 @@ typedef struct {
    */
   void (*save)(const void *self, Buffer *bytes);
   void (*load)(void *self, const Buffer *bytes);
+
+  /* Records of this many bytes that are shared among the ranks, in a section of their own. Each
+   * rank gives a new list, and is given any part of them after `load`. */
+  size_t record_size;
+  Buffer (*save_records)(void *self);
+  void (*load_records)(void *self, Buffer records);
+
+  /* Its particles, for an output whose `out` is its name. */
+  Roll (*call_roll)(void *self);
+
+  /* Before the variable `out` is written on this mesh; or with NULL, a row of the history. */
+  void (*prepare_output)(void *self, Mesh *mesh, const char *out);
 
   /* Columns at the end of the history, and variables for `out`. They take `self`. */
   const Variable *history, *variables;

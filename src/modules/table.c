@@ -5,10 +5,12 @@
 #endif
 
 /* Those that change the density follow gravity, so that its solve at the end of a step sees that.
- */
+ * Dust must see all that is done to the gas, and tracers the gas dynamics alone. */
 #define MODULES(ROW)                                                                               \
   OWN_MODULE(ROW)                                                                                  \
-  ROW(driving) ROW(diffusion) ROW(cooling) ROW(gravity) ROW(damping) ROW(orbit) ROW(disk)
+  ROW(dust)                                                                                        \
+  ROW(driving)                                                                                     \
+  ROW(diffusion) ROW(cooling) ROW(gravity) ROW(damping) ROW(orbit) ROW(disk) ROW(tracers)
 
 #define DECLARE(name) extern const Module module_##name;
 #define POINT_TO(name) &module_##name,

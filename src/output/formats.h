@@ -54,6 +54,13 @@ void picture_write_ppm(const Dump *dump);
 void picture_write_pgm(const Dump *dump);
 void picture_write_png(const Dump *dump);
 
+void roll_write_tab(const Dump *dump, const Roll *roll);
+void roll_write_vtk(const Dump *dump, const Roll *roll);
+void roll_write_hdf5(const Dump *dump, const Roll *roll);
+
+/* Appends reals as VTK has them: big-endian. */
+void vtk_add_values(Buffer *bytes, const double *values, size_t count, bool in_double);
+
 /* The directions that the file still has, in order. Returns how many. */
 static inline int view_axes(const View *view, int axes[3]) {
   int count = 0;

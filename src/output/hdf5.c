@@ -1,51 +1,13 @@
 /* HDF5 in the .athdf layout of Athena++. The file does not depend on the decomposition. */
-#include "output/athdf.h"
+#include "output/h5.h"
 
-#include "base/error.h"
 #include "mesh/refine/deal.h"
 
 #if ATHENA_HDF5
-#include <hdf5.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Readers load whole blocks, so those of a uniform grid should have at most this many cells. */
 enum { MOST_IN_BLOCK = 1 << 20, SHORTEST_SIDE = 8 };
-
-typedef struct {
-  Athdf athdf;
-  const Mesh *mesh;
-  hid_t file;
-  char *fault; /* The first on this rank, or NULL. */
-} Hdf5;
-
-/* HDF5 lists its errors from the cause outwards. If the cause lies with the system, that one's
- * words are buried in a long list of arguments. */
-static herr_t take_cause(unsigned depth, const H5E_error2_t *error, void *fault) {
-  static const char mark[] = "error message = '";
-  if (depth == 0 && error->desc) {
-    const char *text = error->desc;
-    const char *quote = strstr(text, mark);
-    const char *words = quote ? quote + strlen(mark) : "";
-    *(char **)fault = quote ? memory_format("%.*s: %.*s", (int)strcspn(text, ":,"), text,
-                                            (int)strcspn(words, "'"), words)
-                            : memory_format("%.*s", (int)strcspn(text, "\n"), text);
-  }
-  return 0;
-}
-
-/* This must follow the call at once, as the next one clears HDF5's list of errors. */
-static hid_t check(Hdf5 *out, hid_t result) {
-  if (result < 0 && !out->fault) {
-    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, take_cause, (void *)&out->fault);
-    out->fault = out->fault ? out->fault : memory_format("no reason given");
-  }
-  return result;
-}
-
-static bool any_fault(const Hdf5 *out) {
-  return comm_any(out->mesh->comm, out->fault != NULL);
-}
 
 static void begin_set(Athdf *athdf, const char *name, bool derived) {
   athdf->sets[athdf->set_count++] =
@@ -140,23 +102,6 @@ static Athdf plan_contents(const Dump *dump) {
   return athdf;
 }
 
-/* A count of 0 makes a scalar. */
-static void put_attribute(Hdf5 *out, const char *name, hid_t type, hsize_t count,
-                          const void *values) {
-  const hid_t space = count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR);
-  const hid_t attribute =
-      check(out, H5Acreate2(out->file, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
-  check(out, H5Awrite(attribute, type, values));
-  H5Aclose(attribute);
-  H5Sclose(space);
-}
-
-static hid_t text_type(size_t size) {
-  const hid_t type = H5Tcopy(H5T_C_S1);
-  H5Tset_size(type, size);
-  return type;
-}
-
 static void put_names(Hdf5 *out, hid_t text) {
   const Athdf *athdf = &out->athdf;
   char sets[ATHDF_MAX_SETS][ATHDF_NAME_SIZE] = {""};
@@ -165,9 +110,9 @@ static void put_names(Hdf5 *out, hid_t text) {
     snprintf(sets[n], ATHDF_NAME_SIZE, "%s", athdf->sets[n].name);
     counts[n] = athdf->sets[n].count;
   }
-  put_attribute(out, "DatasetNames", text, athdf->set_count, sets);
-  put_attribute(out, "NumVariables", H5T_NATIVE_INT, athdf->set_count, counts);
-  put_attribute(out, "VariableNames", text, athdf->variable_count, athdf->names);
+  h5_put_attribute(out, "DatasetNames", text, athdf->set_count, sets);
+  h5_put_attribute(out, "NumVariables", H5T_NATIVE_INT, athdf->set_count, counts);
+  h5_put_attribute(out, "VariableNames", text, athdf->variable_count, athdf->names);
 }
 
 static void put_attributes(Hdf5 *out) {
@@ -179,40 +124,27 @@ static void put_attributes(Hdf5 *out) {
       [COORDINATES_SPHERICAL] = "spherical_polar",
       [COORDINATES_AXISYMMETRIC] = "axisymmetric"};
   const Mesh *mesh = out->mesh;
-  const hid_t text = text_type(ATHDF_NAME_SIZE);
-  put_attribute(out, "Coordinates", text, 0, systems[mesh->domain.coordinates]);
-  put_attribute(out, "AthenaVersion", text, 0, (char[ATHDF_NAME_SIZE]){PACKAGE_VERSION});
+  const hid_t text = h5_text_type(ATHDF_NAME_SIZE);
+  h5_put_attribute(out, "Coordinates", text, 0, systems[mesh->domain.coordinates]);
+  h5_put_attribute(out, "AthenaVersion", text, 0, (char[ATHDF_NAME_SIZE]){PACKAGE_VERSION});
   put_names(out, text);
-  put_attribute(out, "Time", H5T_NATIVE_DOUBLE, 0, &mesh->time);
-  put_attribute(out, "NumCycles", H5T_NATIVE_INT64, 0, &mesh->cycle);
-  put_attribute(out, HAS_ENERGY ? "Gamma" : "IsoSoundSpeed", H5T_NATIVE_DOUBLE, 0,
-                HAS_ENERGY ? &mesh->gas.gamma : &mesh->gas.iso_csound);
-  put_attribute(out, "RootGridSize", H5T_NATIVE_INT, 3, mesh->domain.nx);
-  put_attribute(out, "MeshBlockSize", H5T_NATIVE_INT, 3, out->athdf.size.n);
-  put_attribute(out, "NumMeshBlocks", H5T_NATIVE_INT, 0, &out->athdf.blocks);
-  put_attribute(out, "MaxLevel", H5T_NATIVE_INT, 0, &mesh->tree.finest);
+  h5_put_attribute(out, "Time", H5T_NATIVE_DOUBLE, 0, &mesh->time);
+  h5_put_attribute(out, "NumCycles", H5T_NATIVE_INT64, 0, &mesh->cycle);
+  h5_put_attribute(out, HAS_ENERGY ? "Gamma" : "IsoSoundSpeed", H5T_NATIVE_DOUBLE, 0,
+                   HAS_ENERGY ? &mesh->gas.gamma : &mesh->gas.iso_csound);
+  h5_put_attribute(out, "RootGridSize", H5T_NATIVE_INT, 3, mesh->domain.nx);
+  h5_put_attribute(out, "MeshBlockSize", H5T_NATIVE_INT, 3, out->athdf.size.n);
+  h5_put_attribute(out, "NumMeshBlocks", H5T_NATIVE_INT, 0, &out->athdf.blocks);
+  h5_put_attribute(out, "MaxLevel", H5T_NATIVE_INT, 0, &mesh->tree.finest);
   H5Tclose(text);
-}
-
-static hid_t create_set(Hdf5 *out, const char *name, hid_t type, int rank, const hsize_t *shape) {
-  const hid_t space = H5Screate_simple(rank, shape, NULL);
-  const hid_t properties = H5Pcreate(H5P_DATASET_CREATE);
-  H5Pset_obj_track_times(properties, false); /* So that equal data make equal files. */
-  H5Pset_alloc_time(properties, H5D_ALLOC_TIME_EARLY);
-  H5Pset_fill_time(properties, H5D_FILL_TIME_NEVER);
-  const hid_t set =
-      check(out, H5Dcreate2(out->file, name, type, space, H5P_DEFAULT, properties, H5P_DEFAULT));
-  H5Pclose(properties);
-  H5Sclose(space);
-  return set;
 }
 
 /* Values that rank 0 has. */
 static void put_small_set(Hdf5 *out, const char *name, hid_t type, int rank, const hsize_t *shape,
                           const void *values) {
-  const hid_t set = create_set(out, name, type, rank, shape);
+  const hid_t set = h5_create_set(out, name, type, rank, shape);
   if (out->athdf.dump->view.comm.rank == 0) {
-    check(out, H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
+    h5_check(out, H5Dwrite(set, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values));
   }
   H5Dclose(set);
 }
@@ -256,12 +188,12 @@ static void put_geometry(Hdf5 *out) {
     put_coordinates(out, dir, true);
     char name[24];
     snprintf(name, sizeof name, "RootGridX%d", dir + 1);
-    put_attribute(out, name, H5T_NATIVE_DOUBLE, 3,
-                  (double[]){coordinate(root, dir, 0), coordinate(root, dir, root->nx[dir]),
-                             exp(root->stretch[dir] / root->nx[dir])});
+    h5_put_attribute(out, name, H5T_NATIVE_DOUBLE, 3,
+                     (double[]){coordinate(root, dir, 0), coordinate(root, dir, root->nx[dir]),
+                                exp(root->stretch[dir] / root->nx[dir])});
     snprintf(name, sizeof name, "DomainX%d", dir + 1);
-    put_attribute(out, name, H5T_NATIVE_DOUBLE, 2,
-                  (double[]){athdf_side(root, dir, 0), athdf_side(root, dir, 1)});
+    h5_put_attribute(out, name, H5T_NATIVE_DOUBLE, 2,
+                     (double[]){athdf_side(root, dir, 0), athdf_side(root, dir, 1)});
   }
   int *levels = memory_allocate(blocks, sizeof *levels);
   int64_t(*places)[3] = memory_allocate(blocks, sizeof *places);
@@ -281,7 +213,7 @@ static void put_geometry(Hdf5 *out) {
 static void put_parameters(Hdf5 *out) {
   Buffer text = {0};
   input_format_sorted(out->athdf.dump->input, &text);
-  const hid_t type = text_type(text.size + 1);
+  const hid_t type = h5_text_type(text.size + 1);
   H5Tset_cset(type, H5T_CSET_UTF8);
   put_small_set(out, "Parameters", type, 0, NULL, text.bytes);
   H5Tclose(type);
@@ -289,23 +221,13 @@ static void put_parameters(Hdf5 *out) {
 }
 
 /* Writes a part of a data set that has five axes. */
-static void put_part(Hdf5 *out, hid_t set, const hsize_t *start, const hsize_t *shape,
-                     const double *values) {
-  const hid_t space = H5Dget_space(set);
-  const hid_t chunk = H5Screate_simple(5, shape, NULL);
-  H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, shape, NULL);
-  check(out, H5Dwrite(set, H5T_NATIVE_DOUBLE, chunk, space, H5P_DEFAULT, values));
-  H5Sclose(chunk);
-  H5Sclose(space);
-}
-
 /* Writes `box` of `blocks` blocks of variable number n. */
 static void put_slab(Hdf5 *out, hid_t set, int n, int block, int blocks, Box box,
                      const double *values) {
   const hsize_t start[] = {n, block, box.lo.k, box.lo.j, box.lo.i};
   const hsize_t shape[] = {1, blocks, box_size(box, 2), box_size(box, 1), box_size(box, 0)};
   if (blocks * box_volume(box) > 0 && !out->fault) {
-    put_part(out, set, start, shape, values);
+    h5_put_part(out, set, start, shape, values);
   }
 }
 
@@ -348,14 +270,14 @@ static void put_uniform_blocks(Hdf5 *out, hid_t set, int n, const Quantity *quan
 static void put_variables(Hdf5 *out, const AthdfSet *variables) {
   const Athdf *athdf = &out->athdf;
   const Index size = athdf->size;
-  const hid_t set = create_set(
+  const hid_t set = h5_create_set(
       out, variables->name, athdf->dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
       (hsize_t[]){variables->count, athdf->blocks, size.k, size.j, size.i});
   for (int n = 0; n < variables->count; n++) {
     const Quantity *quantity = &athdf->quantities[variables->first + n];
     (mesh_is_refined(out->mesh) ? put_leaves : put_uniform_blocks)(out, set, n, quantity);
   }
-  check(out, H5Dclose(set));
+  h5_check(out, H5Dclose(set));
 }
 
 /* Gives an unused x2 two layers of nodes. An angle is kept narrow, or the strip would fold. */
@@ -386,8 +308,8 @@ static void put_layers(Hdf5 *out, hid_t set, int block, int first, int end) {
       const Vector point = lattice_node(&lattice, c);
       buffer_append(&points, point.c, 3 * sizeof(double));
     }
-    put_part(out, set, (hsize_t[]){block, k, 0, 0, 0}, (hsize_t[]){1, 1, layer.hi.j, layer.hi.i, 3},
-             (double *)points.bytes);
+    h5_put_part(out, set, (hsize_t[]){block, k, 0, 0, 0},
+                (hsize_t[]){1, 1, layer.hi.j, layer.hi.i, 3}, (double *)points.bytes);
   }
   free(points.bytes);
   lattice_free(&lattice);
@@ -399,8 +321,8 @@ static void put_nodes(Hdf5 *out) {
   const Comm comm = out->mesh->comm;
   const Index size = athdf_nodes(athdf);
   const hid_t set =
-      create_set(out, "Nodes", athdf->dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
-                 (hsize_t[]){athdf->blocks, size.k, size.j, size.i, 3});
+      h5_create_set(out, "Nodes", athdf->dump->in_double ? H5T_NATIVE_DOUBLE : H5T_NATIVE_FLOAT, 5,
+                    (hsize_t[]){athdf->blocks, size.k, size.j, size.i, 3});
   const int64_t layers = (int64_t)athdf->blocks * size.k;
   const int64_t end = layers * (comm.rank + 1) / comm.size;
   for (int64_t layer = layers * comm.rank / comm.size; layer < end;) {
@@ -409,43 +331,13 @@ static void put_nodes(Hdf5 *out) {
     put_layers(out, set, (int)(layer / size.k), first, first + count);
     layer += count;
   }
-  check(out, H5Dclose(set));
-}
-
-/* Many file systems of clusters have no locks. None is needed on a file with a temporary name. */
-static hid_t access_without_locks(void) {
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && H5_VERS_MINOR == 10)
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-  H5Pset_file_locking(access, false, true);
-  return access;
-#else
-  setenv("HDF5_USE_FILE_LOCKING", "FALSE", false);
-  return H5Pcreate(H5P_FILE_ACCESS);
-#endif
-}
-
-static void create_file(Hdf5 *out, const char *path) {
-  const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
-  H5Pset_obj_track_times(creation, false); /* In the newer formats the root has times too. */
-  const hid_t access = access_without_locks();
-#if ATHENA_MPI
-  if (out->mesh->comm.size > 1) {
-    H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
-  }
-#endif
-  out->file = check(out, H5Fcreate(path, H5F_ACC_TRUNC, creation, access));
-  H5Pclose(access);
-  H5Pclose(creation);
+  h5_check(out, H5Dclose(set));
 }
 
 void hdf5_write(const Dump *dump) {
-  const Comm comm = dump->view.comm;
   Hdf5 out = {.mesh = dump->view.mesh, .athdf = plan_contents(dump)};
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-  char *temporary = shared_file_temporary_name(dump->path);
-  create_file(&out, temporary);
-  if (!any_fault(&out)) {
+  h5_create(&out, dump->path);
+  if (!h5_any_fault(&out)) {
     put_attributes(&out);
     put_geometry(&out);
     put_parameters(&out);
@@ -456,20 +348,10 @@ void hdf5_write(const Dump *dump) {
       put_nodes(&out);
     }
   }
-  if (!any_fault(&out)) {
-    check(&out, H5Fclose(out.file));
-  }
-  /* An orderly end of MPI would have HDF5 close the broken file, and it crashes if it tries. */
-  const char *fault = comm_first_text(comm, out.fault);
-  if (fault && comm.rank == 0) {
-    unlink(temporary);
-    error_here("cannot write %s: HDF5 failed: %s", dump->path, fault);
-  }
-  shared_file_finish(comm, dump->path, NULL);
+  h5_finish(&out, dump->path);
   if (dump->with_xdmf) {
     xdmf_write(&out.athdf);
   }
   free(out.athdf.leaves.bytes);
-  free(temporary);
 }
 #endif

@@ -13,6 +13,20 @@ typedef struct {
   const void *data; /* Passed in place of the problem's struct, if it is not NULL. */
 } Variable;
 
+/* This rank's part of a list of particles, which runs through the ranks in the order of their ids.
+ */
+typedef struct {
+  const char *const *names; /* Of the columns after id, x1, x2 and x3. */
+  int width;                /* Doubles in a row, those four included. */
+  Buffer rows;              /* New. */
+} Roll;
+
+typedef struct {
+  const char *name; /* For `out`. */
+  Roll (*call)(void *data);
+  void *data;
+} RollCall;
+
 /* One write of one <outputN> block. */
 typedef struct {
   int block;        /* N */

@@ -62,7 +62,8 @@ static void check_level_fits(const Outputs *outputs, const Series *series, int l
 /* Adds a series for each region that an output block selects. */
 static void add_regions(Outputs *outputs, const Series *series, const Refinement *refinement) {
   const Domain *root = &outputs->mesh->domain;
-  const bool all_levels = !series->format || series_is(series, "rst") || series_is(series, "hdf5");
+  const bool all_levels =
+      !series->format || series->roll || series_is(series, "rst") || series_is(series, "hdf5");
   const bool selects = !all_levels && !series_is(series, "hst");
   const int level = selects ? series->keys.level : -1;
   const int domain = selects ? series->keys.domain : -1;
@@ -141,7 +142,7 @@ static void make_folder(const char *stem, int number) {
 
 /* A new string: the path of a series' files, as far as their number. */
 static char *base_path(const Outputs *outputs, const Series *series) {
-  const int rank = series->format->whole ? 0 : outputs->mesh->comm.rank;
+  const int rank = series->format->whole || series->roll ? 0 : outputs->mesh->comm.rank;
   if (series_has_own_folder(series)) {
     const Region *region = &series->region;
     return memory_format(region->domain > 0 ? "lev%d/%s-lev%d-dom%d" : "lev%d/%s-lev%d",
@@ -204,7 +205,7 @@ static View view_of(const Outputs *outputs, const Series *series, const Mesh *me
                .number = int_max(series->region.domain, 0),
                .comm = mesh->comm,
                .box = series->region.cells};
-  if (series->format->whole) {
+  if (series->format->whole || series->roll) {
     return view;
   }
   if (outputs->per_rank) {
@@ -240,10 +241,10 @@ typedef struct {
   bool whole;
 } Flat;
 
-static const Mesh *mesh_for(const Outputs *outputs, const Series *series, Flat *flat) {
+static Mesh *mesh_for(const Outputs *outputs, const Series *series, Flat *flat) {
   const int level = series->region.level;
   const bool whole = !series_has_own_folder(series);
-  if (series_is(series, "hst") || series_is(series, "hdf5")) {
+  if (series_is(series, "hst") || series_is(series, "hdf5") || series->roll) {
     return outputs->mesh;
   }
   if (flat->level != level || flat->whole != whole) {
@@ -257,7 +258,11 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
   const SeriesSettings *keys = &series->keys;
   char *base = base_path(outputs, series);
   char *path = dump_path(outputs, series);
-  Dump dump = {.view = view_of(outputs, series, mesh_for(outputs, series, flat)),
+  Mesh *mesh = mesh_for(outputs, series, flat);
+  if (series->id || series_is(series, "hst")) {
+    outputs->hooks.prepare(outputs->hooks.context, mesh, series->id ? keys->out : NULL);
+  }
+  Dump dump = {.view = view_of(outputs, series, mesh),
                .quantity = series->quantity,
                .path = path,
                .base = base,
@@ -276,10 +281,14 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
                .columns = outputs->hooks.history,
                .late_columns = outputs->hooks.late_history,
                .data = outputs->hooks.data};
-  if (series->id) {
+  if (series->id && !series->roll) {
     find_extremes(outputs, series, &dump);
   }
-  if (box_volume(dump.view.box) > 0) {
+  if (series->roll) {
+    const Roll roll = series->roll->call(series->roll->data);
+    series->format->write_roll(&dump, &roll);
+    free(roll.rows.bytes);
+  } else if (box_volume(dump.view.box) > 0) {
     series->format->write(&dump);
   }
   free(path);

@@ -12,21 +12,23 @@
 #endif
 #if ATHENA_HDF5
 #define HDF5_WRITER hdf5_write
+#define HDF5_ROLL_WRITER roll_write_hdf5
 #else
 #define HDF5_WRITER NULL
+#define HDF5_ROLL_WRITER NULL
 #endif
 
 static const Format formats[] = {
     {"hst", "hst", history_write, TAKES_CONS, .whole = true, .uses = USES_DAT_FMT},
     {"rst", "rst", NULL, TAKES_CONS, .whole = true},
     {"tab", "tab", tab_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 1, .most_axes = 3,
-     .uses = USES_REGION | USES_DAT_FMT},
+     .uses = USES_REGION | USES_DAT_FMT, .write_roll = roll_write_tab},
     {"bin", "bin", bin_write, TAKES_STATE, .uses = USES_REGION},
     {"vtk", "vtk", vtk_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 2, .most_axes = 3,
-     .uses = USES_REGION | USES_PRECISION},
+     .uses = USES_REGION | USES_PRECISION, .write_roll = roll_write_vtk},
     {"hdf5", "athdf", HDF5_WRITER, TAKES_STATE, .whole = true,
      .package = ATHENA_MPI ? "libhdf5-mpich-dev" : "libhdf5-dev",
-     .uses = USES_PRECISION | USES_XDMF},
+     .uses = USES_PRECISION | USES_XDMF, .write_roll = HDF5_ROLL_WRITER},
     {"png", "png", PNG_WRITER, TAKES_VARIABLE, 2, 2, .package = "libpng-dev",
      .uses = USES_REGION | USES_LIMITS | USES_PALETTE},
     {"ppm", "ppm", picture_write_ppm, TAKES_VARIABLE, .least_axes = 2, .most_axes = 2,
@@ -55,7 +57,8 @@ const Key series_keys[] = {
     KEY(SeriesSettings, out_fmt, KEY_OPTIONAL, KEY_ANY,
         "One of the [formats](users-guide.md#outputs). Without it or `name`, the block is "
         "skipped"),
-    KEY(SeriesSettings, out, "cons", KEY_ANY, "cons, prim, or one variable"),
+    KEY(SeriesSettings, out, "cons", KEY_ANY,
+        "cons, prim, one variable, or the particles tracers or dust"),
     KEY(SeriesSettings, dt, KEY_OPTIONAL, "[0, inf)",
         "Time between files. Required without `dcycle`"),
     KEY(SeriesSettings, dcycle, KEY_OPTIONAL, "[0, inf)", "Cycles between files"),
@@ -147,6 +150,15 @@ static void choose_format(Series *series, Input *input, const OutputHooks *hooks
 
 static bool choose_quantity(Series *series, const Input *input, const OutputHooks *hooks) {
   const char *out = series->keys.out;
+  for (int n = 0; n < hooks->roll_count; n++) {
+    series->roll = strcmp(hooks->rolls[n].name, out) == 0 ? &hooks->rolls[n] : series->roll;
+  }
+  if (series->roll && !series->format->write_roll) {
+    input_fail(input, series->name, "out", "particles need out_fmt = tab, vtk or hdf5");
+  }
+  if (series->roll) {
+    return true;
+  }
   if (!(!series->keys.usr_expr_flag && quantity_find(out, &series->quantity)) &&
       !quantity_find_own(hooks->variables, hooks->data, out, &series->quantity)) {
     char *names = quantity_names(hooks->variables);
@@ -236,7 +248,7 @@ static void check_texts(const Series *series, const Input *input) {
 }
 
 static bool can_be_sliced(const Series *series) {
-  return series->format && series->id && series->format->most_axes > 0;
+  return series->format && series->id && !series->roll && series->format->most_axes > 0;
 }
 
 /* A key that just repeats its default, as in an input copied from a log, asks for nothing. */
@@ -278,7 +290,7 @@ bool series_read(Series *series, Input *input, int block, const OutputHooks *hoo
   if (series->format && !choose_quantity(series, input, hooks)) {
     return false;
   }
-  if (!series->format || series->quantity.width == 1) {
+  if (!series->format || series->roll || series->quantity.width == 1) {
     series->id = keys->id ? memory_format("%s", keys->id) : memory_format("out%d", block);
   }
   if (can_be_sliced(series)) {

@@ -35,6 +35,7 @@ typedef struct {
   bool whole;                /* One file for the domain, even with per_rank_files. */
   const char *package;
   unsigned uses;
+  void (*write_roll)(const Dump *dump, const Roll *roll); /* NULL if it cannot hold particles. */
 } Format;
 
 /* What the problem adds to the outputs. */
@@ -44,6 +45,12 @@ typedef struct {
   void *data;
   const Variable *late_history; /* The modules' columns, which end a row. */
   bool unmapped;                /* Athena 4.2's formats show a cylinder as it does: see View. */
+  const RollCall *rolls;
+  int roll_count;
+
+  /* All ranks call it before a dump of one variable, or with NULL before a row of the history. */
+  void (*prepare)(void *context, Mesh *mesh, const char *out);
+  void *context;
 } OutputHooks;
 
 typedef struct {
@@ -54,6 +61,7 @@ typedef struct {
   SeriesSettings keys;
   const Format *format; /* NULL for a problem's own writer. */
   Writer writer;
+  const RollCall *roll; /* NULL unless it lists particles. */
   Quantity quantity;
   char *id; /* NULL for a whole state. */
   Box slice;

@@ -24,7 +24,7 @@ static void encode(const double *values, size_t count, bool in_double, unsigned 
   }
 }
 
-static void add_values(Buffer *bytes, const double *values, size_t count, bool in_double) {
+void vtk_add_values(Buffer *bytes, const double *values, size_t count, bool in_double) {
   encode(values, count, in_double,
          buffer_extend(bytes, count * (in_double ? sizeof(double) : sizeof(float))));
 }
@@ -52,7 +52,7 @@ static void write_values(SharedFile *file, const Dump *dump, const Lattice *latt
       turn_vectors(lattice, &raster);
     }
     bytes.size = 0;
-    add_values(&bytes, raster.values, raster.count * quantity.width, dump->in_double);
+    vtk_add_values(&bytes, raster.values, raster.count * quantity.width, dump->in_double);
     shared_file_append(file, bytes.bytes, bytes.size);
   }
   free(bytes.bytes);
@@ -102,7 +102,7 @@ static void write_boxes(SharedFile *file, const View *view) {
 
 static void write_doubles(SharedFile *file, const double *values, int count) {
   Buffer bytes = {0};
-  add_values(&bytes, values, (size_t)count, true);
+  vtk_add_values(&bytes, values, (size_t)count, true);
   shared_file_append_once(file, bytes.bytes, bytes.size);
   free(bytes.bytes);
 }
@@ -133,7 +133,7 @@ static void write_points(SharedFile *file, const Dump *dump, const Lattice *latt
     bytes.size = 0;
     for (int64_t n = first; n < first + stretch && n < count; n++) {
       const Vector point = lattice_node(lattice, box_cell(nodes, n));
-      add_values(&bytes, point.c, 3, dump->in_double);
+      vtk_add_values(&bytes, point.c, 3, dump->in_double);
     }
     shared_file_append(file, bytes.bytes, bytes.size);
   }

@@ -154,6 +154,8 @@ struct Problem {
   /* A barotropic gas, in an isothermal build: the pressure at each density, which must be positive
    * and rise with it. It may be called from several threads. */
   double (*pressure)(const void *data, double d);
+
+  GrainFunction grain;
 };
 
 /* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */

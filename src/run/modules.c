@@ -95,6 +95,11 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
   for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
     const Module *module = instance->module;
     instance->present = is_present(input, module);
+    if (!instance->present && module->record_size && restart_has(restart, module->name)) {
+      error_warn(
+          "%s holds particles of <%s>, but that block is gone. Later checkpoints will lack them",
+          restart->path, module->name);
+    }
     if (!instance->present) {
       continue;
     }
@@ -108,7 +113,15 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
     if (stored.size > 0) {
       module->load(instance->self, &stored);
     }
+    if (stored.size > 0 && module->record_size) {
+      module->load_records(instance->self, checkpoint_share(&restart->checkpoint, module->name,
+                                                            module->record_size));
+    }
     free(stored.bytes);
+    if (module->call_roll) {
+      buffer_append(&modules->rolls, &(RollCall){module->name, module->call_roll, instance->self},
+                    sizeof(RollCall));
+    }
   }
 }
 
@@ -116,8 +129,8 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
 void modules_choose(Modules *modules, const Problem *problem, const void *data) {
   World *world = &modules->world;
   world->hooks = (ModuleHooks){
-      problem->transport, problem->cooling,  problem->resistivity, problem->phi_boundary, data,
-      problem->orbit,     problem->phi_fixed};
+      problem->transport, problem->cooling,   problem->resistivity, problem->phi_boundary, data,
+      problem->orbit,     problem->phi_fixed, problem->grain,       problem->variables};
   for (int n = modules->count - 1; n >= 0; n--) {
     Instance *instance = &modules->all[n];
     instance->on = instance->present &&
@@ -166,6 +179,28 @@ char *modules_describe(Modules *modules) {
   return text.bytes;
 }
 
+static void prepare_output(void *context, Mesh *mesh, const char *out) {
+  const Modules *modules = context;
+  for (int n = 0; n < modules->count_on; n++) {
+    if (modules->on[n]->module->prepare_output) {
+      modules->on[n]->module->prepare_output(modules->on[n]->self, mesh, out);
+    }
+  }
+}
+
+OutputHooks modules_output_hooks(Modules *modules, const Problem *problem, void *data) {
+  return (OutputHooks){problem->history,
+                       (const Variable *)modules->variables.bytes,
+                       problem->writers,
+                       data,
+                       (const Variable *)modules->history.bytes,
+                       problem->habits.fills_as_stored,
+                       (const RollCall *)modules->rolls.bytes,
+                       (int)(modules->rolls.size / sizeof(RollCall)),
+                       prepare_output,
+                       modules};
+}
+
 double modules_limit_step(Modules *modules, const Roster *roster) {
   double dt = roster->count > 0 ? modules->world.advice : INFINITY;
   for (int n = 0; n < roster->count; n++) {
@@ -211,6 +246,10 @@ Buffer modules_save(const Modules *modules) {
     Keepsake keepsake = {.name = instance->module->name};
     if (instance->module->save) {
       instance->module->save(instance->self, &keepsake.bytes);
+      if (instance->module->record_size) {
+        keepsake.has_records = true;
+        keepsake.records = instance->module->save_records(instance->self);
+      }
       buffer_append(&list, &keepsake, sizeof keepsake);
     }
   }
@@ -227,6 +266,7 @@ void modules_free(Modules *modules) {
   }
   free(modules->all);
   free((void *)modules->on);
+  free(modules->rolls.bytes);
   free(modules->history.bytes);
   free(modules->variables.bytes);
 }

@@ -28,6 +28,7 @@ typedef struct {
   Instance *all, **on;        /* In the order of the table. */
   Roster of_cycle, of_levels; /* The second go around each step of a level, if those take turns. */
   Buffer history, variables;  /* Lists of Variables, of the problem and the modules. */
+  Buffer rolls;               /* Of RollCalls. */
   Field fields[MOST_FIELDS];
   int field_numbers[MOST_FIELDS]; /* For their Variables to point to. */
 } Modules;
@@ -45,6 +46,9 @@ void modules_start(Modules *modules);
 
 /* A new string with their lines for the log; or NULL. */
 char *modules_describe(Modules *modules);
+
+/* What they and the problem add to the outputs. */
+OutputHooks modules_output_hooks(Modules *modules, const Problem *problem, void *data);
 
 double modules_limit_step(Modules *modules, const Roster *roster);
 void modules_adapt_solution(const Modules *modules, GridS *grid);

@@ -173,6 +173,10 @@ bool restart_is_refined(const Restart *restart) {
   return restart->is_ours && checkpoint_is_refined(&restart->checkpoint);
 }
 
+bool restart_has(const Restart *restart, const char *name) {
+  return restart->is_ours && archive_has(&restart->checkpoint.archive, name);
+}
+
 Buffer restart_section(const Restart *restart, const char *name) {
   return restart->is_ours ? checkpoint_section(&restart->checkpoint, name) : (Buffer){0};
 }

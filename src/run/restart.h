@@ -22,6 +22,7 @@ void restart_end(Restart *restart);
 void restart_check_grid(const Restart *restart, Settings *settings, const Input *input);
 bool restart_is_refined(const Restart *restart);
 Buffer restart_section(const Restart *restart, const char *name);
+bool restart_has(const Restart *restart, const char *name);
 
 /* These need a file. They do as checkpoint_load() and checkpoint_rewind_tables(). */
 Extras restart_load(const Restart *restart, Outputs *outputs);

@@ -163,9 +163,7 @@ void run_plan(Run *run) {
   run->criterion = criterion_choose(&run->settings, run->input, &run->modules.physics,
                                     run->problem.refine, variables, run->data);
   run->outputs = outputs_read(run->input, &run->settings, &run->mesh, &run->boundaries,
-                              (OutputHooks){run->problem.history, variables, run->problem.writers,
-                                            run->data, (const Variable *)run->modules.history.bytes,
-                                            run->problem.habits.fills_as_stored});
+                              modules_output_hooks(&run->modules, &run->problem, run->data));
   protect_checkpoints(run);
   if (!run->problem.habits.chooses_late || run->line.dry_run) {
     input_warn_unread(run->input);

@@ -78,7 +78,8 @@ static int last_before(const Roster *roster) {
 
 static int last_after(const Roster *roster) {
   int n = 0;
-  while (n < roster->count && !roster->members[n]->module->after) {
+  while (n < roster->count &&
+         (!roster->members[n]->module->after || roster->members[n]->module->only_watches)) {
     n++;
   }
   return n;
@@ -147,7 +148,11 @@ static Outcome take_second_half(Run *run, const Roster *roster) {
   }
   ledger_open(&run->clocks.ledger, ACCOUNT_STEP);
   mesh_set_clock(mesh, start, mesh->dt);
-  return roster->count > 0 ? mend(run) : (Outcome){0};
+  bool changes_gas = false;
+  for (int n = 0; n < roster->count; n++) {
+    changes_gas |= !roster->members[n]->module->only_watches;
+  }
+  return changes_gas ? mend(run) : (Outcome){0};
 }
 
 static Outcome attempt(Run *run, const Roster *roster, Motion motion, const Tallies *tallies) {

@@ -39,7 +39,7 @@ class Case:
     end: float | None = None  # A time to run to, in place of a number of steps.
     nested: int = 0  # Levels above the root, each on the middle eighth of the last.
     adapts: int = 0  # Levels that follow the pressure of a blast, in blocks of 16 cells a side.
-    solver: str = "MGI"  # The multigrid of Athena++ starts from the last potential, or with FMG anew.
+    solver: str = "MGI"  # Athena++ starts from the last potential, or with FMG anew.
     coordinates: str = ""  # Given, it selects a set-up of curved.py.
 
     @property
@@ -104,6 +104,7 @@ NESTED = replace(LONG_STEPS, problem="blast", nx=(64, 64, 64), nested=4, end=0.0
 ADAPTIVE_BLAST = Case(problem="blast", nx=(64, 64, 64), order="2p", courant=0.9, adapts=2, end=0.04)
 
 GRAVITY = (("physics/four_pi_G", 1),)
+TRACERS = (("tracers/per_cell", 1),)
 REFINED = replace(LONG_STEPS, refined=True)
 JEANS = replace(HYDRO, problem="jeans", integrator="vl", order="2p", refined=True)
 
@@ -188,8 +189,9 @@ ROWS = {
                      replace(REFINED, keys=GRAVITY), REFINED, 1 / 2, goal=1 / 1.5),
     "multigrid++": Row(f"a Jeans wave on that mesh, to a residual of {TARGET_RESIDUAL:g}", JEANS,
                        ATHENA_PP, 5),
-    "multigrid10": Row("that wave on ten times the cells", replace(JEANS, nx=(256, 128, 160)), JEANS,
-                       0.9),
+    "multigrid10": Row("that wave on ten times the cells", replace(JEANS, nx=(256, 128, 160)),
+                       JEANS, 0.9),
+    "tracers": Row("a blast with one tracer a cell", replace(BLAST, keys=TRACERS), BLAST, 1 / 1.25),
     "shear": real_run("a shearing box", omega=1),
     "blocks": real_run("adaptive blocks of 8 cells a side",
                        replace(BLAST, nx=(32, 48, 32), keys=SMALL_BLOCKS), 0.65),

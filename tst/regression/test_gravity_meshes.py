@@ -114,7 +114,8 @@ def energy_error(run):
     """Over what is released. `grav PE` counts each pair of cells twice."""
     history = run.history()
     assert history["floored"][-1] == 0
-    return cases.drift(history["total E"] + history["grav PE"] / 2) / cases.drift(history["total E"])
+    gas = history["total E"]
+    return cases.drift(gas + history["grav PE"] / 2) / cases.drift(gas)
 
 
 @pytest.mark.parametrize("changes", [
@@ -220,8 +221,8 @@ def test_a_softened_disk_is_the_sum_over_its_cells(simulate, changes):
     for turn in np.arange(0, 6.28, dump.faces[1][-1]):
         apart2 = np.add.outer(radius**2, radius**2) - 2 * product * np.cos(
             np.subtract.outer(angle, angle + turn))
-        exact -= (dump["d"] * dump.volumes).ravel() @ (apart2 + 0.25 * product)**-0.5 / (4 * math.pi)
-    np.testing.assert_allclose(dump["Phi"].ravel(), exact, rtol=1e-3)
+        exact -= (dump["d"] * dump.volumes).ravel() @ (apart2 + 0.25 * product)**-0.5
+    np.testing.assert_allclose(dump["Phi"].ravel(), exact / (4 * math.pi), rtol=1e-3)
 
 
 def test_a_periodic_thin_sheet(simulate):
@@ -260,7 +261,8 @@ SHORT = {
 
 @pytest.mark.parametrize("name", SHORT)
 def test_same_bytes_on_two_ranks_over_a_restart_and_a_redone_step(simulate, name):
-    source = harness.merge(SHORT[name], {"time": {"nlim": 3, "tlim": 1e30}, "output3": {"dcycle": 1}})
+    source = harness.merge(SHORT[name], {"time": {"nlim": 3, "tlim": 1e30},
+                                         "output3": {"dcycle": 1}})
     whole = simulate("mhd", source)
     trees.assert_same_leaves(simulate("mhd", source, {"job/redo_every": 3}, ranks=2), whole)
     again = simulate("mhd", None, options=["-r", whole.files("*.0001.rst")[0]])

@@ -33,7 +33,7 @@ class Feature:
 def modules_in(text):
     rows = re.findall(r"^\| \w+ \| ([^|]+) \| `([^`]+)` \| ([^|]*)\|$",
                       text.split("\n## Modules\n")[1].split("\n## ")[0], re.MULTILINE)
-    return [Feature(*row) for row in rows]
+    return [Feature(*row, group="tracers" * ("tracers" in row[0])) for row in rows]
 
 
 FEATURES = [
@@ -94,23 +94,29 @@ def input_for(names):
         "output3": {"out_fmt": "rst", "dt": 1e-9}})
 
 
+def total(history, label):
+    dust = "dust KE" if label == "total E" else f"dust {label}"
+    return history[label] + (history[dust] if dust in history else 0)
+
+
 def assert_conserves(run, features):
     history = run.history()
     noise = 1e-5 if any(feature.name == "single" for feature in features) else 1e-13
     for quantity, labels in COLUMNS.items():
         if not any(quantity in feature.alters for feature in features):
             for label in filter(history.__contains__, labels):
-                assert cases.drift(history[label]) < noise * max(1, abs(history[label][0])), label
+                assert cases.drift(total(history, label)) < noise * max(1, abs(history[label][0]))
     if "Ang.Mom." in history and not any("momentum" in feature.alters and feature.name not in CURVED
                                          | {"potential"} for feature in features):
-        assert cases.drift(history["Ang.Mom."]) < noise
+        assert cases.drift(total(history, "Ang.Mom.")) < noise
     assert len(history["time"]) == STEPS + 1 and history["floored"][-1] == 0
     assert "max divB" not in history or history["max divB"].max() < 10 * noise
     assert all(np.isfinite(history[label]).all() for label in history)
 
 
 def results(run):
-    return [path.read_bytes() for path in (run.files("*.bin")[-1], *run.files("*.hst"))]
+    tables = sorted(run.folder.glob("*.tab"))[-1:]
+    return [path.read_bytes() for path in (run.files("*.bin")[-1], *run.files("*.hst"), *tables)]
 
 
 def try_out(binary, features, folder):
@@ -119,6 +125,8 @@ def try_out(binary, features, folder):
     keys = dict(key.split("=") for feature in features for key in feature.keys.split())
     if "output2/level" in keys and "physics/gm" in keys:
         keys["method/well_balanced"] = "0"  # It exerts a small torque where levels meet across phi.
+    if "tracers/per_cell" in keys:
+        keys |= {"output4/out_fmt": "tab", "output4/out": "tracers", "output4/dt": "1e9"}
     first = harness.run(binary, folder / "first", source, keys, check=False)
     if first.status != 0:
         assert first.status == 1 and "last dt=" not in first.stdout, first.stderr

@@ -158,3 +158,9 @@ Box contact_cells(const Contact *contact, int ndim) {
   }
   return cells;
 }
+
+Box contact_fine_faces(const Contact *contact, const GridS *fine, Index face) {
+  const Box cell = box_of_cell(index_subtract(face, contact->shift));
+  const Box faces = grid_local_box(fine, box_refine(cell, fine->domain->ndim, 1));
+  return box_slab(faces, contact->dir, faces.lo.n[contact->dir], faces.lo.n[contact->dir] + 1);
+}

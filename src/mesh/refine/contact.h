@@ -47,6 +47,9 @@ void contact_book_coarse(const Contact *contact, const Mesh *mesh, const Surface
 void contact_find_excess(const Contact *contact, const Mesh *mesh, double share,
                          const Surface *excess);
 
+/* The faces of the fine side's grid that make up one of the contact's, in local indices. */
+Box contact_fine_faces(const Contact *contact, const GridS *fine, Index face);
+
 /* The coarse cells that this changes, in global indices. */
 Box contact_cells(const Contact *contact, int ndim);
 

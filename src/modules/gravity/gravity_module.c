@@ -7,6 +7,7 @@ typedef struct {
   SelfGravity gravity;
   Work work;
   Kick kick; /* The one in hand. */
+  bool too_cold, warned;
 } Self;
 
 #define SIDE_KEY(name, side, help)                                                                 \
@@ -98,9 +99,9 @@ static bool keeps_energy(const World *world) {
 }
 
 static void kick_band(void *data, int n, const GridS *grid, Box band) {
-  const Self *self = data;
-  pull_kick(&self->gravity.pulls[n], &self->kick, grid, band,
-            self->work.owed ? self->work.owed[n] : NULL);
+  Self *self = data;
+  self->too_cold |= pull_kick(&self->gravity.pulls[n], &self->kick, grid, band,
+                              self->work.owed ? self->work.owed[n] : NULL);
 }
 
 static void before(void *data, World *world, double dt) {
@@ -122,6 +123,13 @@ static void after(void *data, World *world, double dt) {
     self->kick.surplus = work_finish(&self->work, &self->gravity, world, dt);
   }
   world_change_cells(world, kick_band, self);
+  if (self->kick.energy == KICK_SETTLES && !self->warned &&
+      comm_any(world->mesh->comm, self->too_cold)) {
+    self->warned = true;
+    error_warn("at time %g some gas is too cold to bear the truncation error of gravity's work. "
+               "There the total energy is kept only to second order",
+               world->mesh->time);
+  }
 }
 
 static void resume(void *data, World *world) {

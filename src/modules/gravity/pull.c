@@ -147,7 +147,19 @@ double pull_survey(const Pull *pull, const Mesh *mesh, const GridS *grid, const 
   return most;
 }
 
-void pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, Real *work) {
+/* What a cell gains beyond its kinetic energy is heat, and a truncation error. In cold gas that is
+ * kept below the heat that there is, of either sign. Returns what it cannot take. */
+SIMD_INLINE VReal excess_over_heat(const Cell *u, VReal heating) {
+  const VReal *m = u->q + CONS_M;
+  VReal twice_bulk = simd_dot(m[2], m[0], m[1], m[2], m[0], m[1]) / u->q[CONS_D];
+  for (int dir = 0; dir < 3 * HAS_FIELD; dir++) {
+    twice_bulk += simd_square(cell_field(u, dir));
+  }
+  const VReal heat = simd_max(u->q[HAS_ENERGY ? CONS_E : 0] - 0.5f * twice_bulk, simd_splat(0));
+  return heating - simd_clamp(heating, 0.875f * heat);
+}
+
+bool pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, Real *work) {
   const Box rows = box_row_starts(band);
   const int count = grid->Nx[0];
   const Real *phi = grid->Phi[0][0];
@@ -155,6 +167,7 @@ void pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, 
   const Real surplus = (Real)kick->surplus;
   const Real bias[3] = {(Real)kick->bias.x, (Real)kick->bias.y, (Real)kick->bias.z};
   const KickEnergy energy = kick->energy;
+  bool too_cold = false;
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     const PullRow row = row_at(pull, grid, c, false);
     ConsS *cells = grid_cell(grid, c);
@@ -170,19 +183,27 @@ void pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, 
         gains[dir] = dv * (u.q[CONS_M + dir] + 0.5f * u.q[CONS_D] * dv);
         u.q[CONS_M + dir] += u.q[CONS_D] * dv;
       }
-      if (HAS_ENERGY && energy == KICK_SETTLES) {
-        const VReal owed = simd_load(work + row.start + i);
-        u.q[CONS_E] += simd_fma_by(surplus, simd_abs(owed), owed);
-      } else if (HAS_ENERGY) {
-        const VReal gain = (gains[0] + gains[1]) + gains[2];
+      const VReal gain = (gains[0] + gains[1]) + gains[2];
+      if (HAS_ENERGY) {
         u.q[CONS_E] += gain;
-        if (energy == KICK_BORROWS) {
-          simd_store(work + row.start + i, -gain);
+      }
+      if (HAS_ENERGY && energy == KICK_BORROWS) {
+        simd_store(work + row.start + i, -gain);
+      } else if (HAS_ENERGY && energy == KICK_SETTLES) {
+        const VReal owed = simd_load(work + row.start + i);
+        const VReal heating = simd_fma_by(surplus, simd_abs(owed), owed) - gain;
+        const VReal excess = excess_over_heat(&u, heating);
+        u.q[CONS_E] += heating - excess;
+        for (int lane = 0;
+             simd_any(simd_positive(simd_abs(excess))) && lane < int_min(LANES, count - i);
+             lane++) {
+          too_cold |= simd_lane(excess, lane) != 0;
         }
       }
       cell_store_to(&u, count - i, cells + i);
     }
   }
+  return too_cold;
 }
 
 void pull_add_work(const Pull *pull, const GridS *grid, const Real *phi, const Real *flow,

@@ -40,7 +40,7 @@ double pull_survey(const Pull *pull, const Mesh *mesh, const GridS *grid, const 
 typedef enum {
   KICK_KEEPS_HEAT, /* It gains the kinetic energy. */
   KICK_BORROWS,    /* The same, and `work` is set to minus that. */
-  KICK_SETTLES,    /* It gains `work`, and `surplus` times its size. */
+  KICK_SETTLES,    /* It gains `work`, and `surplus` times its size; as far as its heat can bear. */
 } KickEnergy;
 
 typedef struct {
@@ -50,8 +50,9 @@ typedef struct {
   double surplus;
 } Kick;
 
-/* Accelerates a band of whole rows. Arrays are those of grid_allocate_values(). */
-void pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, Real *work);
+/* Accelerates a band of whole rows. Arrays are those of grid_allocate_values(). Returns whether a
+ * cell was too cold to settle. */
+bool pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, Real *work);
 
 /* Adds to `work` what the mass fluxes of flow.h do in `dt`, falling through the potential `phi`. */
 void pull_add_work(const Pull *pull, const GridS *grid, const Real *phi, const Real *flow,

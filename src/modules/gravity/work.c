@@ -47,10 +47,9 @@ static void give_fluxes(void *context, const Contact *contact, Real *means) {
   const int dir = contact->dir;
   const Real *flow = flow_of(&edges->world->stepper->flow, contact->fine) + flow_offset(grid, dir);
   const Real *phi = edges->work->phi[contact->fine];
-  const Box box = box_shift(contact->box, index_subtract(index_make(0, 0, 0), contact->shift));
+  const Box box = contact->box;
   for (Index c = box.lo; box_has(box, c); c = box_next(box, c), means += 2) {
-    Box faces = grid_local_box(grid, box_refine(box_of_cell(c), grid->domain->ndim, 1));
-    faces.hi.n[dir] = faces.lo.n[dir] + 1;
+    const Box faces = contact_fine_faces(contact, grid, c);
     const bool upper = faces.lo.n[dir] == grid->cells.hi.n[dir];
     const Rung *rung = edges->gravity->pulls[contact->fine].ladder[dir].rungs;
     const double part = upper ? rung[grid->Nx[dir] - 1].part[1] : 1 - rung->part[0];

@@ -11,10 +11,11 @@
 
 from .data import Array, Distribution, Dump, FormatError, History
 from .export import to_yt
-from .reader import read, read_dump, read_history
+from .particles import Particles
+from .reader import read, read_dump, read_history, read_particles
 from .spectra import Spectrum, mean_spectrum, spectrum
 
 __all__ = [
-    "Array", "Distribution", "Dump", "FormatError", "History", "Spectrum", "mean_spectrum", "read",
-    "read_dump", "read_history", "spectrum", "to_yt",
+    "Array", "Distribution", "Dump", "FormatError", "History", "Particles", "Spectrum",
+    "mean_spectrum", "read", "read_dump", "read_history", "read_particles", "spectrum", "to_yt",
 ]

@@ -17,7 +17,7 @@ from PIL import Image
 from .data import Dump, History
 from .plot import (Style, choose_variables, draw_profiles, draw_section, draw_spectra, draw_tables,
                    value_range)
-from .reader import read, read_dump, read_history
+from .reader import read, read_dump, read_history, read_particles
 from .section import Section
 from .spectra import VECTORS, Spectrum, mean_spectrum, spectrum
 
@@ -61,6 +61,8 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     add("--palette", help="a matplotlib colour map (default: viridis, or RdBu_r about zero)")
     add("--no-field-lines", action="store_true", help="leave out the magnetic field lines")
     add("--blocks", action="store_true", help="outline the blocks of a refined mesh (athdf only)")
+    add("-p", "--particles", metavar="FILE", type=Path, nargs="+", default=[],
+        help="draw these over each plane, from the file that is nearest in time")
     add("--primitive", action="store_true", help="the bin files were written with out = prim")
     add("--gamma", type=float, help="the adiabatic index, to get P from a file that has only E")
     add("--level", type=int, help="the refinement level to draw (default: the finest)")
@@ -164,7 +166,8 @@ def _picture(options: argparse.Namespace, style: Style, tables: bool) -> Figure:
 def _draw(options: argparse.Namespace) -> Path:
     style = Style(variables=[name for names in options.variable for name in names.split(",")],
                   log=options.log, low=options.min, high=options.max, palette=options.palette,
-                  field_lines=not options.no_field_lines, blocks=options.blocks)
+                  field_lines=not options.no_field_lines, blocks=options.blocks,
+                  particles=[read_particles(path) for path in options.particles])
     first = options.files[0]
     tables = first.suffix in (".hst", ".prb", ".tab") and isinstance(read(first), History)
     series = len(options.files) > 1 and not tables

@@ -12,6 +12,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from .data import FIELD, VELOCITY, Array, Distribution, Dump, History
+from .particles import Particles
 from .plane import Plane
 from .section import Section, flux_function
 from .spectra import Spectrum
@@ -40,6 +41,7 @@ class Style:
     palette: str | None = None
     field_lines: bool = True
     blocks: bool = False
+    particles: Sequence[Particles] = ()  # Over a plane go those nearest to it in time.
     ranges: dict[str, Limits] = field(default_factory=dict)  # Of each variable over a series.
 
 
@@ -197,6 +199,23 @@ def _draw_field_lines(panel: Any, section: Section, color: str) -> None:
         panel.streamplot(*flow, color=color, linewidth=0.5, density=0.7, arrowsize=0.6)
 
 
+def _draw_particles(panel: Any, section: Section, lists: Sequence[Particles]) -> None:
+    """Of each kind, those in the section's layer of cells."""
+    dump = section.dump
+    for kind, colour in zip(dict.fromkeys(each.kind for each in lists), ("orangered", "white")):
+        nearest = min((each for each in lists if each.kind == kind),
+                      key=lambda each: abs(each.time - dump.time))
+        if nearest.coordinates != dump.coordinates:
+            raise ValueError(f"the {kind} are {nearest.coordinates}, and the dump is not")
+        shown = np.ones(len(nearest), bool)
+        for axis, index in section.fixed.items():
+            if len(dump.centres[axis]) > 1:
+                shown &= np.digitize(nearest[f"x{axis + 1}"], dump.faces[axis]) == index + 1
+        x, y = Plane(section).to_page(*(nearest[f"x{axis + 1}"][shown] for axis in section.axes))
+        panel.scatter(x, y, s=min(12, 4000 / max(len(x), 1)), c=colour, linewidths=0,
+                      rasterized=True)
+
+
 def draw_plane(section: Section, style: Style, title: str) -> Figure:
     """A colour map of each variable, under the field lines."""
     plane, curved = Plane(section), section.dump.curved
@@ -229,6 +248,7 @@ def draw_plane(section: Section, style: Style, title: str) -> Figure:
             _draw_field_lines(panel, section, "black" if signed else "white")
         if style.blocks:
             draw_blocks(panel, section, "black")
+        _draw_particles(panel, section, style.particles)
         panel.set(xlabel=plane.labels[0], ylabel=plane.labels[1], xlim=extent[:2], ylim=extent[2:])
         if plane.names[0] == "theta":
             panel.invert_yaxis()  # North is up.

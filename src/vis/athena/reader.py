@@ -9,12 +9,13 @@ from typing import Callable
 from .athdf import read_athdf
 from .binary import read_bin
 from .data import Dump, FormatError, History
+from .particles import Particles, read_if_particles
 from .text import read_hst, read_prb, read_tab
 from .vtk import read_vtk
 
 
 def read(path: str | os.PathLike[str], *, primitive: bool = False, gamma: float | None = None,
-         level: int | None = None) -> Dump | History:
+         level: int | None = None) -> Dump | History | Particles:
     """Reads any output file, or raises FormatError or OSError.
 
     primitive: a bin file was written with `out = prim`, which it does not record.
@@ -35,7 +36,8 @@ def read(path: str | os.PathLike[str], *, primitive: bool = False, gamma: float 
     if file.stat().st_size == 0:
         raise FormatError(f"{file}: the file is empty")
     try:
-        data = readers[file.suffix]()
+        particles = read_if_particles(file)
+        data = readers[file.suffix]() if particles is None else particles
     except FormatError as error:
         raise FormatError(f"{file}: {error}") from None
     if isinstance(data, Dump) and gamma is not None:
@@ -43,12 +45,18 @@ def read(path: str | os.PathLike[str], *, primitive: bool = False, gamma: float 
     return data
 
 
+def _content(data: Dump | History | Particles) -> str:
+    if isinstance(data, Particles):
+        return "particles"
+    return "a grid" if isinstance(data, Dump) else "a table"
+
+
 def read_dump(path: str | os.PathLike[str], *, primitive: bool = False,
               gamma: float | None = None, level: int | None = None) -> Dump:
     """As `read`, for a file that must hold a grid."""
     data = read(path, primitive=primitive, gamma=gamma, level=level)
     if not isinstance(data, Dump):
-        raise FormatError(f"{path}: the file holds a table, not a grid")
+        raise FormatError(f"{path}: the file holds {_content(data)}, not a grid")
     return data
 
 
@@ -56,5 +64,13 @@ def read_history(path: str | os.PathLike[str]) -> History:
     """As `read`, for a file that must hold a table."""
     data = read(path)
     if not isinstance(data, History):
-        raise FormatError(f"{path}: the file holds a grid, not a table")
+        raise FormatError(f"{path}: the file holds {_content(data)}, not a table")
+    return data
+
+
+def read_particles(path: str | os.PathLike[str]) -> Particles:
+    """As `read`, for a file that must hold particles."""
+    data = read(path)
+    if not isinstance(data, Particles):
+        raise FormatError(f"{path}: the file holds {_content(data)}, not particles")
     return data

@@ -7,9 +7,16 @@ SIMD_INLINE VReal own_leak(const LineCell *cell, VReal plain, VReal scaled) {
   return (Real)cell->volume * plain + (Real)(cell->volume * cell->reach) * scaled;
 }
 
-/* What leaks through one side of the domain. */
+/* What leaks through one side of the domain. An endless straight line of equal cells has a closed
+ * form, with which two cells pull each other equally. */
 static VReal leak_beyond(const Line *line, bool upper, VReal plain, VReal scaled) {
   const int edge = line->first + (upper ? line->nx - 1 : 0);
+  if (line->straight && edge != (upper ? line->count - 1 : 0)) {
+    const Real width = (Real)line->cells[edge].volume;
+    const VReal half = 0.5f * width * width * plain;
+    const VReal sum = half + simd_sqrt(half * (half + 2));
+    return sum / (width * (1 + sum));
+  }
   VReal leak = simd_splat((Real)line->cells[upper ? line->count : 0].link);
   for (int n = upper ? line->count - 1 : 0; n != edge; n += upper ? -1 : 1) {
     const Real link = (Real)line->cells[n + !upper].link;

@@ -119,6 +119,8 @@ Line line_create(const Domain *domain, const Rim *rim, int dir) {
   Line line = {.count = pads[0].count + nx + pads[1].count,
                .first = pads[0].count,
                .nx = nx,
+               .straight = coordinates_power(domain->coordinates, dir) == 0 &&
+                           !coordinates_is_angle(domain->coordinates, dir),
                .cyclic = rim_both(rim, dir, RIM_PERIODIC)};
   line.cells = memory_allocate((size_t)line.count + 1, sizeof *line.cells);
   for (int n = 0; n < nx; n++) {

@@ -17,6 +17,7 @@ typedef struct {
   int count;       /* Of all its cells. */
   int first, nx;   /* Those of the domain. */
   LineCell *cells; /* And one more, for the last link. The ends link to a potential of 0, */
+  bool straight;   /* It is no radius and no angle. */
   bool cyclic;     /* or to each other. */
 
   /* Beyond each side, the ghost cell is ghost[side][0] times the last cell of the domain, and
