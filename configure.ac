@@ -93,7 +93,7 @@ AC_DEFINE_UNQUOTED([ATHENA_H_CORRECTION], ["$h_correction"], [The default of h_c
 dnl ---- Other flags of Athena 4.2 ----
 
 AC_ARG_WITH([particles], [], [test "$withval" = none ||
-  AC_MSG_ERROR([--with-particles is a flag of Athena 4.2, but this code has no particles])])
+  AC_MSG_ERROR([--with-particles is a flag of Athena 4.2, but its particle files do not build here; <dust> and <tracers> need no flag (doc/particles.md)])])
 ATHENA_LACKS([special-relativity], [relativity])
 ATHENA_LACKS([l1_inflow], [built-in stream from a companion star])
 ATHENA_SWITCH([smr], [no], [accepted for Athena 4.2; every build can refine its mesh])

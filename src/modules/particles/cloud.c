@@ -246,7 +246,7 @@ void clouds_spread(Clouds *clouds, const Swarm *swarm, const Fence *fence, int w
   const Mesh *mesh = swarm->mesh;
   const int ndim = mesh->domain.ndim;
   const int spare_bits = CHILD_BITS * mesh_is_refined(mesh) + SLIDE_BITS * (fence->slide != 0);
-  double per_unit[LOAD_WIDEST];
+  double per_unit[LOAD_WIDEST] = {0};
   clouds->width = width;
   choose_units(clouds, swarm, spare_bits, per_unit);
   Buffer parcels = {0};

@@ -12,14 +12,14 @@ static void reserve(Flock *flock, int width, ptrdiff_t count) {
   if (count <= flock->capacity) {
     return;
   }
-  Flock larger = {flock->count, capacity_for(count + count / 4), NULL};
-  larger.values = memory_allocate((size_t)larger.capacity * width, sizeof(double));
-  for (int member = 0; member < width && flock->count > 0; member++) {
-    memcpy(flock_column(&larger, member), flock_column(flock, member),
-           sizeof(double) * (size_t)flock->count);
+  const Flock old = *flock;
+  flock->capacity = capacity_for(count + count / 4);
+  flock->values = memory_allocate((size_t)flock->capacity * width, sizeof(double));
+  for (int member = 0; member < width && old.count > 0; member++) {
+    memcpy(flock_column(flock, member), flock_column(&old, member),
+           sizeof(double) * (size_t)old.count);
   }
-  free(flock->values);
-  *flock = larger;
+  free(old.values);
 }
 
 static void read_record(const Flock *flock, int width, ptrdiff_t p, double *record) {

@@ -155,10 +155,10 @@ void tracers_follow_velocity(Swarm *swarm, const World *world, double dt) {
   const Mesh *mesh = world->mesh;
   const int ndim = mesh->domain.ndim;
   const double lead = swarm->state.last_dt > 0 ? fmin(0.5 * dt / swarm->state.last_dt, 2) : 0;
+  Batch batch = {0};
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     const Flock *flock = &swarm->flocks[n];
-    Batch batch;
     for (batch.first = 0; batch.first < flock->count; batch.first += BATCH) {
       batch.count = flock->count - batch.first < BATCH ? (int)(flock->count - batch.first) : BATCH;
       place_batch(mesh, grid, flock, &batch);
