@@ -145,7 +145,7 @@ AXISYMMETRIC: Changes = {
     "domain1/Nx2": 96, "domain1/x2min": 0, "domain1/x2max": 1.5, "domain1/bc_ix2": "axis",
     "domain1/bc_ox2": "reflecting", "physics/gravity_ox1": "open"}
 
-WARM = 0.01  # A pressure at which the falling sphere needs no floors.
+WARM = 0.01  # A pressure at which the falling sphere keeps its total energy.
 
 
 def falling_sphere(ndim: int, cells: int, levels: int,
@@ -175,8 +175,8 @@ def falling_sphere(ndim: int, cells: int, levels: int,
 def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: float,
               bound: float) -> list[Check]:
     """Until the sphere should have shrunk to `radius`. Its inner half is measured; or if it is
-    warm, the inner third, which the rarefaction from its surface does not reach. In cold gas
-    gravity_keeps = energy needs floors, which add energy, so those two are only reported."""
+    warm, the inner third, which the rarefaction from its surface does not reach. Cold gas
+    keeps its total energy only to second order, so that is only reported."""
     pressure = float(str(source["problem"]["pres"]))
     warm = pressure >= WARM
     run = lab.run(name, "hydro", source,
@@ -195,8 +195,7 @@ def free_fall(lab: Lab, name: str, source: harness.Blocks, keeps: str, radius: f
         Check("change of mass", drift(history["mass"]), bound=1e-12),
         Check("change of energy", energy_drift(run), bound=1e-12 if conserves else None),
         Check("repaired cells", history["repaired"][-1]),
-        Check("floored cells", history["floored"][-1],
-              bound=0 if warm or keeps == "heat" else None)]
+        Check("floored cells", history["floored"][-1], bound=0)]
 
 
 LARSON = "3D-hydro/athinput.larson"
