@@ -203,7 +203,9 @@ static void write_once(const char *helper, OutputS *output, const char *format, 
       &run->mesh, &run->boundaries,
       (OutputHooks){.history = run->problem.history,
                     .variables = own,
-                    .late_history = run->outputs.hooks.late_history});
+                    .late_history = run->outputs.hooks.late_history,
+                    .prepare = run->outputs.hooks.prepare,
+                    .context = run->outputs.hooks.context});
   classic_in_run_folder(write_all, &once);
   for (int n = 0; n < once.count && !state; n++) {
     output->gmin = (Real)fmin(output->gmin, once.series[n].least_ever);

@@ -220,7 +220,6 @@ static void put_parameters(Hdf5 *out) {
   free(text.bytes);
 }
 
-/* Writes a part of a data set that has five axes. */
 /* Writes `box` of `blocks` blocks of variable number n. */
 static void put_slab(Hdf5 *out, hid_t set, int n, int block, int blocks, Box box,
                      const double *values) {

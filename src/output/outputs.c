@@ -259,7 +259,7 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
   char *base = base_path(outputs, series);
   char *path = dump_path(outputs, series);
   Mesh *mesh = mesh_for(outputs, series, flat);
-  if (series->id || series_is(series, "hst")) {
+  if (outputs->hooks.prepare && (series->id || series_is(series, "hst"))) {
     outputs->hooks.prepare(outputs->hooks.context, mesh, series->id ? keys->out : NULL);
   }
   Dump dump = {.view = view_of(outputs, series, mesh),
