@@ -70,6 +70,9 @@ Mesh *flatten_mesh(Mesh *mesh, const Boundaries *boundaries, int level, bool who
       free(changes.bytes);
       break;
     }
+    if (flat == mesh && mesh->has_potential) {
+      changes.size = 0; /* Only a copy, in which the potential gets the corner ghosts it lacks. */
+    }
     Mesh *next = change_tree(flat, &changes, fields, flat != mesh);
     flatten_free(mesh, flat);
     flat = next;
