@@ -101,6 +101,8 @@ def total(history, label):
 
 def assert_conserves(run, features):
     history = run.history()
+    if {"dust", "self-gravity"} <= {feature.name for feature in features}:
+        features = [*features, Feature("grains exert no gravity", alters="momentum")]
     noise = 1e-5 if any(feature.name == "single" for feature in features) else 1e-13
     for quantity, labels in COLUMNS.items():
         # A grain's flight through curved coordinates keeps its energy only to second order.
