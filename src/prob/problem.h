@@ -158,6 +158,11 @@ struct Problem {
   GrainFunction grain;
 };
 
+/* Does the gas have a potential of its own, in each grid's Phi? */
+static inline bool mesh_has_potential(const Mesh *mesh) {
+  return mesh->has_potential;
+}
+
 /* Uniform on (-1/2, 1/2): number `draw` of the cell that holds `x`, on any decomposition. */
 static inline double problem_noise(const Domain *domain, Vector x, uint64_t seed, int draw) {
   const Index cell = domain_cell_at(domain, x);

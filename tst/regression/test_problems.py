@@ -24,9 +24,11 @@ def label(source: Path) -> str:
 
 
 def reduced_grid(source: Path) -> list[int]:
-    """A quarter of the cells along each direction that has plenty."""
+    """A quarter of the cells along each direction that has plenty. With six to its radius, a
+    star's surface rightly draws the warning of gas that is too cold."""
     counts = map(int, re.findall(r"^Nx[123] *= *(\d+)", source.read_text(), re.MULTILINE))
-    return [count // 4 if count >= 32 else count for count in counts]
+    plenty = 64 if source.suffix == ".polytrope" else 32
+    return [count // 4 if count >= plenty else count for count in counts]
 
 
 def build_for(source: Path) -> Path:
