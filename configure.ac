@@ -357,6 +357,13 @@ done
 AC_DEFINE_UNQUOTED([ATHENA_CPU_FEATURES], [$cpu_features], [What the processor must have.])
 AC_DEFINE_UNQUOTED([ATHENA_MARCH], ["$with_march"], [The processor to run on.])
 
+AC_MSG_CHECKING([whether parts of immintrin.h can be included])
+x86_parts=no
+$CC $BASE_CFLAGS $MARCH_CFLAGS $CPPFLAGS $CFLAGS -Wall -Werror -fsyntax-only -x c \
+  -include "$srcdir/src/base/x86.h" -include immintrin.h /dev/null 2>&AS_MESSAGE_LOG_FD && x86_parts=yes
+AC_MSG_RESULT([$x86_parts])
+ATHENA_DEFINE([ATHENA_X86_PARTS], [test $x86_parts = yes], [1 if base/x86.h compiles.])
+
 dnl ---- The arithmetic, as it is with all those flags ----
 
 dnl ATHENA_TRY_ARITHMETIC(FLAGS) sets $arithmetic to exact, to a fault, or to nothing if the program

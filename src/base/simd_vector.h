@@ -46,7 +46,9 @@ SIMD_INLINE VReal simd_abs(VReal a) {
 
 /* Masks: AVX-512 has registers for them; elsewhere they are vectors of 0 and -1. */
 
-#if defined(__SSE2__)
+#if ATHENA_X86_PARTS
+#include "base/x86.h"
+#elif defined(__SSE2__)
 #include <immintrin.h>
 #else
 #include <arm_neon.h>

@@ -64,8 +64,7 @@ typedef struct Mesh {
   MeshSpin spin;
   const struct ModuleField *fields; /* See fields.h. */
   int field_count;
-  bool has_potential; /* Its grids have Phi. */
-  int ranks;          /* That the blocks are dealt to. A dry run plans for more than it has. */
+  int ranks; /* That the blocks are dealt to. A dry run plans for more than it has. */
 
   Tree tree;     /* It has no leaves if the mesh is uniform. */
   int layout[3]; /* Blocks along each direction; or the tree's roots. */
@@ -73,6 +72,7 @@ typedef struct Mesh {
   Block *blocks; /* In order of rank. A refined mesh may list only those of the ranks near by. */
   MeshDeal deal;
   MeshTurn turn;
+  bool has_potential; /* Its grids have Phi. */
 
   int grid_count;
   GridS *grids;  /* This rank's blocks, in order of level. */
