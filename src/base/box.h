@@ -45,9 +45,10 @@ static inline Index index_make(int i, int j, int k) {
   return (Index){.n = {i, j, k}};
 }
 
+/* Changing c.n[dir] would go through memory, and stall the next reading of the whole. */
 static inline Index index_step(Index c, int dir, int steps) {
-  c.n[dir] += steps;
-  return c;
+  return index_make(c.i + (dir == 0 ? steps : 0), c.j + (dir == 1 ? steps : 0),
+                    c.k + (dir == 2 ? steps : 0));
 }
 
 static inline Index index_add(Index a, Index b) {
@@ -115,9 +116,7 @@ static inline Box box_shift(Box box, Index by) {
 
 /* Adds cells below and above, along one direction. */
 static inline Box box_extend(Box box, int dir, int below, int above) {
-  box.lo.n[dir] -= below;
-  box.hi.n[dir] += above;
-  return box;
+  return (Box){index_step(box.lo, dir, -below), index_step(box.hi, dir, above)};
 }
 
 /* Adds `cells` on both sides of each of the first `ndim` directions. */

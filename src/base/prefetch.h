@@ -3,40 +3,54 @@
 #ifndef ATHENA_BASE_PREFETCH_H
 #define ATHENA_BASE_PREFETCH_H
 
+#include "base/simd.h"
+
 #include <stddef.h>
 
-enum { PREFETCH_LINE = 64, PREFETCH_DOSE = 8 * PREFETCH_LINE, PREFETCH_MAX_DOSES = 512 };
+/* A dose is what a step reads of a vector of cells. In larger ones the requests would queue. */
+enum {
+  PREFETCH_LINE = 64,
+  PREFETCH_WANTED = (4 + HAS_ENERGY + 6 * HAS_FIELD + NSCALARS) * sizeof(VReal),
+  PREFETCH_DOSE = (PREFETCH_WANTED + PREFETCH_LINE - 1) / PREFETCH_LINE * PREFETCH_LINE,
+  PREFETCH_MAX_RANGES = 64,
+};
 
 typedef struct {
-  const char *doses[PREFETCH_MAX_DOSES]; /* Where each starts. The last of a range runs past it. */
+  const char *at, *end;
+} PrefetchRange;
+
+typedef struct {
+  PrefetchRange current, ranges[PREFETCH_MAX_RANGES];
   int next, count;
 } Prefetch;
 
 static inline void prefetch_clear(Prefetch *queue) {
+  queue->current = (PrefetchRange){NULL, NULL};
   queue->next = queue->count = 0;
 }
 
 static inline void prefetch_add(Prefetch *queue, const void *start, size_t bytes) {
-  int count = queue->count;
-  for (size_t at = 0; at < bytes && count < PREFETCH_MAX_DOSES; at += PREFETCH_DOSE) {
-    queue->doses[count++] = (const char *)start + at;
+  if (queue->count < PREFETCH_MAX_RANGES) {
+    queue->ranges[queue->count++] = (PrefetchRange){start, (const char *)start + bytes};
   }
-  queue->count = count;
 }
 
 static inline void prefetch_now(const void *start, size_t bytes) {
 #if defined(__GNUC__)
-#pragma GCC unroll 8
+#pragma GCC unroll 16
   for (size_t at = 0; at < bytes; at += PREFETCH_LINE) {
     __builtin_prefetch((const char *)start + at, 0, 2);
   }
 #endif
 }
 
-/* `queue` may be NULL. */
+/* `queue` may be NULL. The last dose of a range runs past it. */
 static inline void prefetch_some(Prefetch *queue) {
-  if (queue && queue->next < queue->count) {
-    prefetch_now(queue->doses[queue->next++], PREFETCH_DOSE);
+  if (queue && queue->current.at < queue->current.end) {
+    prefetch_now(queue->current.at, PREFETCH_DOSE);
+    queue->current.at += PREFETCH_DOSE;
+  } else if (queue && queue->next < queue->count) {
+    queue->current = queue->ranges[queue->next++];
   }
 }
 

@@ -34,7 +34,8 @@
  *   simd_max(a, b)            a > b ? a : b
  *   simd_less(a, b)           a < b, which is false if either is NaN
  *   simd_select(m, a, b)      m ? a : b
- *   simd_and, simd_or, simd_not, simd_any
+ *   simd_flip(a, b)           a, negated where the sign bit of b is set
+ *   simd_and, simd_or, simd_not, simd_any, simd_all
  *   simd_even_runs(a, b, n)   a0 b0 a2 b2 ..., each being a run of n lanes
  *   simd_odd_runs(a, b, n)    a1 b1 a3 b3 ...
  *   simd_rotate_up(a)         lane l moves to lane l + 1, cyclically; simd_rotate_down undoes it

@@ -33,6 +33,10 @@ SIMD_INLINE VReal simd_abs(VReal a) {
   return (Real)fabs(a);
 }
 
+SIMD_INLINE VReal simd_flip(VReal a, VReal b) {
+  return signbit(b) ? -a : a;
+}
+
 SIMD_INLINE VReal simd_min(VReal a, VReal b) {
   return a < b ? a : b;
 }
@@ -62,6 +66,10 @@ SIMD_INLINE VMask simd_not(VMask mask) {
 }
 
 SIMD_INLINE bool simd_any(VMask mask) {
+  return mask;
+}
+
+SIMD_INLINE bool simd_all(VMask mask) {
   return mask;
 }
 

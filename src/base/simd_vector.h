@@ -44,6 +44,10 @@ SIMD_INLINE VReal simd_abs(VReal a) {
   return (VReal)((VInt)a & ~(VInt)simd_splat(-0.0f));
 }
 
+SIMD_INLINE VReal simd_flip(VReal a, VReal b) {
+  return (VReal)((VInt)a ^ ((VInt)b & (VInt)simd_splat(-0.0f)));
+}
+
 /* Masks: AVX-512 has registers for them; elsewhere they are vectors of 0 and -1. */
 
 #if ATHENA_X86_PARTS
@@ -75,6 +79,10 @@ SIMD_INLINE VReal simd_select(VMask mask, VReal a, VReal b) {
 SIMD_INLINE bool simd_any(VMask mask) {
   return mask != 0;
 }
+
+SIMD_INLINE bool simd_all(VMask mask) {
+  return mask == (1 << LANES) - 1;
+}
 #else
 typedef VInt VMask;
 
@@ -95,6 +103,14 @@ SIMD_INLINE bool simd_any(VMask mask) {
   return SIMD_X86(movemask)((VReal)mask) != 0;
 #else
   return vmaxvq_u32((uint32x4_t)mask) != 0;
+#endif
+}
+
+SIMD_INLINE bool simd_all(VMask mask) {
+#if defined(__SSE2__)
+  return SIMD_X86(movemask)((VReal)mask) == (1 << LANES) - 1;
+#else
+  return vminvq_u32((uint32x4_t)mask) != 0;
 #endif
 }
 #endif

@@ -40,11 +40,10 @@ SIMD_INLINE Cell diagonal_of_square(const WaveMatrix *a, Frame frame, Real scale
  * do. But a cell ahead of a shock, which nothing has changed yet, then gets nothing from the shock.
  * The shortest wave's bend is four times its change, and to cut that would make noise grow. */
 static const Real most_rise = 4;
-static const Real most_bend = 16;
+static const Real bend_per_rise = 4;
 
-SIMD_INLINE VReal bounded(VReal term, Real most, VReal change) {
-  const VReal size = simd_abs(change);
-  return simd_max(simd_min(term, most * size), -most * size);
+SIMD_INLINE VReal bounded(VReal term, VReal change) {
+  return simd_clamp(term, simd_abs(most_rise * change));
 }
 
 /* Sets tile->tilt[x], and adds -b H_x to `common`. */
@@ -68,7 +67,7 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, Cell *common
     const WaveMatrix a =
         waves_matrix(waves_eos(eos, &media[n]), prim_unpack(cell_along(&cells[n], frame)),
                      cell_field(&cells[n], x), media[n].inverse_d, -b * dt_dx[n]);
-    Cell term = diagonal_of_square(&a, frame, 0.25f / b);
+    Cell term = diagonal_of_square(&a, frame, 0.25f * bend_per_rise / b);
     Cell rise;
 #pragma GCC unroll 16
     for (int v = 0; v < NCONS; v++) {
@@ -77,10 +76,9 @@ SIMD_INLINE void couple_along(Tile *tile, Row row, int x, int ndim, Cell *common
         t[place] =
             ndim == 3 ? drift[0][place][n].q[v] + drift[1][place][n].q[v] : drift[0][place][n].q[v];
       }
-      rise.q[v] = bounded(t[2] - t[0], most_rise, t[1]);
-      term.q[v] =
-          simd_fma(flow_boost * a.vx, rise.q[v],
-                   term.q[v] * bounded(simd_fma_by(-2, t[1], t[0] + t[2]), most_bend, t[1]));
+      const VReal bend = simd_fma_by(-2, t[1], t[0] + t[2]) * (1 / bend_per_rise);
+      rise.q[v] = bounded(t[2] - t[0], t[1]);
+      term.q[v] = simd_fma(flow_boost * a.vx, rise.q[v], term.q[v] * bounded(bend, t[1]));
       const int packed = cell_in_packed(v, frame);
       if (packed >= 0) {
         tilt[n].q[packed] = weight_a * rise.q[v];
@@ -123,7 +121,7 @@ SIMD_INLINE VReal reference_emf(const Cell *half, const Cell *common, const Cell
       const VReal corner = cell_field(common, dir);
       v[turn] += common->q[CONS_M + dir];
       b[turn] += other < ndim
-                     ? corner - bounded(corner, most_rise, cell_field(&drift[other][n], dir))
+                     ? corner - bounded(corner, cell_field(&drift[other][n], dir))
                      : corner;
     }
   }
@@ -178,7 +176,7 @@ static void find_half_cells(Tile *tile, Row row, const Cell *cells) {
     for (int v = 0; v < NCONS; v++) {
       half[n].q[v] = w.q[v];
     }
-    if (simd_any(simd_not(eos_cell_is_physical(&w)))) {
+    if (!simd_all(eos_cell_is_physical(&w))) {
       eos_mend_cell(&old[n], &half[n]);
     }
   }

@@ -27,7 +27,11 @@ SIMD_INLINE void load_square(const Real *from, ptrdiff_t gap, int wanted, VReal 
 /* A row of items of `width` Reals. It reads up to LANES items past the halo. */
 SIMD_INLINE void load_row(const Real *from, int width, int count, VReal *to) {
   const int length = width * count; /* Each lane holds one contiguous stretch of this many. */
-  for (int v = 0; v < length; v += LANES) {
+  int v = 0;
+  for (; v + LANES <= length; v += LANES) {
+    load_square(from + v, length, LANES, to + v);
+  }
+  if (v < length) {
     load_square(from + v, length, length - v, to + v);
   }
 }
@@ -148,7 +152,7 @@ void transfer_load_stage(Tile *tile, Row row) {
   transfer_load_cells(tile, stage, row, cells);
   for (int n = 0; n < count; n++) {
     eos_cell_primitive(eos, &cells[n], &cells[n]);
-    spoilt |= simd_any(simd_not(eos_cell_is_physical(&cells[n])));
+    spoilt |= !simd_all(eos_cell_is_physical(&cells[n]));
   }
   if (spoilt) {
     Cell old[ROW_MAX];
@@ -164,28 +168,33 @@ void transfer_load_stage(Tile *tile, Row row) {
   load_setting(tile, &tile->half_cells, row);
 }
 
+SIMD_INLINE void transpose_square(const VReal *from, int length, int v, VReal square[LANES]) {
+  for (int m = 0; m < LANES; m++) {
+    square[m] = from[length < LANES ? int_min(m, length - 1) : v + m];
+  }
+  simd_transpose(square);
+}
+
 /* The inverse of load_row, which writes only the Reals from `first` up to `end`. */
 SIMD_INLINE void store_row(const VReal *from, int width, int count, Real *to, int first, int end) {
   const int length = width * count;
+  const int last_whole = int_min(end - (LANES - 1) * length, length) - LANES;
+  VReal square[LANES];
   for (int start = 0; start < length; start += LANES) {
+    for (; start >= first && start <= last_whole; start += LANES) {
+      transpose_square(from + start, LANES, 0, square);
+      for (int lane = 0; lane < LANES; lane++) {
+        simd_store(to + (ptrdiff_t)lane * length + start, square[lane]);
+      }
+    }
     /* The last square overlaps the one before it, so that it too is whole. */
     const int v = int_max(int_min(start, length - LANES), 0);
-    VReal square[LANES];
-    for (int m = 0; m < LANES; m++) {
-      square[m] = from[length < LANES ? int_min(m, length - 1) : v + m];
-    }
-    simd_transpose(square);
-    if (v >= first && (LANES - 1) * length + v + LANES <= end && length >= LANES) {
-      for (int lane = 0; lane < LANES; lane++) {
-        simd_store(to + lane * length + v, square[lane]);
-      }
-      continue;
-    }
+    transpose_square(from, length, v, square);
     for (int lane = 0; lane < LANES; lane++) {
       const int at = lane * length + v;
       if (at >= first && at + LANES <= end && length >= LANES) {
         simd_store(to + at, square[lane]);
-      } else {
+      } else if (at + LANES > first && at < end) {
         simd_store_part(to + at, square[lane], first - at, int_min(end - at, length));
       }
     }

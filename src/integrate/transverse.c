@@ -104,7 +104,7 @@ SIMD_INLINE Cons add_magnetic(Cons du, const Cell *cell, const Divergence *diver
 /* Where a correction leaves no density, the state stays as it was; where it leaves no pressure, the
  * pressure does. */
 SIMD_INLINE Prim mended(Prim w, Prim traced) {
-  if (simd_any(simd_not(eos_is_physical(w)))) {
+  if (!simd_all(eos_is_physical(w))) {
     w.p = simd_select(simd_positive(w.p), w.p, traced.p);
     w = prim_select(simd_positive(w.d), w, traced);
   }

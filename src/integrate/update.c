@@ -17,7 +17,7 @@ typedef struct {
   Real dt_dx[3];
   int ndim;
   Fluid (*change)[ROW_MAX]; /* What gravity and repairs add to each direction's share. */
-  bool has_change;
+  unsigned changed;         /* A bit for each direction in which they do. */
   const Fluid *source;    /* Or NULL. */
   const Gauge *gauges[3]; /* Or NULL. With them, `change` has the fluxes' part too. */
 } Balance;
@@ -27,7 +27,7 @@ SIMD_INLINE Balance open_balance(Tile *tile, const Pass *pass, const Ring faces[
   Balance balance = {.old = ring_row(&tile->fluid, row),
                      .ndim = tile->ndim,
                      .change = tile->change,
-                     .has_change = tile->task.gravity || tile->task.marks,
+                     .changed = tile->task.marks ? 7 : tile->task.pulls,
                      .source = tile->task.source ? source : NULL};
   for (int dir = 0; dir < 3; dir++) {
     balance.dt_dx[dir] = fraction * tile->dt_dx[dir];
@@ -38,7 +38,7 @@ SIMD_INLINE Balance open_balance(Tile *tile, const Pass *pass, const Ring faces[
     }
     if (tile->task.gauges) {
       balance.gauges[dir] = tile_gauge(tile, dir, row);
-    } else if (balance.has_change) {
+    } else if (balance.changed >> dir & 1) {
       memset(tile->change[dir], 0, tile->count * sizeof(Fluid));
     }
   }
@@ -70,7 +70,7 @@ SIMD_INLINE Fluid change_along(const Balance *balance, int dir, int n) {
     for (int v = 0; v < NFLUID; v++) {
       change.q[v] *= balance->dt_dx[dir];
     }
-    for (int v = 0; v < NFLUID && balance->has_change; v++) {
+    for (int v = 0; v < NFLUID && balance->changed >> dir & 1; v++) {
       change.q[v] += balance->change[dir][n].q[v];
     }
   }
@@ -113,7 +113,7 @@ SIMD_INLINE void find_half_cells(Tile *tile, Row row, const Balance *balance, bo
     const Cell u = advance_cells(balance, n, curved, keep_changes);
     if (half) {
       eos_cell_primitive(eos, &u, &half[n]);
-      if (simd_any(simd_not(eos_cell_is_physical(&half[n])))) {
+      if (!simd_all(eos_cell_is_physical(&half[n]))) {
         eos_mend_cell(&old[n], &half[n]);
       }
     }

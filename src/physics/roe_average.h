@@ -17,10 +17,13 @@ typedef struct {
   VReal a2; /* Equation B19 */
 } RoeAverage;
 
+SIMD_INLINE VReal roe_average_density(Prim left, Prim right) {
+  return ATHENA_SINGLE ? simd_sqrt(left.d) * simd_sqrt(right.d) : simd_sqrt(left.d * right.d);
+}
+
 SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
   /* The weights are the roots of the densities over their sum, here with that sum multiplied in. */
-  const VReal d =
-      ATHENA_SINGLE ? simd_sqrt(left.d) * simd_sqrt(right.d) : simd_sqrt(left.d * right.d);
+  const VReal d = roe_average_density(left, right);
   VReal inverse_d = d;
   VReal inverse_sum2 = simd_fma_by(2, d, left.d + right.d);
   simd_invert_both(&inverse_d, &inverse_sum2);

@@ -16,6 +16,7 @@ static void centred_faces(const Stencil *given, Packed *lower, Packed *upper) {
     }
     lines_store(&stencil, n, half_slope, &lower[n], &upper[n]);
   }
+  trace_mend(given, lower, upper);
 }
 
 const Reconstruction reconstruct_centred = {.reach = 1, .faces = centred_faces};

@@ -6,6 +6,7 @@ static void constant_faces(const Stencil *given, Packed *lower, Packed *upper) {
   for (int n = 0; n < stencil.count; n++) {
     trace_store(&stencil, n, (FaceProfile){0}, &lower[n], &upper[n]);
   }
+  trace_mend(given, lower, upper);
 }
 
 const Reconstruction reconstruct_constant = {.reach = 0, .faces = constant_faces};

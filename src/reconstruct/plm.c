@@ -37,21 +37,23 @@ SIMD_INLINE Packed bounded_amplitudes(const Stencil *stencil, int n, const Waves
              : amplitudes;
 }
 
-SIMD_INLINE FaceProfile profile_of(const Stencil *stencil, int n, const Waves *waves) {
-  const Prim w = prim_unpack(stencil_cell(stencil, n, 0));
-  const VReal bx = stencil_bx(stencil, n);
+SIMD_INLINE void find_faces(const Stencil *stencil, int n, const Waves *waves, Packed *lower,
+                            Packed *upper) {
   if (stencil->tracing == TRACE_INCOMING) {
-    return trace_incoming(stencil, n, waves, w, bx,
-                          stencil->characteristic
-                              ? bounded_amplitudes(stencil, n, waves)
-                              : waves_project(waves, slopes_of_variables(stencil, n)));
+    const Packed amplitudes = stencil->characteristic
+                                  ? bounded_amplitudes(stencil, n, waves)
+                                  : waves_project(waves, slopes_of_variables(stencil, n));
+    trace_store(stencil, n,
+                trace_incoming(stencil, n, waves, prim_unpack(stencil_cell(stencil, n, 0)),
+                               stencil_bx(stencil, n), amplitudes),
+                lower, upper);
+    return;
   }
   const Packed half_slope =
       stencil->characteristic
           ? bound_gas(stencil, n, waves_combine(waves, slopes_of_waves(stencil, n, waves)))
           : slopes_of_variables(stencil, n);
-  return stencil->tracing == TRACE_ALL ? lines_traced(stencil, n, w, bx, half_slope)
-                                       : lines_untraced(stencil, n, half_slope);
+  lines_store(stencil, n, half_slope, lower, upper);
 }
 
 /* Constant arguments give each common method a loop of its own, without the others' branches. */
@@ -68,7 +70,7 @@ SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracin
   }
   for (int n = 0; n < stencil.count; n++) {
     const Waves *waves = needs_waves ? slopes_waves(&stencil, n, &row) : NULL;
-    trace_store(&stencil, n, profile_of(&stencil, n, waves), &lower[n], &upper[n]);
+    find_faces(&stencil, n, waves, &lower[n], &upper[n]);
   }
 }
 
@@ -108,6 +110,7 @@ static void plm_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
     faces_with(stencil_along(&work, stencil->dir), stencil->characteristic, stencil->tracing,
                &work);
   }
+  trace_mend(stencil, lower, upper);
 }
 
 const Reconstruction reconstruct_plm = {.reach = 1, .faces = plm_faces};

@@ -50,17 +50,17 @@ SIMD_INLINE void find_parabolas(Stencil stencil, Packed *lower, Packed *upper) {
       const VReal above = stencil.slopes[STENCIL_CENTRE + 1][n].q[v];
 
       /* A profile that falls is turned upside down. */
-      const VReal sign = simd_sign(rise_below.q[v]);
-      VReal left = sign * rise_at(spacing, 0, rise_below.q[v], here, below);
-      VReal right = sign * rise_at(spacing, 1, rise_above.q[v], here, above);
+      const VReal sign = rise_below.q[v];
+      VReal left = simd_flip(rise_at(spacing, 0, rise_below.q[v], here, below), sign);
+      VReal right = simd_flip(rise_at(spacing, 1, rise_above.q[v], here, above), sign);
 
       /* Step 7: each face lies between its two cells, and the parabola has no extremum inside the
        * cell. The paper's three conditions say that neither rise may be negative, or exceed twice
        * the other. */
-      left = simd_max(simd_min(left, sign * rise_below.q[v]), simd_splat(0));
-      right = simd_max(simd_min(right, sign * rise_above.q[v]), simd_splat(0));
-      lower[n].q[v] = -sign * simd_min(left, spacing_steepest(spacing, 0) * right);
-      upper[n].q[v] = sign * simd_min(right, spacing_steepest(spacing, 1) * left);
+      left = simd_max(simd_min(left, simd_abs(sign)), simd_splat(0));
+      right = simd_max(simd_min(right, simd_flip(rise_above.q[v], sign)), simd_splat(0));
+      lower[n].q[v] = -simd_flip(simd_min(left, spacing_steepest(spacing, 0) * right), sign);
+      upper[n].q[v] = simd_flip(simd_min(right, spacing_steepest(spacing, 1) * left), sign);
     }
   }
 }

@@ -109,6 +109,8 @@ static void ppm_cs_faces(const Stencil *stencil, Packed *lower, Packed *upper) {
   }
   if (stencil->tracing != TRACE_NONE) {
     trace_parabolas(stencil, lower, upper);
+  } else {
+    trace_mend(stencil, lower, upper);
   }
 }
 

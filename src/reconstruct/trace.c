@@ -2,6 +2,37 @@
 
 #include "reconstruct/slopes.h"
 
+const Packed trace_no_tilt = {0};
+
+/* Without the transverse change to the pressure; or else with none; or else at first order. */
+static void mend_cell(const Stencil *stencil, int n, VMask physical, Packed *const faces[2]) {
+  const Packed cell = stencil_cell(stencil, n, 0);
+  const Packed w = trace_base(stencil, n);
+  const Packed tilt = *trace_tilt(stencil, n);
+  const Packed traced[2] = {packed_add(cell, packed_add(packed_subtract(*faces[0], w), tilt)),
+                            packed_add(cell, packed_subtract(packed_subtract(*faces[1], w), tilt))};
+  const VMask sound =
+      simd_and(eos_is_physical(prim_unpack(traced[0])), eos_is_physical(prim_unpack(traced[1])));
+  for (int up = 0; up < 2; up++) {
+    const Prim plain = prim_unpack(packed_select(sound, traced[up], cell));
+    Prim mended = prim_unpack(packed_select(sound, *faces[up], w));
+    mended.p = simd_select(simd_positive(mended.p), mended.p, plain.p);
+    mended = prim_select(simd_positive(mended.d), mended, plain);
+    packed_store(faces[up], packed_select(physical, *faces[up], prim_pack(mended)));
+  }
+}
+
+void trace_mend(const Stencil *stencil, Packed *lower, Packed *upper) {
+  const int count = stencil->count;
+  for (int n = 0; n < count; n++) {
+    const VMask physical =
+        simd_and(eos_is_physical(prim_load(&lower[n])), eos_is_physical(prim_load(&upper[n])));
+    if (!simd_all(physical)) {
+      mend_cell(stencil, n, physical, (Packed *[]){&lower[n], &upper[n]});
+    }
+  }
+}
+
 /* Step 8 of section 4.2.3, as dw/2. */
 SIMD_INLINE Packed half_slope(FaceProfile profile) {
   return packed_scale(simd_splat(0.5f), packed_subtract(profile.upper, profile.lower));
@@ -18,19 +49,26 @@ SIMD_INLINE Packed bend_of(const Stencil *stencil, int n, FaceProfile profile) {
 /* With every wave traced, the slope needs only the matrix A. The curvature of a wave that leaves
  * the face takes |s| in place of s in its last term: carrying the parabola on beyond its cell
  * would be unstable with HLL fluxes above a Courant number of 0.6. */
-SIMD_INLINE FaceProfile trace_all(const Stencil *stencil, int n, const Waves *waves, Prim w,
-                                  VReal bx, FaceProfile profile) {
-  const Packed speeds = waves_speeds(waves, w.vx, bx);
+SIMD_INLINE void trace_all(const Stencil *stencil, int n, const Waves *waves, Packed *lower,
+                           Packed *upper) {
+  const Prim w = prim_unpack(stencil_cell(stencil, n, 0));
+  const VReal bx = stencil_bx(stencil, n);
   const VReal dt_dx = stencil->dt_dx[n];
+  const FaceProfile profile = {prim_pack(prim_load(lower)), prim_pack(prim_load(upper))};
   Packed bend = waves_project(waves, bend_of(stencil, n, profile));
+  const Packed speeds = waves_speeds(waves, w.vx, bx);
   for (int v = 0; v < NPACKED; v++) {
     bend.q[v] *= speeds.q[v] * simd_fma(dt_dx * dt_dx, simd_abs(speeds.q[v]), -1.5f * dt_dx);
   }
-  bend = waves_combine(waves, bend);
-  const WaveMatrix a = waves_matrix(stencil_eos(stencil, n), w, bx, waves->inverse_d, 0.5f * dt_dx);
-  const Packed shift = waves_advect(&a, packed_subtract(profile.upper, profile.lower));
-  return (FaceProfile){packed_subtract(profile.lower, packed_add(shift, bend)),
-                       packed_subtract(profile.upper, packed_subtract(shift, bend))};
+  const Packed spread = packed_add(waves_combine(waves, bend), *trace_tilt(stencil, n));
+  const WaveMatrix a =
+      waves_matrix(stencil_eos(stencil, n), w, bx, waves->inverse_d, -0.5f * dt_dx);
+  const Packed centre =
+      waves_advance(&a, packed_subtract(profile.upper, profile.lower), trace_base(stencil, n));
+  for (int v = 0; v < NPACKED; v++) {
+    lower->q[v] = centre.q[v] + (lower->q[v] - spread.q[v]);
+    upper->q[v] = centre.q[v] + (upper->q[v] + spread.q[v]);
+  }
 }
 
 SIMD_INLINE FaceProfile trace_incoming(const Stencil *stencil, int n, const Waves *waves, Prim w,
@@ -52,12 +90,14 @@ SIMD_INLINE FaceProfile trace_incoming(const Stencil *stencil, int n, const Wave
 
 SIMD_INLINE void trace_cells(const Stencil *stencil, int n, const Waves *waves, Packed *lower,
                              Packed *upper) {
-  const Packed w = stencil_cell(stencil, n, 0);
-  FaceProfile profile = {prim_pack(prim_load(lower)), prim_pack(prim_load(upper))};
   if (stencil->tracing == TRACE_ALL) {
-    profile = trace_all(stencil, n, waves, prim_unpack(w), stencil_bx(stencil, n), profile);
-  } else if (stencil->tracing == TRACE_INCOMING) {
-    profile = trace_incoming(stencil, n, waves, prim_unpack(w), stencil_bx(stencil, n), profile);
+    trace_all(stencil, n, waves, lower, upper);
+    return;
+  }
+  FaceProfile profile = {prim_pack(prim_load(lower)), prim_pack(prim_load(upper))};
+  if (stencil->tracing == TRACE_INCOMING) {
+    profile = trace_incoming(stencil, n, waves, prim_unpack(stencil_cell(stencil, n, 0)),
+                             stencil_bx(stencil, n), profile);
   }
   trace_store(stencil, n, profile, lower, upper);
 }
@@ -89,4 +129,5 @@ void trace_parabolas(const Stencil *given, Packed *lower, Packed *upper) {
   } else {
     trace_row(*given, given->tracing, &work);
   }
+  trace_mend(given, lower, upper);
 }

@@ -29,34 +29,32 @@ SIMD_INLINE FaceProfile trace_incoming_speeds(const Waves *waves, VReal vx, VRea
   return speeds;
 }
 
-/* Stores the face states of cell number n. */
+/* What both faces of cell number n start from. */
+SIMD_INLINE Packed trace_base(const Stencil *stencil, int n) {
+  const Cell *cells = stencil->shifted ? stencil->shifted : stencil->cells[STENCIL_CENTRE];
+  return cell_along(&cells[n], frame_along(stencil->dir));
+}
+
+extern const Packed trace_no_tilt;
+
+/* It is found without a branch, which would make the kernel put all its registers away. */
+SIMD_INLINE const Packed *trace_tilt(const Stencil *stencil, int n) {
+  return (stencil->tilt ? stencil->tilt : &trace_no_tilt) + n * (stencil->tilt != NULL);
+}
+
+/* Stores the face states of cell number n. trace_mend() must follow. */
 SIMD_INLINE void trace_store(const Stencil *stencil, int n, FaceProfile profile, Packed *lower,
                              Packed *upper) {
-  const Packed w = stencil->shifted ? cell_along(&stencil->shifted[n], frame_along(stencil->dir))
-                                    : stencil_cell(stencil, n, 0);
-  const Packed w_lower = packed_add(
-      w, stencil->tilt ? packed_subtract(profile.lower, stencil->tilt[n]) : profile.lower);
-  const Packed w_upper =
-      packed_add(w, stencil->tilt ? packed_add(profile.upper, stencil->tilt[n]) : profile.upper);
-  packed_store(lower, w_lower);
-  packed_store(upper, w_upper);
-  const VMask physical =
-      simd_and(eos_is_physical(prim_unpack(w_lower)), eos_is_physical(prim_unpack(w_upper)));
-  if (simd_any(simd_not(physical))) {
-    /* Without the transverse change to the pressure; or else with none; or else at first order. */
-    const Packed cell = stencil_cell(stencil, n, 0);
-    Packed traced[2] = {packed_add(cell, profile.lower), packed_add(cell, profile.upper)};
-    const VMask sound =
-        simd_and(eos_is_physical(prim_unpack(traced[0])), eos_is_physical(prim_unpack(traced[1])));
-    for (int up = 0; up < 2; up++) {
-      Packed *face = up ? upper : lower;
-      const Prim plain = prim_unpack(packed_select(sound, traced[up], cell));
-      Prim mended = prim_unpack(packed_select(sound, *face, w));
-      mended.p = simd_select(simd_positive(mended.p), mended.p, plain.p);
-      mended = prim_select(simd_positive(mended.d), mended, plain);
-      packed_store(face, packed_select(physical, *face, prim_pack(mended)));
-    }
+  const Packed w = trace_base(stencil, n);
+  const Packed *tilt = trace_tilt(stencil, n);
+  for (int v = 0; v < NPACKED; v++) {
+    const VReal lean = tilt->q[v];
+    lower->q[v] = w.q[v] + (profile.lower.q[v] - lean);
+    upper->q[v] = w.q[v] + (profile.upper.q[v] + lean);
   }
 }
+
+/* Gives a row of face states positive density and pressure. */
+void trace_mend(const Stencil *stencil, Packed *lower, Packed *upper);
 
 #endif

@@ -26,6 +26,7 @@ static void van_leer_faces(const Stencil *given, Packed *lower, Packed *upper) {
     }
     lines_store(&stencil, n, half_slope, &lower[n], &upper[n]);
   }
+  trace_mend(given, lower, upper);
 }
 
 const Reconstruction reconstruct_van_leer = {.reach = 1, .faces = van_leer_faces};

@@ -42,11 +42,9 @@ typedef struct {
   Prim w;
   VReal wave_speed, mass;
   VReal total_pressure, energy;
-  VMask supersonic; /* The face lies outside the fan, in the outer state itself. */
 } Upwind;
 
-SIMD_INLINE Upwind contact_upwind(Eos eos, Prim left, Prim right, VReal bx, Fan fan,
-                                  Contact contact) {
+SIMD_INLINE Upwind contact_upwind(Eos eos, Prim left, Prim right, Fan fan, Contact contact) {
   Upwind side;
   side.is_right = simd_negative(contact.speed);
   side.w = prim_select(side.is_right, right, left);
@@ -55,8 +53,10 @@ SIMD_INLINE Upwind contact_upwind(Eos eos, Prim left, Prim right, VReal bx, Fan 
   side.total_pressure =
       HAS_FIELD ? simd_select(side.is_right, contact.pressure_right, contact.pressure_left)
                 : eos_pressure(eos, side.w);
-  side.energy = eos_conserved(eos, side.w, bx).e;
-  side.supersonic = simd_or(simd_positive(fan.left), simd_negative(fan.right));
+  const Prim w = side.w;
+  const VReal rest = HAS_FIELD ? simd_fma_by(eos.inverse_gamma_1 - 1, w.p, side.total_pressure)
+                               : eos.inverse_gamma_1 * w.p;
+  side.energy = simd_fma(0.5f * w.d, simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz), rest);
   return side;
 }
 
@@ -66,17 +66,18 @@ SIMD_INLINE VReal contact_energy_balance(const Upwind *side, Contact contact) {
                   contact.total_pressure * contact.speed - side->total_pressure * side->w.vx);
 }
 
-/* The flux at the face. The jump conditions hold across every wave of the fan, so the flux of an
- * intermediate state can be evaluated from that state alone. */
-SIMD_INLINE Cons contact_flux(const Upwind *side, Contact contact, VReal bx, Prim inner,
-                              VReal energy) {
-  VReal pressure = contact.total_pressure;
-  if (simd_any(side->supersonic)) {
-    inner = prim_select(side->supersonic, side->w, inner);
-    pressure = simd_select(side->supersonic, side->total_pressure, pressure);
-    energy = simd_select(side->supersonic, side->energy, energy);
+/* Stores the flux of the state in which the face lies. The jump conditions hold across every wave of
+ * the fan, so the flux of an `inner` state can be evaluated from that state alone. */
+SIMD_INLINE void contact_store(const RiemannRow *row, int n, const Fan *fan, Prim inner,
+                               VReal total_pressure, VReal energy) {
+  riemann_store(row, n, eos_flux_with(inner, riemann_bx(row, n), total_pressure, energy));
+  const VMask from_right = simd_negative(fan->right);
+  const VMask supersonic = simd_or(simd_positive(fan->left), from_right);
+  if (simd_any(supersonic)) {
+    const Prim outer = prim_select(from_right, prim_load(&row->right[n]), prim_load(&row->left[n]));
+    const Packed flux = cons_pack(eos_flux(riemann_eos(row, n), outer, riemann_bx(row, n)));
+    packed_store(&row->flux[n], packed_select(supersonic, flux, row->flux[n]));
   }
-  return eos_flux_with(inner, bx, pressure, energy);
 }
 
 #endif

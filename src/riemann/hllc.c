@@ -10,15 +10,15 @@ typedef struct {
   VReal inverse_width; /* 1 / (S - S_M), on the face's side of the contact. */
 } Middle;
 
-SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, const Middle *middle) {
-  const VReal bx = simd_splat(0);
+SIMD_INLINE void store_flux(const RiemannRow *row, int n, Prim left, Prim right,
+                            const Middle *middle) {
   const Contact contact = middle->contact;
-  const Upwind side = contact_upwind(eos, left, right, bx, middle->fan, contact);
+  const Upwind side = contact_upwind(riemann_eos(row, n), left, right, middle->fan, contact);
   Prim star = side.w;
   star.d = side.mass * middle->inverse_width;
   star.vx = contact.speed;
-  return contact_flux(&side, contact, bx, star,
-                      contact_energy_balance(&side, contact) * middle->inverse_width);
+  contact_store(row, n, &middle->fan, star, contact.total_pressure,
+                contact_energy_balance(&side, contact) * middle->inverse_width);
 }
 
 enum { STAGES = 5 };
@@ -44,42 +44,65 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
                                  middle->contact.speed);
     break;
   default:
-    riemann_store(row, n, flux_of(riemann_eos(row, n), left, right, middle));
+    store_flux(row, n, left, right, middle);
   }
 }
 
+/* The same for an isothermal gas. */
+typedef struct {
+  VReal d, vx; /* Roe's means. */
+  Fan fan;
+  VReal inverse_width;
+} IsothermalMiddle;
+
 /* Mass and normal momentum have the HLL flux, and the mass carries the rest from upwind. */
-SIMD_INLINE Cons isothermal_flux_of(Eos eos, Prim left, Prim right, Fan fan) {
-  Cons flux = cons_unpack(hll_flux(eos, left, right, simd_splat(0), fan));
+SIMD_INLINE Cons isothermal_flux_of(Eos eos, Prim left, Prim right, const IsothermalMiddle *middle) {
+  const VReal share_left = middle->fan.right * middle->inverse_width;
+  const VReal share_right = middle->fan.left * middle->inverse_width;
+  const VReal mass_left = left.d * (left.vx - middle->fan.left);
+  const VReal mass_right = right.d * (right.vx - middle->fan.right);
+  Cons flux = cons_unpack(prim_pack(left));
+  flux.d = share_left * mass_left - share_right * mass_right;
+  flux.mx = share_left * simd_fma(mass_left, left.vx, eos_pressure(eos, left)) -
+            share_right * simd_fma(mass_right, right.vx, eos_pressure(eos, right));
   const VMask from_right = simd_negative(flux.d);
   flux.my = flux.d * simd_select(from_right, right.vy, left.vy);
   flux.mz = flux.d * simd_select(from_right, right.vz, left.vz);
   return flux;
 }
 
-static void solve_isothermal(const RiemannRow *given) {
-  const RiemannRow row = *given;
-  const VReal none = simd_splat(0);
-  Fan fans[ROW_MAX];
-  for (int n = 0; n < row.count; n++) {
-    fans[n] = hll_widen(hll_einfeldt_fan(riemann_eos(&row, n), prim_load(&row.left[n]),
-                                         prim_load(&row.right[n]), none),
-                        none);
-  }
-  for (int n = 0; n < row.count; n++) {
-    riemann_store(&row, n,
-                  isothermal_flux_of(riemann_eos(&row, n), prim_load(&row.left[n]),
-                                     prim_load(&row.right[n]), fans[n]));
+SIMD_INLINE void take_isothermal_stage(const RiemannRow *row, int stage, int n, void *middles) {
+  IsothermalMiddle *middle = (IsothermalMiddle *)middles + n;
+  const Prim left = prim_load(&row->left[n]);
+  const Prim right = prim_load(&row->right[n]);
+  const Eos eos = riemann_eos(row, n);
+  switch (stage) {
+  case 0:
+    middle->d = roe_average_density(left, right);
+    break;
+  case 1:
+    middle->vx = ((left.d + middle->d) * left.vx + (right.d + middle->d) * right.vx) /
+                 simd_fma_by(2, middle->d, left.d + right.d);
+    break;
+  case 2:
+    middle->fan = hll_widen((Fan){simd_min(left.vx, middle->vx) - eos.iso_csound,
+                                  simd_max(right.vx, middle->vx) + eos.iso_csound},
+                            simd_splat(0));
+    middle->inverse_width = 1 / (middle->fan.right - middle->fan.left);
+    break;
+  default:
+    riemann_store(row, n, isothermal_flux_of(eos, left, right, middle));
   }
 }
 
 static void hllc_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
-  Middle middles[IN_FLIGHT];
   if (HAS_ENERGY) {
+    Middle middles[IN_FLIGHT];
     riemann_in_stages(&row, STAGES, take_stage, middles);
   } else {
-    solve_isothermal(given);
+    IsothermalMiddle middles[ROW_MAX];
+    riemann_in_stages(&row, 4, take_isothermal_stage, middles);
   }
   if (row.eta) {
     hlle_add_h_correction(given);

@@ -59,63 +59,89 @@ SIMD_INLINE void cross_fast_waves(VReal vx_left, VReal vx_right, VReal bx, Middl
   }
 }
 
-/* Equations 44 to 47: the transverse velocity and field behind a fast wave. */
-SIMD_INLINE Prim star_state(Prim w, VReal bx, VReal mass, VReal turn) {
-  const VReal deflection = bx * turn;
-  const VReal compression = simd_fma(mass, turn, simd_splat(1));
-  w.vy = simd_fnma(deflection, w.by, w.vy);
-  w.vz = simd_fnma(deflection, w.bz, w.vz);
-  w.by *= compression;
-  w.bz *= compression;
-  return w;
+/* One component of the transverse velocity, and of the field. */
+typedef struct {
+  VReal v, b;
+} Transverse;
+
+/* What the waves do to either component. Pairs are for the left and the right. */
+typedef struct {
+  VMask is_right;                /* The face's side of the contact. */
+  VReal deflection, compression; /* Across the fast wave on that side. */
+  VMask passed;                  /* Equation 51: its Alfven wave has passed the face. */
+  VReal of_v[2], of_b[2];        /* The weights of an outer state in v**. */
+  VReal root_d[2];               /* With the sign of bx. */
+} Crossing;
+
+SIMD_INLINE Crossing crossing_of(VReal bx, const Middle *middle) {
+  Crossing crossing;
+  VReal deflection[2];
+  VReal compression[2];
+  const VReal v_per_b = simd_flip(middle->inverse_sum, bx);
+  for (int side = 0; side < 2; side++) {
+    const FastWave *wave = side ? &middle->right : &middle->left;
+    const VReal mass = side ? middle->contact.mass_right : middle->contact.mass_left;
+    deflection[side] = bx * wave->turn;
+    compression[side] = simd_fma(mass, wave->turn, simd_splat(1));
+    crossing.of_v[side] = wave->root_d * middle->inverse_sum;
+    const VReal deflected = crossing.of_v[side] * deflection[side];
+    crossing.of_b[side] = side ? simd_fnma(v_per_b, compression[side], deflected)
+                               : simd_fma(v_per_b, compression[side], deflected);
+    crossing.root_d[side] = simd_flip(wave->root_d, bx);
+  }
+  crossing.is_right = simd_negative(middle->contact.speed);
+  crossing.deflection = simd_select(crossing.is_right, deflection[1], deflection[0]);
+  crossing.compression = simd_select(crossing.is_right, compression[1], compression[0]);
+  const VReal root_d = simd_select(crossing.is_right, crossing.root_d[1], crossing.root_d[0]);
+  crossing.passed = simd_less(simd_abs(middle->contact.speed * root_d), simd_abs(bx));
+  return crossing;
 }
 
-/* Equations 59 to 62: the same between the Alfven waves. */
-SIMD_INLINE Prim double_star_state(Prim left, Prim right, VReal sign, const Middle *middle) {
-  const VReal inverse_sum = middle->inverse_sum;
-  const VReal weight_left = middle->left.root_d * inverse_sum;
-  const VReal weight_right = middle->right.root_d * inverse_sum;
-  const VReal v_per_b = sign * inverse_sum;
-  const VReal b_per_v = (middle->left.root_d * middle->right.root_d) * v_per_b;
-  Prim w = left;
-  w.vy = simd_fma(v_per_b, right.by - left.by, weight_left * left.vy + weight_right * right.vy);
-  w.vz = simd_fma(v_per_b, right.bz - left.bz, weight_left * left.vz + weight_right * right.vz);
-  w.by = simd_fma(b_per_v, right.vy - left.vy, weight_left * right.by + weight_right * left.by);
-  w.bz = simd_fma(b_per_v, right.vz - left.vz, weight_left * right.bz + weight_right * left.bz);
-  return w;
+/* Finds the state behind the fast wave on the face's side (equations 44 to 47), and returns that
+ * at the face. Between the Alfven waves, each side brings one Elsasser variable (59 to 62). */
+SIMD_INLINE Transverse cross(const Crossing *crossing, Transverse left, Transverse right,
+                             Transverse *star) {
+  const VReal from_left = simd_fnma(crossing->of_b[0], left.b, crossing->of_v[0] * left.v);
+  const VReal from_right = simd_fnma(crossing->of_b[1], right.b, crossing->of_v[1] * right.v);
+  const VReal b = simd_select(crossing->is_right, right.b, left.b);
+  star->v = simd_fnma(crossing->deflection, b, simd_select(crossing->is_right, right.v, left.v));
+  star->b = crossing->compression * b;
+  return (Transverse){
+      simd_select(crossing->passed, from_left + from_right, star->v),
+      simd_select(crossing->passed,
+                  crossing->root_d[0] * from_right - crossing->root_d[1] * from_left, star->b)};
 }
 
-SIMD_INLINE VReal transverse_v_dot_b(Prim w) {
-  return w.vy * w.by + w.vz * w.bz;
+SIMD_INLINE VReal v_dot_b(Transverse y, Transverse z) {
+  return y.v * y.b + z.v * z.b;
 }
 
-/* Picks the state in which the face lies, and evaluates its flux. */
-SIMD_INLINE Cons flux_of(Eos eos, Prim left, Prim right, VReal bx, const Middle *middle) {
+/* Picks the state in which the face lies, and stores its flux. */
+SIMD_INLINE void store_flux(const RiemannRow *row, int n, Prim left, Prim right,
+                            const Middle *middle) {
+  const VReal bx = riemann_bx(row, n);
   const Contact contact = middle->contact;
-  const VReal sign = simd_sign(bx);
-  const Prim star_left = star_state(left, bx, contact.mass_left, middle->left.turn);
-  const Prim star_right = star_state(right, bx, contact.mass_right, middle->right.turn);
-  const Prim double_star = double_star_state(star_left, star_right, sign, middle);
+  const Crossing crossing = crossing_of(bx, middle);
+  Transverse star[2];
+  const Transverse y =
+      cross(&crossing, (Transverse){left.vy, left.by}, (Transverse){right.vy, right.by}, &star[0]);
+  const Transverse z =
+      cross(&crossing, (Transverse){left.vz, left.bz}, (Transverse){right.vz, right.bz}, &star[1]);
 
-  const Upwind side = contact_upwind(eos, left, right, bx, middle->fan, contact);
-  const Prim star = prim_select(side.is_right, star_right, star_left);
+  const Upwind side = contact_upwind(riemann_eos(row, n), left, right, middle->fan, contact);
   const VReal inverse_width =
       simd_select(side.is_right, middle->right.inverse_width, middle->left.inverse_width);
-  const VReal root_d = simd_select(side.is_right, middle->right.root_d, -middle->left.root_d);
-
-  /* Equation 51: has the Alfven wave on this side passed the face? */
-  const VMask passed = simd_less(simd_abs(contact.speed * root_d), simd_abs(bx));
-  Prim inner = prim_select(passed, double_star, star);
-  inner.d = side.mass * inverse_width;
-  inner.vx = contact.speed;
-
-  const VReal work = simd_fma(bx, side.w.vx - contact.speed,
-                              transverse_v_dot_b(side.w) - transverse_v_dot_b(star));
+  const VReal work =
+      simd_fma(bx, side.w.vx - contact.speed,
+               (side.w.vy * side.w.by + side.w.vz * side.w.bz) - v_dot_b(star[0], star[1]));
   const VReal star_energy =
       simd_fma(bx, work, contact_energy_balance(&side, contact)) * inverse_width;
   const VReal energy = /* Equation 63 */
-      simd_fma(sign * root_d, transverse_v_dot_b(star) - transverse_v_dot_b(inner), star_energy);
-  return contact_flux(&side, contact, bx, inner, energy);
+      simd_fma(simd_select(side.is_right, crossing.root_d[1], -crossing.root_d[0]),
+               v_dot_b(star[0], star[1]) - v_dot_b(y, z), star_energy);
+  const Prim inner = {
+      .d = side.mass * inverse_width, .vx = contact.speed, .vy = y.v, .vz = z.v, .by = y.b, .bz = z.b};
+  contact_store(row, n, &middle->fan, inner, contact.total_pressure, energy);
 }
 
 enum { STAGES = 7 };
@@ -147,7 +173,7 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
     middle->inverse_sum = 1 / (middle->left.root_d + middle->right.root_d);
     break;
   default:
-    riemann_store(row, n, flux_of(riemann_eos(row, n), left, right, bx, middle));
+    store_flux(row, n, left, right, middle);
   }
 }
 

@@ -125,7 +125,7 @@ static inline void check_packed(Packed a, Packed b, VReal tolerance, const char 
 #define CHECK_PACKED(a, b, tolerance)                                                              \
   check_packed((a), (b), (tolerance), __FILE__, __LINE__, #a " = " #b)
 #define CHECK_SAME(a, b) CHECK_PACKED(a, b, simd_splat(0))
-#define CHECK_ALL(mask) check_true(!simd_any(simd_not(mask)), __FILE__, __LINE__, #mask)
+#define CHECK_ALL(mask) check_true(simd_all(mask), __FILE__, __LINE__, #mask)
 
 /* The same state, or flux, with y and z exchanged. */
 static inline Packed packed_swap_yz(Packed a) {

@@ -168,7 +168,7 @@ static void soften_rough_rings(const Work *work) {
                       simd_and(simd_less(work->old[k].q[CONS_D], 2 * work->smoothed[k].q[CONS_D]),
                                simd_less(heat_of(&work->old[k]), 2 * heat_of(&work->smoothed[k]))));
   }
-  if (!simd_any(simd_not(smooth))) {
+  if (simd_all(smooth)) {
     return;
   }
   const RingFilter positive = filter_make(FILTER_POSITIVE, work->lane_narrowness, work->count,

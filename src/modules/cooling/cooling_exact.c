@@ -40,7 +40,7 @@ SIMD_INLINE VReal grown(VReal a, VReal x) {
   const VReal product = a * x;
   const VReal near = simd_fma(x * product, simd_exp_series(product), x);
   const VMask is_near = simd_less(simd_abs(product), simd_splat(0.34f));
-  return simd_any(simd_not(is_near)) ? simd_select(is_near, near, simd_expm1(product) / a) : near;
+  return simd_all(is_near) ? near : simd_select(is_near, near, simd_expm1(product) / a);
 }
 
 SIMD_INLINE VReal shrunk(VReal a, VReal x) {
