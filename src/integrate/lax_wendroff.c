@@ -10,8 +10,9 @@ typedef struct {
 
 void lax_wendroff_lay_out(Tile *tile) {
   const Box cells = tile_grown(tile, 1);
+  const Box across = tile_grown(tile, 1 + (HAS_FIELD || tile->task.method->couples_corners));
   for (int dir = 0; dir < tile->ndim; dir++) {
-    const Box range = box_slab(tile_grown(tile, 2), dir, cells.lo.n[dir], cells.hi.n[dir] + 1);
+    const Box range = box_slab(across, dir, cells.lo.n[dir], cells.hi.n[dir] + 1);
     tile->predictor.flux[dir] =
         tile_ring(tile, sizeof(Packed), tile_lag_along(tile, 0, dir, 1), range);
     tile->surplus[dir] = tile_ring(tile, sizeof(Surplus), tile_lag_along(tile, 0, dir, 1), range);
@@ -256,9 +257,11 @@ SIMD_INLINE void find_smooth_fluxes(Work *work, Sides sides) {
   work->any_rough = simd_less(simd_splat(smooth), roughest);
 }
 
-SIMD_INLINE void find_weightless_fluxes(int dir, void *context) {
+SIMD_INLINE void find_plain_fluxes(int dir, void *context) {
   Work *work = context;
-  find_smooth_fluxes(work, sides_of(work->tile, dir, work->row, false));
+  Sides sides = sides_of(work->tile, dir, work->row, false);
+  sides.sound = NULL;
+  find_smooth_fluxes(work, sides);
 }
 
 void lax_wendroff_fluxes(Tile *tile, int dir, Row row) {
@@ -270,8 +273,10 @@ void lax_wendroff_fluxes(Tile *tile, int dir, Row row) {
   work.row = row;
   if (tile_is_pulled(tile, dir)) {
     find_smooth_fluxes(&work, sides_of(tile, dir, row, true));
+  } else if (tile_sound(tile, dir, row)) {
+    find_smooth_fluxes(&work, sides_of(tile, dir, row, false));
   } else {
-    frame_run(dir, find_weightless_fluxes, &work);
+    frame_run(dir, find_plain_fluxes, &work);
   }
   if (simd_any(work.any_rough)) {
     solve_rough_faces(tile, dir, row, work.roughness);

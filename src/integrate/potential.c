@@ -1,5 +1,7 @@
 #include "integrate/potential.h"
 
+#include "base/random.h"
+
 #include <string.h>
 
 /* Where the image of a cell lies along one direction. A mirror swaps its faces. */
@@ -255,14 +257,12 @@ static bool is_zero(const Real *values, int count) {
   return values[0] == 0 && memcmp(values, values + 1, sizeof(Real) * (count - 1)) == 0;
 }
 
-void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
-                        const GridS *grid, int needed, int wanted, Real *table, Tabulation *found) {
+static Sampler sampler_create(const Potential *potential, double time, const Boundaries *boundaries,
+                              const GridS *grid, int wanted) {
   const int ndim = grid->domain->ndim;
   Sampler sampler = {.potential = potential,
                      .time = time,
                      .grid = grid,
-                     .found = found,
-                     .needed = box_grow(grid->cells, ndim, needed),
                      .wanted = box_grow(grid->cells, ndim, wanted)};
   const int count = box_size(sampler.wanted, 0);
   sampler.x = memory_allocate(3 * (size_t)count, sizeof(double));
@@ -289,7 +289,32 @@ void potential_tabulate(const Potential *potential, double time, const Boundarie
                                                    coordinates_azimuth(grid->domain->coordinates)));
     }
   }
+  return sampler;
+}
 
+static void sampler_free(Sampler sampler) {
+  for (int dir = 0; dir < 3; dir++) {
+    free(sampler.axes[dir].stations);
+    free(sampler.axes[dir].beyond_own_side);
+    for (int along = 0; along < 3; along++) {
+      free(sampler.axes[dir].scale[along]);
+    }
+    free(sampler.lower[dir]);
+    free(sampler.upper[dir]);
+  }
+  free(sampler.omega);
+  free(sampler.x);
+  free(sampler.centre);
+  free(sampler.slopes);
+}
+
+void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
+                        const GridS *grid, int needed, int wanted, Real *table, Tabulation *found) {
+  const int ndim = grid->domain->ndim;
+  Sampler sampler = sampler_create(potential, time, boundaries, grid, wanted);
+  sampler.found = found;
+  sampler.needed = box_grow(grid->cells, ndim, needed);
+  const int count = box_size(sampler.wanted, 0);
   const Box rows = box_row_starts(sampler.wanted);
   for (Index row = rows.lo; box_has(rows, row); row = box_next(rows, row)) {
     find_slopes(&sampler, boundaries, row);
@@ -304,17 +329,24 @@ void potential_tabulate(const Potential *potential, double time, const Boundarie
       }
     }
   }
-  for (int dir = 0; dir < 3; dir++) {
-    free(sampler.axes[dir].stations);
-    free(sampler.axes[dir].beyond_own_side);
-    for (int along = 0; along < 3; along++) {
-      free(sampler.axes[dir].scale[along]);
+  sampler_free(sampler);
+}
+
+uint64_t potential_digest(const Potential *potential, double time, const Boundaries *boundaries,
+                          const GridS *grid, int wanted, uint64_t digest) {
+  const Sampler sampler = sampler_create(potential, time, boundaries, grid, wanted);
+  const int count = box_size(sampler.wanted, 0);
+  const Box rows = box_row_starts(sampler.wanted);
+  for (Index row = rows.lo; box_has(rows, row); row = box_next(rows, row)) {
+    sample_line(&sampler, centre_of(&sampler, row), sampler.x, count, sampler.centre);
+    for (int i = 0; i < count; i++) {
+      uint64_t bits;
+      memcpy(&bits, &sampler.centre[i], sizeof bits);
+      bits = (bits ^ bits >> 32) * (2 * (uint64_t)i + 0x9e3779b97f4a7c15);
+      digest += bits ^ bits >> 32;
     }
-    free(sampler.lower[dir]);
-    free(sampler.upper[dir]);
+    digest = random_bits(digest, 0);
   }
-  free(sampler.omega);
-  free(sampler.x);
-  free(sampler.centre);
-  free(sampler.slopes);
+  sampler_free(sampler);
+  return digest;
 }

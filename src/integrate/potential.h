@@ -64,4 +64,8 @@ typedef struct {
 void potential_tabulate(const Potential *potential, double time, const Boundaries *boundaries,
                         const GridS *grid, int needed, int wanted, Real *table, Tabulation *found);
 
+/* Stirs into `digest` the potential at the centres of those cells. It takes a fifth of the time. */
+uint64_t potential_digest(const Potential *potential, double time, const Boundaries *boundaries,
+                          const GridS *grid, int wanted, uint64_t digest);
+
 #endif

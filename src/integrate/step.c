@@ -16,12 +16,33 @@ static bool has_tables(const Stepper *stepper) {
   return stepper->tabulated >> stepper->mesh->turn.lowest & 1;
 }
 
-/* A potential that is said to be static is still looked at now and then, in case that is wrong. */
-static bool needs_tables(const Stepper *stepper) {
+static int layers_wanted(const Method *method) {
+  return method->well_balanced ? method->ghosts_read : method->ghosts_felt;
+}
+
+/* Most potentials are static, though none has said so. Does it differ at any cell's centre? */
+static bool has_changed(Stepper *stepper) {
+  const Mesh *mesh = stepper->mesh;
+  uint64_t digest = 0;
+  for (int n = mesh_first(mesh); n < mesh_end(mesh); n++) {
+    digest = potential_digest(&stepper->potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries,
+                              &mesh->grids[n], layers_wanted(stepper->method), digest);
+  }
+  double changed = has_tables(stepper) && digest != stepper->digest[mesh->turn.lowest];
+  stepper->digest[mesh->turn.lowest] = digest;
+  comm_max(mesh->comm, &changed, 1);
+  return changed > 0;
+}
+
+/* A potential that is said or seen to be static is still looked at now and then, in full. */
+static bool needs_tables(Stepper *stepper) {
+  const Potential *potential = &stepper->potential;
+  if (!potential_is_static(potential)) {
+    stepper->varies = stepper->varies || potential->moving || has_changed(stepper);
+  }
   const int64_t steps = stepper->steps;
   const bool looks = (steps & (steps - 1)) == 0 || steps % 256 == 0;
-  return !has_tables(stepper) || !potential_is_static(&stepper->potential) ||
-         (stepper->potential.given && looks);
+  return !has_tables(stepper) || stepper->varies || (potential->given && looks);
 }
 
 static char *tabulate_potential(Stepper *stepper) {
@@ -39,15 +60,16 @@ static char *tabulate_potential(Stepper *stepper) {
     const GridS *grid = &mesh->grids[n];
     Real **table = &stepper->gravity[n];
     *table = *table ? *table : potential_allocate_table(grid);
-    potential_tabulate(
-        potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid, method->ghosts_pulled,
-        method->well_balanced ? method->ghosts_read : method->ghosts_felt, *table, &found);
+    potential_tabulate(potential, mesh->time + 0.5 * mesh->dt, stepper->boundaries, grid,
+                       method->ghosts_pulled, layers_wanted(method), *table, &found);
   }
   if (!found.fault && found.changed && has_tables(stepper) && potential_is_static(potential)) {
     found.fault = memory_format("the potential has changed, though it was said to be static");
   }
-  double any[] = {found.pulls[0], found.pulls[1], found.pulls[2], found.fault != NULL};
+  double any[] = {found.pulls[0], found.pulls[1], found.pulls[2], found.fault != NULL,
+                  found.changed && has_tables(stepper)};
   comm_max(mesh->comm, any, COUNT_OF(any));
+  stepper->varies |= any[4] > 0 && !potential_is_static(potential);
   stepper->tabulated |= ~mesh->turn.resting;
   for (int level = 0; level <= MAX_LEVEL; level++) {
     if (!mesh_level_rests(mesh, level)) {

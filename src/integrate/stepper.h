@@ -18,9 +18,11 @@ typedef struct {
   SourceFunction source;
   const void *data;
   Potential potential;
-  unsigned tabulated;            /* A bit for each level that has tables. */
-  unsigned pulls[MAX_LEVEL + 1]; /* A bit for each direction in which they have a slope. */
-  int64_t steps;                 /* Of this launch. */
+  unsigned tabulated;             /* A bit for each level that has tables. */
+  unsigned pulls[MAX_LEVEL + 1];  /* A bit for each direction in which they have a slope. */
+  uint64_t digest[MAX_LEVEL + 1]; /* Of the potential in them: see potential_digest(). */
+  bool varies;                    /* It has been seen to change. */
+  int64_t steps;                  /* Of this launch. */
   bool sends_early; /* Nothing will change the new cells before their ghost cells are filled. */
   Sweeper sweeper;
   Ledger *ledger;

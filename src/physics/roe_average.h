@@ -21,9 +21,9 @@ SIMD_INLINE VReal roe_average_density(Prim left, Prim right) {
   return ATHENA_SINGLE ? simd_sqrt(left.d) * simd_sqrt(right.d) : simd_sqrt(left.d * right.d);
 }
 
-SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
+/* Given that density. */
+SIMD_INLINE RoeAverage roe_average_with(Eos eos, Prim left, Prim right, VReal d) {
   /* The weights are the roots of the densities over their sum, here with that sum multiplied in. */
-  const VReal d = roe_average_density(left, right);
   VReal inverse_d = d;
   VReal inverse_sum2 = simd_fma_by(2, d, left.d + right.d);
   simd_invert_both(&inverse_d, &inverse_sum2);
@@ -54,6 +54,10 @@ SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
     mean.a2 += HAS_ENERGY ? eos.gamma * mean.x : mean.x;
   }
   return mean;
+}
+
+SIMD_INLINE RoeAverage roe_average(Eos eos, Prim left, Prim right) {
+  return roe_average_with(eos, left, right, roe_average_density(left, right));
 }
 
 /* Equation B18 */

@@ -83,8 +83,17 @@ static inline bool stencil_needs_media(bool characteristic, Tracing tracing) {
 
 SIMD_INLINE void stencil_find_medium(Eos eos, const Cell *cell, WaveMedium *medium) {
   const Prim w = prim_unpack(cell_along(cell, frame_along(0)));
-  const VReal inverse_d = 1 / w.d;
-  waves_find_medium(inverse_d, eos_sound_speed2(eos, w, inverse_d), medium);
+  if (HAS_FIELD) {
+    const VReal inverse_d = 1 / w.d;
+    waves_find_medium(inverse_d, eos_sound_speed2(eos, w, inverse_d), medium);
+    return;
+  }
+  VReal inverse_d = w.d; /* The same, with one division. */
+  VReal inverse_stiffness = eos_stiffness(eos, w);
+  simd_invert_both(&inverse_d, &inverse_stiffness);
+  const VReal a2 = eos_sound_speed2(eos, w, inverse_d);
+  *medium = (WaveMedium){inverse_d, a2, .a = HAS_ENERGY ? simd_sqrt(a2) : eos.iso_csound,
+                         .inverse_a2 = w.d * inverse_stiffness};
 }
 
 /* With the sound speed of the central cell, for a stencil that has media. */

@@ -22,11 +22,18 @@ static void mend_cell(const Stencil *stencil, int n, VMask physical, Packed *con
   }
 }
 
+SIMD_INLINE VMask is_physical(const Packed *lower, const Packed *upper) {
+  return simd_and(eos_is_physical(prim_load(lower)), eos_is_physical(prim_load(upper)));
+}
+
 void trace_mend(const Stencil *stencil, Packed *lower, Packed *upper) {
   const int count = stencil->count;
+  VMask all = simd_positive(simd_splat(1));
   for (int n = 0; n < count; n++) {
-    const VMask physical =
-        simd_and(eos_is_physical(prim_load(&lower[n])), eos_is_physical(prim_load(&upper[n])));
+    all = simd_and(all, is_physical(&lower[n], &upper[n]));
+  }
+  for (int n = 0; n < count && !simd_all(all); n++) {
+    const VMask physical = is_physical(&lower[n], &upper[n]);
     if (!simd_all(physical)) {
       mend_cell(stencil, n, physical, (Packed *[]){&lower[n], &upper[n]});
     }

@@ -10,11 +10,15 @@ typedef struct {
   VReal left, right;
 } Fan;
 
-/* The fast speed of one state. The mean density is the root of its own times the `other`. */
+/* The squared fast speed of one state. The mean density is the root of its own times the `other`.
+ */
+SIMD_INLINE VReal hll_outer_speed2(Eos eos, Prim w, VReal bx, VReal other, const RoeAverage *mean) {
+  return eos_fast_modulus(eos, w, bx) * mean->inverse_d * (other * mean->inverse_d);
+}
+
 SIMD_INLINE VReal hll_outer_speed(Eos eos, Prim w, VReal bx, VReal other, const RoeAverage *mean) {
-  return HAS_FIELD || HAS_ENERGY
-             ? simd_sqrt(eos_fast_modulus(eos, w, bx) * mean->inverse_d * (other * mean->inverse_d))
-             : eos_fast_speed(eos, w, bx);
+  return HAS_FIELD || HAS_ENERGY ? simd_sqrt(hll_outer_speed2(eos, w, bx, other, mean))
+                                 : eos_fast_speed(eos, w, bx);
 }
 
 /* The estimates of Einfeldt et al. (1991), which keep the intermediate state positive. */

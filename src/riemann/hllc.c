@@ -4,11 +4,22 @@
 
 /* What takes roots and divisions, in the order in which it is found. */
 typedef struct {
-  RoeAverage mean;
+  VReal d; /* Roe's mean. */
+  VReal vx,
+      speed2[3]; /* Its velocity; the squared sound speeds on the left, in it, on the right. */
   Fan fan;
   Contact contact;
   VReal inverse_width; /* 1 / (S - S_M), on the face's side of the contact. */
 } Middle;
+
+SIMD_INLINE void find_speeds(Eos eos, Prim left, Prim right, Middle *middle) {
+  const RoeAverage mean = roe_average_with(eos, left, right, middle->d);
+  const VReal none = simd_splat(0);
+  middle->vx = mean.w.vx;
+  middle->speed2[0] = hll_outer_speed2(eos, left, none, right.d, &mean);
+  middle->speed2[1] = mean.a2;
+  middle->speed2[2] = hll_outer_speed2(eos, right, none, left.d, &mean);
+}
 
 SIMD_INLINE void store_flux(const RiemannRow *row, int n, Prim left, Prim right,
                             const Middle *middle) {
@@ -21,7 +32,7 @@ SIMD_INLINE void store_flux(const RiemannRow *row, int n, Prim left, Prim right,
                 contact_energy_balance(&side, contact) * middle->inverse_width);
 }
 
-enum { STAGES = 5 };
+enum { STAGES = 6, ISOTHERMAL_STAGES = 4 };
 
 SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middles) {
   Middle *middle = (Middle *)middles + (unsigned)n % IN_FLIGHT;
@@ -30,15 +41,21 @@ SIMD_INLINE void take_stage(const RiemannRow *row, int stage, int n, void *middl
   const VReal bx = simd_splat(0);
   switch (stage) {
   case 0:
-    middle->mean = roe_average(riemann_eos(row, n), left, right);
+    middle->d = roe_average_density(left, right);
     break;
   case 1:
-    middle->fan = hll_fan_around(riemann_eos(row, n), left, right, bx, &middle->mean);
+    find_speeds(riemann_eos(row, n), left, right, middle);
     break;
-  case 2:
+  case 2: {
+    const VReal a = simd_sqrt(middle->speed2[1]);
+    middle->fan = (Fan){simd_min(middle->vx - a, left.vx - simd_sqrt(middle->speed2[0])),
+                        simd_max(middle->vx + a, right.vx + simd_sqrt(middle->speed2[2]))};
+    break;
+  }
+  case 3:
     middle->contact = contact_of(riemann_eos(row, n), left, right, bx, middle->fan);
     break;
-  case 3:
+  case 4:
     middle->inverse_width = 1 / (simd_select(simd_negative(middle->contact.speed),
                                              middle->fan.right, middle->fan.left) -
                                  middle->contact.speed);
@@ -56,7 +73,8 @@ typedef struct {
 } IsothermalMiddle;
 
 /* Mass and normal momentum have the HLL flux, and the mass carries the rest from upwind. */
-SIMD_INLINE Cons isothermal_flux_of(Eos eos, Prim left, Prim right, const IsothermalMiddle *middle) {
+SIMD_INLINE Cons isothermal_flux_of(Eos eos, Prim left, Prim right,
+                                    const IsothermalMiddle *middle) {
   const VReal share_left = middle->fan.right * middle->inverse_width;
   const VReal share_right = middle->fan.left * middle->inverse_width;
   const VReal mass_left = left.d * (left.vx - middle->fan.left);
@@ -97,12 +115,14 @@ SIMD_INLINE void take_isothermal_stage(const RiemannRow *row, int stage, int n, 
 
 static void hllc_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
+  Middle middles[IN_FLIGHT];
+  IsothermalMiddle isothermal[ROW_MAX];
   if (HAS_ENERGY) {
-    Middle middles[IN_FLIGHT];
     riemann_in_stages(&row, STAGES, take_stage, middles);
+  } else if (row.sound) { /* The other copy then need not ask. */
+    riemann_in_stages(&row, ISOTHERMAL_STAGES, take_isothermal_stage, isothermal);
   } else {
-    IsothermalMiddle middles[ROW_MAX];
-    riemann_in_stages(&row, 4, take_isothermal_stage, middles);
+    riemann_in_stages(&row, ISOTHERMAL_STAGES, take_isothermal_stage, isothermal);
   }
   if (row.eta) {
     hlle_add_h_correction(given);
