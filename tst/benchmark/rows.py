@@ -92,6 +92,7 @@ CUBE = Case(nx=(128, 128, 128))
 DRIVING = (("driving/power", 1e-12), ("driving/correlation_time", 1))
 
 LONG_STEPS = Case(courant=0.9)
+LONGEST_STEPS = Case(courant=1)  # At its limit, as the peers are at theirs.
 BLAST = Case(problem="blast", nx=(64, 96, 64), courant=0.9)
 
 OPEN_BLAST = Case(problem="blast", coordinates="cartesian", courant=0.9)
@@ -133,10 +134,10 @@ def real_run(summary: str, case: Case = BLAST, target: float = 0.75, **physics: 
 SMALL_BLOCKS = (("amr/max_level", 1), *((f"mesh/block_nx{n}", 8) for n in (1, 2, 3)))
 
 ROWS = {
-    "headline": Row("a period of the fast wave", LONG_STEPS, ATHENA_42, 15, Kind.PERIOD, goal=20,
-                    peer_case=Case(courant=0.5)),
-    "headline++": Row("a period of the fast wave", replace(LONG_STEPS, order="2p"), ATHENA_PP, 4.5,
-                      Kind.PERIOD, goal=8,
+    "headline": Row("a period of the fast wave", LONGEST_STEPS, ATHENA_42, 15, Kind.PERIOD,
+                    goal=20, peer_case=Case(courant=0.5)),
+    "headline++": Row("a period of the fast wave", replace(LONGEST_STEPS, order="2p"), ATHENA_PP,
+                      4.5, Kind.PERIOD, goal=8,
                       peer_case=Case(integrator="vl", order="2p", courant=0.5)),
     "main": Row("MHD, CTU, order 2, HLLD", MAIN, ATHENA_42, 9, most_bytes=300, goal=12),
     "order3": against_42("MHD, CTU, order 3, HLLD", Case(order="3")),
