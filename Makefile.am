@@ -65,6 +65,9 @@ endif
 if CLASSIC_PROBLEM
 problem_objects += $(patsubst %,problems/classic_%.o,adapter cylinder eigensystems extensions fft \
   hooks layout library numerics parameters view writers)
+if CLASSIC_PARTICLES
+problem_objects += $(patsubst %,problems/classic_%.o,grains grain_helpers grain_outputs)
+endif
 
 # An old file is held to the C of its day. Athena 4.2 compiles it from the folder above its own.
 classic_compile = $(CC) -I$(srcdir)/src/classic/include -Iproblems -I"$$(dirname "$(PROBLEM_FILE)")/.." \

@@ -92,8 +92,6 @@ AC_DEFINE_UNQUOTED([ATHENA_H_CORRECTION], ["$h_correction"], [The default of h_c
 
 dnl ---- Other flags of Athena 4.2 ----
 
-AC_ARG_WITH([particles], [], [test "$withval" = none ||
-  AC_MSG_ERROR([--with-particles is a flag of Athena 4.2, but its particle files do not build here; <dust> and <tracers> need no flag (doc/particles.md)])])
 ATHENA_LACKS([special-relativity], [relativity])
 ATHENA_LACKS([l1_inflow], [built-in stream from a companion star])
 ATHENA_SWITCH([smr], [no], [accepted for Athena 4.2; every build can refine its mesh])
@@ -136,6 +134,11 @@ AS_IF([test $with_gravity != none],
   [CLASSIC_MACROS="$CLASSIC_MACROS SELF_GRAVITY SELF_GRAVITY_USING_`echo $with_gravity | tr a-z A-Z`"])
 AS_IF([test $with_coord != cartesian && test $with_gravity-$enable_shearing_box != none-no],
       [AC_MSG_ERROR([--with-gravity and --enable-shearing-box need --with-coord=cartesian])])
+ATHENA_CHOICE([particles], [none], [none passive feedback], [for Athena 4.2, its grains])
+ATHENA_DEFINE([CLASSIC_PARTICLES], [test $with_particles != none], [1 with --with-particles.])
+ATHENA_DEFINE([CLASSIC_FEEDBACK], [test $with_particles = feedback], [1 if they have feedback.])
+AS_CASE([$with_particles], [passive], [CLASSIC_MACROS="$CLASSIC_MACROS PARTICLES"],
+        [feedback], [CLASSIC_MACROS="$CLASSIC_MACROS PARTICLES FEEDBACK"])
 AS_IF([test $enable_fft = yes], [CLASSIC_MACROS="$CLASSIC_MACROS FFT_ENABLED"])
 AC_SUBST([CLASSIC_MACROS])
 
@@ -161,6 +164,9 @@ AS_IF([! grep THIS_PROBLEM "$problem_file" >/dev/null], [PROBLEM_KIND=classic],
       [PROBLEM_KIND=own])
 AS_CASE([$PROBLEM_KIND-$with_coord], [classic-spherical|classic-axisymmetric],
   [AC_MSG_ERROR([a problem file of Athena 4.2 needs --with-coord=cartesian or cylindrical])])
+AS_IF([test $with_particles != none && test $PROBLEM_KIND-$with_coord != classic-cartesian],
+  [AC_MSG_ERROR([--with-particles is for a Cartesian problem file of Athena 4.2: give its path to --with-problem.
+Any other problem gets particles from its input, with no flag (doc/particles.md)])])
 AS_IF([test $PROBLEM_KIND = shipped], [PROBLEM_FILE=], [PROBLEM_FILE=$problem_folder/$PROBLEM_NAME.c])
 for need in "MHD $with_gas mhd gas" "HYDRO $with_gas hydro gas" \
             "ADIABATIC $with_eos adiabatic eos" "ISOTHERMAL $with_eos isothermal eos"; do
@@ -174,6 +180,7 @@ AC_SUBST([PROBLEM_NAME])
 AC_SUBST([PROBLEM_FILE])
 AC_DEFINE_UNQUOTED([ATHENA_PROBLEM], ["$PROBLEM_NAME"], [The default problem.])
 AM_CONDITIONAL([OWN_PROBLEM], [test $PROBLEM_KIND != shipped])
+AM_CONDITIONAL([CLASSIC_PARTICLES], [test $with_particles != none])
 AM_CONDITIONAL([CLASSIC_PROBLEM], [test $PROBLEM_KIND = classic])
 
 AC_ARG_WITH([module], [AS_HELP_STRING([--with-module=FILE], [add a module of your own])],

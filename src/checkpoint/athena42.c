@@ -82,7 +82,7 @@ static void check_extensions(const Input *input, const char *path) {
 
 /* The build that wrote the file is described in <configure>. */
 static void check_build(const Input *input, const char *path) {
-  static const char *const absent[][2] = {{"particles", "none"}, {"special relativity", "no"}};
+  const char *particles = configured(input, "particles", "none");
   const char *gas = HAS_FIELD ? "mhd" : "hydro";
   const char *eos = HAS_ENERGY ? "adiabatic" : "isothermal";
   if (strcmp(configured(input, "gas", gas), gas) != 0 ||
@@ -96,12 +96,14 @@ static void check_build(const Input *input, const char *path) {
     error_all("%s has a refined mesh. Only Athena 4.2's restarts of uniform grids can be read",
               path);
   }
-  for (int n = 0; n < COUNT_OF(absent); n++) {
-    const char *theirs = configured(input, absent[n][0], absent[n][1]);
-    if (strcasecmp(theirs, absent[n][1]) != 0) {
-      error_all("%s is from other physics. It has %s = %s, which this code lacks", path,
-                absent[n][0], theirs);
-    }
+  if (strcasecmp(particles, CLASSIC_FEEDBACK    ? "feedback"
+                            : CLASSIC_PARTICLES ? "passive"
+                                                : "none") != 0) {
+    error_all("%s is from other physics. It needs --with-particles=%s", path, particles);
+  }
+  if (strcasecmp(configured(input, "special relativity", "no"), "no") != 0) {
+    error_all("%s is from other physics. It has special relativity = yes, which this code lacks",
+              path);
   }
 }
 
@@ -121,7 +123,9 @@ static void adopt_build(Input *input, const char *path) {
 
 void athena42_open(Athena42Restart *restart, const char *path) {
   const Buffer head = share_head(path);
-  *restart = (Athena42Restart){.path = path, .parameters = input_create()};
+  *restart = (Athena42Restart){.path = path,
+                               .parameters = input_create(),
+                               .grains = memory_allocate(1, sizeof(Athena42Grains))};
   parse_bytes(restart->parameters, path, head.bytes, head.size, ENTRY_STORED);
   free(head.bytes);
   check_build(restart->parameters, path);
@@ -131,6 +135,9 @@ void athena42_open(Athena42Restart *restart, const char *path) {
 
 void athena42_close(Athena42Restart *restart) {
   input_free(restart->parameters);
+  free(restart->grains->species.bytes);
+  free(restart->grains->grains.bytes);
+  free(restart->grains);
 }
 
 void athena42_check_grid(const Athena42Restart *restart, const Settings *settings,
@@ -203,6 +210,61 @@ static void take_array(Piece *piece, const char *label, Box box, Mesh *mesh, int
   free(row);
 }
 
+/* Returns the number of grains. */
+static int64_t take_species(Piece *piece, Buffer *species) {
+  int64_t count = 0;
+  int32_t kinds = 0;
+  archive_read(&piece->file, take_record(piece, "\nPARTICLE LIST\n", sizeof count), &count,
+               sizeof count);
+  archive_read(&piece->file, take_record(piece, "", sizeof kinds), &kinds, sizeof kinds);
+  if (count < 0 || count > piece->size || kinds < 1 || kinds > piece->size) {
+    error_all("%s has been altered: it has %lld particles of %d species", piece->file.path,
+              (long long)count, kinds);
+  }
+  species->size = 0;
+  double *numbers = buffer_extend(species, sizeof(double) * (2 + 5 * (size_t)kinds));
+  numbers[0] = kinds;
+  for (int n = 0; n < 5 * kinds; n++) {
+    numbers[2 + n] = CLASSIC_FEEDBACK || n % 5 > 0 ? take_real(piece, "") : 0;
+  }
+  numbers[1] = take_real(piece, "");
+  take_record(piece, "", 2 * (int64_t)kinds); /* Their integrators. */
+  return count;
+}
+
+/* With `keep`, adds them to the list. */
+static void take_grains(Piece *piece, bool parallel, bool keep, Athena42Grains *found) {
+  static const char *const names[] = {"X1", "X2",       "X3",    "V1",     "V2",
+                                      "V3", "PROPERTY", "MY_ID", "INIT_ID"};
+  const int64_t stored = take_species(piece, &found->species);
+  const size_t count = keep ? (size_t)stored : 0;
+  Athena42Grain *grains = buffer_extend(&found->grains, count * sizeof *grains);
+  memset(grains, 0, count * sizeof *grains);
+  char *bytes = memory_allocate(count, sizeof(double));
+  for (int n = 0; n < COUNT_OF(names) - !parallel; n++) {
+    const size_t size = n < 6 ? (size_t)piece->real_size : n == 7 ? sizeof(int64_t) : sizeof(int);
+    char label[32];
+    snprintf(label, sizeof label, "\nPARTICLE %s\n", names[n]);
+    archive_read(&piece->file, take_record(piece, label, stored * (int64_t)size), bytes,
+                 count * size);
+    for (size_t p = 0; p < count; p++) {
+      if (n < 6) {
+        grains[p].phase[n] = real_at(bytes + p * size, piece->real_size);
+      } else {
+        memcpy(n == 6   ? (void *)&grains[p].species
+               : n == 7 ? (void *)&grains[p].id
+                        : &grains[p].rank,
+               bytes + p * size, size);
+      }
+    }
+  }
+  free(bytes);
+}
+
+static bool is_parallel(const Athena42Restart *restart) {
+  return strcmp(configured(restart->parameters, "mpi", "no"), "yes") == 0;
+}
+
 /* Rank r's file is id<r>/<id>-id<r>.NNNN.rst, or lies beside rank 0's. */
 static char *piece_path(const char *first, int rank) {
   const size_t suffix = strlen(".NNNN.rst");
@@ -261,6 +323,10 @@ static Extras load_piece(const Athena42Restart *restart, int rank, Box box, Mesh
     snprintf(label, sizeof label, "\nSCALAR %d\n", n);
     take_array(&piece, label, box, mesh, PART_CELLS, CONS_S + n);
   }
+  if (CLASSIC_PARTICLES) {
+    take_grains(&piece, is_parallel(restart), box_has(grid_global_box(mesh->grids), box.lo),
+                restart->grains);
+  }
   Extras extras = {.last_dt = dt > 0 ? dt : 0};
   const int64_t start = take_record(&piece, "\nUSER_DATA\n", 0);
   const size_t size = (size_t)(piece.size - start);
@@ -271,7 +337,7 @@ static Extras load_piece(const Athena42Restart *restart, int rank, Box box, Mesh
 }
 
 static void find_layout(const Athena42Restart *restart, const Domain *domain, int layout[3]) {
-  const bool parallel = strcmp(configured(restart->parameters, "mpi", "no"), "yes") == 0;
+  const bool parallel = is_parallel(restart);
   for (int dir = 0; dir < 3; dir++) {
     char key[24];
     snprintf(key, sizeof key, "NGrid_x%d", dir + 1);
@@ -330,7 +396,7 @@ void athena42_rewind_tables(const Outputs *outputs) {
   for (const Series *series = outputs->series; series < outputs->series + outputs->count;
        series++) {
     char *table = outputs_table_path(outputs, series);
-    if (table) {
+    if (table && !series_is(series, "phst")) { /* Not each of its rows has a time. */
       table_mark_rewind(mesh->comm, table, table_mark_at(mesh->comm, table, latest));
     }
     free(table);

@@ -6,8 +6,20 @@
 #include "checkpoint/checkpoint.h"
 
 typedef struct {
+  double phase[6]; /* Its place and its velocity. */
+  int64_t id;
+  int species, rank;
+} Athena42Grain;
+
+typedef struct {
+  Buffer species; /* Doubles: their number, alamcoeff, and m, rad, rho, tstop0, grrhoa of each. */
+  Buffer grains;  /* Each is on one rank. */
+} Athena42Grains;
+
+typedef struct {
   const char *path;
   Input *parameters;
+  Athena42Grains *grains; /* Once it is loaded. */
 } Athena42Restart;
 
 /* Does the file start as they do? */

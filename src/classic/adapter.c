@@ -4,6 +4,7 @@
 
 #include "classic/cylinder.h"
 #include "classic/extensions.h"
+#include "classic/grains.h"
 #include "classic/parameters.h"
 #include "classic/view.h"
 #include "classic/writers.h"
@@ -192,6 +193,9 @@ static void publish(bool gas_may_change) {
   publish_boundaries();
   publish_gas(gas_may_change);
   publish_forces();
+  if (CLASSIC_PARTICLES) {
+    classic_grains_publish();
+  }
 }
 
 /* Before the run is set up, the boundaries are those that have been enrolled so far. */
@@ -245,6 +249,11 @@ void data_output(MeshS *mesh, int force) {
   classic_in_run_folder(write_outputs, &force);
 }
 
+static ConsFun_t find_expression(const char *name) {
+  const ConsFun_t own = get_usr_expr(name);
+  return CLASSIC_PARTICLES && !own ? classic_grain_expression(name) : own;
+}
+
 /* Asks the file for each variable and writer that the input names. */
 static void find_outputs(Input *input) {
   int variables = 0;
@@ -253,7 +262,7 @@ static void find_outputs(Input *input) {
     const Entry *entry = input->entries[n];
     const bool in_output = input_block_number(entry->block, "output") > 0;
     if (in_output && strcasecmp(entry->name, "out") == 0 &&
-        (state.expressions[variables] = get_usr_expr(entry->value))) {
+        (state.expressions[variables] = find_expression(entry->value))) {
       state.variables[variables] =
           (Variable){entry->value, classic_cell_value, &state.expressions[variables]};
       variables++;
@@ -287,6 +296,10 @@ static void setup(void *data, const Setup *setup) {
     dump_history_enroll(classic_angular_momentum, "Ang.Mom.");
   }
   classic_extensions_start();
+  if (CLASSIC_PARTICLES) {
+    classic_grains_start();
+    setup->problem->outputs = &classic_grain_outputs;
+  }
   find_outputs(setup->input);
   if (ATHENA_MPI &&
       (classic_file_has("../") || (classic_file_has("fopen") && comm_world().size > 1))) {
@@ -296,6 +309,9 @@ static void setup(void *data, const Setup *setup) {
 }
 
 static void call_problem(DomainS *domain) {
+  if (CLASSIC_PARTICLES) {
+    classic_grains_allocate(domain->Grid);
+  }
   classic_in_problem = true;
   problem(domain);
   classic_in_problem = false;
@@ -325,6 +341,21 @@ static void take_clock(const MeshS *view, Mesh *mesh) {
   mesh->dt = view->dt != dt ? view->dt : grid->dt != dt ? grid->dt : mesh->dt;
 }
 
+/* The mesh and the grains, for a hook that may change them. */
+static MeshS *show(Mesh *mesh) {
+  if (CLASSIC_PARTICLES) {
+    classic_grains_show();
+  }
+  return classic_view_mesh(mesh);
+}
+
+static void keep_changes(Mesh *mesh, double time) {
+  classic_view_keep_changes(mesh);
+  if (CLASSIC_PARTICLES) {
+    classic_grains_take_back(time);
+  }
+}
+
 static void in_loop(void *data, Mesh *mesh) {
   if (state.restarted) { /* The checkpoint may have restored what the file once changed. */
     CourNo = (Real)classic_run->method.cour_no;
@@ -332,13 +363,14 @@ static void in_loop(void *data, Mesh *mesh) {
     state.restarted = false;
   }
   if (!athena_classic_loop_is_idle) {
-    MeshS *view = classic_view_mesh(mesh);
+    const double end = mesh->time + mesh->dt;
+    MeshS *view = show(mesh);
     enter_rank_folder();
     Userwork_in_loop(view);
     leave_rank_folder();
     refuse_change(view->nstep != (int)mesh->cycle, "nstep in the loop");
     take_clock(view, mesh);
-    classic_view_keep_changes(mesh);
+    keep_changes(mesh, end);
     note_boundaries(view->Domain[0]);
   }
   publish(false);
@@ -346,32 +378,44 @@ static void in_loop(void *data, Mesh *mesh) {
 
 static void before_loop(void *data, Mesh *mesh) {
   state.mesh = mesh;
+  if (CLASSIC_PARTICLES) {
+    classic_grains_sow();
+  }
 }
 
 static void after_loop(void *data, Mesh *mesh) {
-  MeshS *view = classic_view_mesh(mesh);
+  MeshS *view = show(mesh);
   enter_rank_folder();
   Userwork_after_loop(view);
   leave_rank_folder();
-  classic_view_keep_changes(mesh);
+  keep_changes(mesh, mesh->time);
 }
 
 static void save(void *data, Mesh *mesh, FILE *stream) {
-  problem_write_restart(classic_view_mesh(mesh), stream);
+  if (CLASSIC_PARTICLES) {
+    classic_grains_save(stream);
+  }
+  problem_write_restart(show(mesh), stream);
 }
 
 static void load(void *data, Mesh *mesh, FILE *stream) {
-  MeshS *view = classic_view_mesh(mesh);
+  if (CLASSIC_PARTICLES) {
+    classic_grains_load(stream);
+  }
+  MeshS *view = show(mesh);
   problem_read_restart(view, stream);
   take_clock(view, mesh);
   mesh->cycle += view->nstep - (int)mesh->cycle;
-  classic_view_keep_changes(mesh);
+  keep_changes(mesh, mesh->time);
   note_boundaries(view->Domain[0]);
   publish(true);
   state.restarted = true;
 }
 
 static void release(void *data) {
+  if (CLASSIC_PARTICLES) {
+    classic_grains_free();
+  }
   classic_extensions_free();
   classic_parameters_free();
   classic_view_free();

@@ -24,3 +24,13 @@ WEAK void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_
   ath_error("<problem> CASE is not 1, so the problem must define get_eta_user()");
 }
 #endif
+
+#ifdef PARTICLES
+WEAK PropFun_t get_usr_par_prop(const char *name) {
+  return NULL;
+}
+
+WEAK void gasvshift(Real x1, Real x2, Real x3, Real *u1, Real *u2, Real *u3) {}
+
+WEAK void Userforce_particle(Real3Vect *a, Real x1, Real x2, Real x3, Real v1, Real v2, Real v3) {}
+#endif

@@ -52,6 +52,12 @@ typedef struct GridS {
   Real heat0, heat_ratio;
   UnitS units;
 #endif
+#if CLASSIC_PARTICLES
+  long nparticle, arrsize;
+  struct Grain_s *particle;
+  struct GrainAux_s *parsub;
+  struct GPCouple_s ***Coup;
+#endif
 } GridS;
 
 /* Describes the block that holds the global cells `box`, without allocating it. */

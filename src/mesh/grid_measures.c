@@ -6,12 +6,10 @@
 Vector grid_position(const GridS *grid, Index c, Vector offset) {
   const Domain *domain = grid->domain;
   const Index global = grid_global_index(grid, c);
-  Vector x;
-  for (int dir = 0; dir < 3; dir++) {
-    x.c[dir] = domain_coordinate(domain, dir,
-                                 dir < domain->ndim ? global.n[dir] + 0.5 + offset.c[dir] : 0.5);
-  }
-  return x;
+  return vector_make(
+      domain_coordinate(domain, 0, global.i + 0.5 + offset.x),
+      domain_coordinate(domain, 1, domain->ndim > 1 ? global.j + 0.5 + offset.y : 0.5),
+      domain_coordinate(domain, 2, domain->ndim > 2 ? global.k + 0.5 + offset.z : 0.5));
 }
 
 /* From the grid's table if that has it, and otherwise made in `room`. */

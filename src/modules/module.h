@@ -22,6 +22,13 @@ typedef struct {
   const char *alters; /* Which of "mass", "momentum" and "energy" it does not conserve. */
 } Trial;
 
+/* A further block of the input. One that is `numbered` has a number after its name. */
+typedef struct {
+  const char *name, *summary;
+  const Key *keys;
+  bool numbered;
+} KeyBlock;
+
 typedef struct {
   const char *name; /* Under 16 bytes. */
   const char *summary;
@@ -31,6 +38,9 @@ typedef struct {
   /* Keys fill its struct from the block of its name, and it is off without that block. But
    * `physics_keys` fill World.physics from <physics>, whose members problems may set. */
   const Key *keys, *physics_keys;
+
+  /* Any of these switches it on too. It reads them itself. */
+  const KeyBlock *blocks;
 
   /* Values of its own for each cell, which exist if it has its block. */
   const Field *fields;

@@ -10,7 +10,8 @@
   OWN_MODULE(ROW)                                                                                  \
   ROW(dust)                                                                                        \
   ROW(driving)                                                                                     \
-  ROW(diffusion) ROW(cooling) ROW(gravity) ROW(damping) ROW(orbit) ROW(disk) ROW(tracers)
+  ROW(diffusion)                                                                                   \
+  ROW(cooling) ROW(gravity) ROW(bodies) ROW(damping) ROW(orbit) ROW(disk) ROW(tracers)
 
 #define DECLARE(name) extern const Module module_##name;
 #define POINT_TO(name) &module_##name,

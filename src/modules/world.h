@@ -16,9 +16,10 @@ struct World {
   Input *input;
   const Input *stored_input; /* That of the checkpoint, on a restart; otherwise NULL. */
   Physics *physics;
-  ModuleHooks hooks; /* The problem's. */
-  bool fresh;        /* The run is not a restart. */
-  bool running;      /* The modules have been started. */
+  ModuleHooks hooks;     /* The problem's. */
+  struct Bodies *bodies; /* NULL unless there may be any: see particles/bodies/bodies.h. */
+  bool fresh;            /* The run is not a restart. */
+  bool running;          /* The modules have been started. */
 
   /* For the step in hand. */
   double courant_dt; /* What the Courant condition allowed at its start. */

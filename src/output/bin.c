@@ -27,8 +27,9 @@ void bin_write(const Dump *dump) {
   const Mesh *mesh = dump->view.mesh;
   const Index size = raster_shape(&dump->view).hi;
   const bool potential = mesh->has_potential;
+  const bool grains = dump->grains && dump->quantity.kind == QUANTITY_CONSERVED;
   const int32_t code = codes[mesh->domain.coordinates];
-  const int32_t counts[] = {code, size.i, size.j, size.k, NCONS, NSCALARS, potential, 0};
+  const int32_t counts[] = {code, size.i, size.j, size.k, NCONS, NSCALARS, potential, grains};
   Buffer bytes = {0};
   buffer_append(&bytes, counts, sizeof counts);
   add_real(&bytes, HAS_ENERGY ? mesh->gas.gamma - 1 : 0);
@@ -43,9 +44,12 @@ void bin_write(const Dump *dump) {
   SharedFile *file = shared_file_create(dump->view.comm, dump->path);
   shared_file_append_once(file, bytes.bytes, bytes.size);
 
-  for (int v = 0; v < NCONS + potential; v++) {
-    Raster raster = raster_begin(dump->view, v < NCONS ? quantity_part(dump->quantity, v, 1)
-                                                       : quantity_potential());
+  const int of_gas = NCONS + potential;
+  for (int v = 0; v < of_gas + 4 * grains; v++) {
+    Raster raster =
+        raster_begin(dump->view, v < NCONS    ? quantity_part(dump->quantity, v, 1)
+                                 : v < of_gas ? quantity_potential()
+                                              : quantity_of_list(dump->grains + (v - of_gas), 1));
     while (raster_gather(&raster)) {
       bytes.size = 0;
       Real *reals = buffer_extend(&bytes, raster.count * sizeof(Real));

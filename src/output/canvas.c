@@ -6,7 +6,7 @@ enum { FEWEST_PIXELS = 512, MOST_PIXELS = 1024 };
 
 static void choose_directions(Canvas *canvas) {
   const CoordinateSystem system = canvas->lattice.system;
-  const Ruler *along = canvas->lattice.along;
+  const Ticks *along = canvas->lattice.along;
   const int first = along[0].flat ? 1 : 0;
   const int second = along[2].flat ? 1 : 2;
   const bool on_sphere = coordinates_is_theta(system, first);
@@ -41,8 +41,8 @@ static void take_in(Canvas *canvas, double a, double b) {
 
 /* A sector reaches furthest at its corners, or where its arcs cross an axis. */
 static void find_sides(Canvas *canvas) {
-  const Ruler *a = &canvas->lattice.along[canvas->dirs[0]];
-  const Ruler *b = &canvas->lattice.along[canvas->dirs[1]];
+  const Ticks *a = &canvas->lattice.along[canvas->dirs[0]];
+  const Ticks *b = &canvas->lattice.along[canvas->dirs[1]];
   const double first = b->faces[0];
   const double last = b->faces[b->count];
   for (int end = 0; end <= a->count; end += a->count) {
@@ -60,11 +60,11 @@ static void choose_size(Canvas *canvas) {
   double narrowest = longest;
   int most = MOST_PIXELS;
   for (int n = 0; n < (canvas->kind == CANVAS_STRAIGHT ? 2 : 1); n++) {
-    const Ruler *ruler = &canvas->lattice.along[canvas->dirs[n]];
-    for (int i = 0; i < ruler->count; i++) {
-      narrowest = fmin(narrowest, fabs(canvas->scale[n]) * (ruler->faces[i + 1] - ruler->faces[i]));
+    const Ticks *ticks = &canvas->lattice.along[canvas->dirs[n]];
+    for (int i = 0; i < ticks->count; i++) {
+      narrowest = fmin(narrowest, fabs(canvas->scale[n]) * (ticks->faces[i + 1] - ticks->faces[i]));
     }
-    most = int_max(most, (canvas->kind == CANVAS_STRAIGHT ? 1 : 2) * ruler->count);
+    most = int_max(most, (canvas->kind == CANVAS_STRAIGHT ? 1 : 2) * ticks->count);
   }
   const double cells = longest / narrowest;
   const double pixels = fmin(cells * fmax(ceil(FEWEST_PIXELS / cells - 1e-6), 1), most);
@@ -87,21 +87,21 @@ void canvas_free(Canvas *canvas) {
 }
 
 /* The item that holds `x`, or -1. */
-static int find(const Ruler *ruler, double x) {
-  const double slack = 1e-12 * (ruler->faces[ruler->count] - ruler->faces[0]);
-  if (!(x >= ruler->faces[0] - slack && x <= ruler->faces[ruler->count] + slack)) {
+static int find(const Ticks *ticks, double x) {
+  const double slack = 1e-12 * (ticks->faces[ticks->count] - ticks->faces[0]);
+  if (!(x >= ticks->faces[0] - slack && x <= ticks->faces[ticks->count] + slack)) {
     return -1;
   }
   int low = 0;
-  for (int high = ruler->count; high - low > 1;) {
+  for (int high = ticks->count; high - low > 1;) {
     const int middle = (low + high) / 2;
-    *(x < ruler->faces[middle] ? &high : &low) = middle;
+    *(x < ticks->faces[middle] ? &high : &low) = middle;
   }
   return low;
 }
 
 int64_t canvas_item(const Canvas *canvas, int column, int row) {
-  const Ruler *along = canvas->lattice.along;
+  const Ticks *along = canvas->lattice.along;
   const int *dirs = canvas->dirs;
   double point[2] = {column + 0.5, row + 0.5};
   for (int n = 0; n < 2; n++) {

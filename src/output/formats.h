@@ -26,6 +26,9 @@ typedef struct {
   bool in_double;
   const Input *input;
 
+  /* For Athena 4.2's particles: their density and a vector, to follow a whole state; or NULL. */
+  const Variable *grains;
+
   /* For vtk. */
   bool is_subdomain; /* A classic domain above the root. */
   Pieces pieces;

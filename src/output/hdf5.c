@@ -280,11 +280,11 @@ static void put_variables(Hdf5 *out, const AthdfSet *variables) {
 }
 
 /* Gives an unused x2 two layers of nodes. An angle is kept narrow, or the strip would fold. */
-static void widen_line(const Domain *root, Ruler *ruler) {
-  ruler->flat = false;
+static void widen_line(const Domain *root, Ticks *ticks) {
+  ticks->flat = false;
   for (int side = 0; side < 2; side++) {
-    ruler->faces[side] = coordinates_is_angle(root->coordinates, 1)
-                             ? ruler->centres[0] + 0.1 * (side - 0.5)
+    ticks->faces[side] = coordinates_is_angle(root->coordinates, 1)
+                             ? ticks->centres[0] + 0.1 * (side - 0.5)
                              : athdf_side(root, 1, side);
   }
 }

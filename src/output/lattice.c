@@ -1,25 +1,25 @@
 #include "output/lattice.h"
 
-static Ruler ruler_of(const View *view, int dir) {
+static Ticks ruler_of(const View *view, int dir) {
   const int first = view->box.lo.n[dir];
   const int count = raster_shape(view).hi.n[dir];
-  const Ruler ruler = {.count = count,
+  const Ticks ticks = {.count = count,
                        .flat = dir >= view->domain->ndim || view->averaged[dir],
                        .faces = memory_allocate((size_t)count + 1, sizeof(double)),
                        .centres = memory_allocate((size_t)count, sizeof(double)),
                        .volumes = memory_allocate((size_t)count, sizeof(double))};
   for (int n = 0; n < count; n++) {
     const CellMetric cell = metric_of_cell(view->domain, dir, first + n);
-    ruler.faces[n] = cell.face[0];
-    ruler.centres[n] = cell.centre;
-    ruler.volumes[n] = fabs(cell.volume);
+    ticks.faces[n] = cell.face[0];
+    ticks.centres[n] = cell.centre;
+    ticks.volumes[n] = fabs(cell.volume);
   }
-  ruler.faces[count] = metric_of_cell(view->domain, dir, view->box.hi.n[dir] - 1).face[1];
-  if (ruler.flat) {
-    ruler.centres[0] = 0.5 * (ruler.faces[0] + ruler.faces[1]);
-    ruler.volumes[0] = 1;
+  ticks.faces[count] = metric_of_cell(view->domain, dir, view->box.hi.n[dir] - 1).face[1];
+  if (ticks.flat) {
+    ticks.centres[0] = 0.5 * (ticks.faces[0] + ticks.faces[1]);
+    ticks.volumes[0] = 1;
   }
-  return ruler;
+  return ticks;
 }
 
 Lattice lattice_of(const View *view) {
@@ -36,12 +36,12 @@ void lattice_free(Lattice *lattice) {
 }
 
 Vector lattice_centre(const Lattice *lattice, Index item) {
-  const Ruler *along = lattice->along;
+  const Ticks *along = lattice->along;
   return vector_make(along[0].centres[item.i], along[1].centres[item.j], along[2].centres[item.k]);
 }
 
 double lattice_volume(const Lattice *lattice, Index item) {
-  const Ruler *along = lattice->along;
+  const Ticks *along = lattice->along;
   return along[0].volumes[item.i] * along[1].volumes[item.j] * along[2].volumes[item.k];
 }
 
@@ -56,8 +56,8 @@ Box lattice_nodes(const Lattice *lattice) {
 Vector lattice_node(const Lattice *lattice, Index node) {
   Vector x;
   for (int dir = 0; dir < 3; dir++) {
-    const Ruler *ruler = &lattice->along[dir];
-    x.c[dir] = ruler->flat ? ruler->centres[0] : ruler->faces[node.n[dir]];
+    const Ticks *ticks = &lattice->along[dir];
+    x.c[dir] = ticks->flat ? ticks->centres[0] : ticks->faces[node.n[dir]];
   }
   return coordinates_to_cartesian(lattice->system, x);
 }

@@ -12,11 +12,11 @@ typedef struct {
   double *faces;   /* count + 1 */
   double *centres; /* The centroids. */
   double *volumes; /* This direction's factors in them. */
-} Ruler;
+} Ticks;
 
 typedef struct {
   CoordinateSystem system;
-  Ruler along[3];
+  Ticks along[3];
 } Lattice;
 
 Lattice lattice_of(const View *view);

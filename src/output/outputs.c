@@ -64,7 +64,7 @@ static void add_regions(Outputs *outputs, const Series *series, const Refinement
   const Domain *root = &outputs->mesh->domain;
   const bool all_levels =
       !series->format || series->roll || series_is(series, "rst") || series_is(series, "hdf5");
-  const bool selects = !all_levels && !series_is(series, "hst");
+  const bool selects = !all_levels && !series->format->is_table;
   const int level = selects ? series->keys.level : -1;
   const int domain = selects ? series->keys.domain : -1;
   const int before = outputs->count;
@@ -154,18 +154,23 @@ static char *base_path(const Outputs *outputs, const Series *series) {
   return memory_format(rank > 0 ? "id%d/%s-id%d" : "id%d/%s", rank, outputs->base, rank);
 }
 
+static bool is_table(const Series *series) {
+  return series->format && series->format->is_table;
+}
+
 char *outputs_table_path(const Outputs *outputs, const Series *series) {
-  if (!series_is(series, "hst") && !series_is(series, "pdf")) {
+  if (!is_table(series) && !series_is(series, "pdf")) {
     return NULL;
   }
   char *base = base_path(outputs, series);
-  char *path = memory_format(series->id ? "%s.prb_stat.%s.tab" : "%s.hst", base, series->id);
+  char *path = series->id ? memory_format("%s.prb_stat.%s.tab", base, series->id)
+                          : memory_format("%s.%s", base, series->format->extension);
   free(base);
   return path;
 }
 
 static char *dump_path(const Outputs *outputs, const Series *series) {
-  if (series_is(series, "hst")) {
+  if (is_table(series)) {
     return outputs_table_path(outputs, series);
   }
   char *base = base_path(outputs, series);
@@ -186,8 +191,7 @@ static void skip_existing_files(const Outputs *outputs, Series *series) {
 void outputs_start(Outputs *outputs) {
   for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
     series->next_time = isnan(series->next_time) ? outputs->mesh->time : series->next_time;
-    if (series->is_new && series->format && !series_is(series, "hst") &&
-        !series_is(series, "rst")) {
+    if (series->is_new && series->format && !is_table(series) && !series_is(series, "rst")) {
       skip_existing_files(outputs, series);
     }
     if (series_has_own_folder(series)) {
@@ -281,7 +285,12 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
                .columns = outputs->hooks.history,
                .late_columns = outputs->hooks.late_history,
                .data = outputs->hooks.data};
-  if (series->id && !series->roll) {
+  if (outputs->hooks.extension) {
+    const OutputExtension *extension = outputs->hooks.extension;
+    dump.grains =
+        series->quantity.kind == QUANTITY_CONSERVED ? extension->conserved : extension->primitive;
+  }
+  if (series->id && !series->roll && series->quantity.width == 1) {
     find_extremes(outputs, series, &dump);
   }
   if (series->roll) {
@@ -312,6 +321,9 @@ bool outputs_write(Outputs *outputs, bool all) {
     if (series == outputs->checkpoints) {
       checkpoint = true;
       continue;
+    }
+    if (outputs->hooks.extension) {
+      outputs->hooks.extension->prepare(series);
     }
     if (series->format) {
       write_dump(outputs, series, &flat);

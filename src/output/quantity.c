@@ -135,9 +135,9 @@ static int stored_stride(const Quantity *quantity, const GridS *grid) {
                                             : NCONS;
 }
 
-void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int count,
-                     double *values) {
-  const int width = quantity->width;
+static void sample_unlisted(const Quantity *quantity, const GridS *grid, Index c, int count,
+                            double *values) {
+  const int width = quantity->width - quantity->listed;
   const int stride = stored_stride(quantity, grid);
   const Real *stored = stored_values(quantity, grid, c);
   if (quantity->kind == QUANTITY_VARIABLE) {
@@ -166,6 +166,20 @@ void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int c
       for (int v = 0; v < width; v++) {
         *values++ = stored[v];
       }
+    }
+  }
+}
+
+void quantity_sample(const Quantity *quantity, const GridS *grid, Index c, int count,
+                     double *values) {
+  const int others = quantity->width - quantity->listed;
+  if (quantity->listed == 0) {
+    sample_unlisted(quantity, grid, c, count, values);
+  }
+  for (int i = 0; i < count && quantity->listed > 0; i++, c.i++, values += quantity->width) {
+    sample_unlisted(quantity, grid, c, others > 0, values);
+    for (int v = 0; v < quantity->listed; v++) {
+      values[others + v] = quantity->list[v].value(quantity->list[v].data, grid, c);
     }
   }
 }

@@ -14,9 +14,11 @@ typedef enum {
 
 typedef struct {
   QuantityKind kind;
-  int first, width;    /* Which members of the state. A face or a variable has width 1. */
-  Variable variable;   /* With its `data` set. */
-  bool with_potential; /* A whole state has Phi before its scalars, and is one wider. */
+  int first, width;     /* Which members of the state. A face or a variable has width 1. */
+  Variable variable;    /* With its `data` set. */
+  bool with_potential;  /* A whole state has Phi before its scalars, and is one wider. */
+  const Variable *list; /* The last `listed` of its values are these, with their `data` set. */
+  int listed;
 } Quantity;
 
 /* Looks for a name such as "cons", "d" or "ME" among those that this build has. */
@@ -35,6 +37,10 @@ Quantity quantity_potential(void);
 /* Some members of a state. */
 static inline Quantity quantity_part(Quantity state, int first, int width) {
   return (Quantity){.kind = state.kind, .first = first, .width = width};
+}
+
+static inline Quantity quantity_of_list(const Variable *list, int count) {
+  return (Quantity){.kind = QUANTITY_VARIABLE, .width = count, .list = list, .listed = count};
 }
 
 /* One of a grid's arrays. */

@@ -19,7 +19,8 @@
 #endif
 
 static const Format formats[] = {
-    {"hst", "hst", history_write, TAKES_CONS, .whole = true, .uses = USES_DAT_FMT},
+    {"hst", "hst", history_write, TAKES_CONS, .whole = true, .uses = USES_DAT_FMT,
+     .is_table = true},
     {"rst", "rst", NULL, TAKES_CONS, .whole = true},
     {"tab", "tab", tab_write, TAKES_STATE | TAKES_VARIABLE, .least_axes = 1, .most_axes = 3,
      .uses = USES_REGION | USES_DAT_FMT, .write_roll = roll_write_tab},
@@ -58,7 +59,7 @@ const Key series_keys[] = {
         "One of the [formats](users-guide.md#outputs). Without it or `name`, the block is "
         "skipped"),
     KEY(SeriesSettings, out, "cons", KEY_ANY,
-        "cons, prim, one variable, or the particles tracers or dust"),
+        "cons, prim, one variable, or the particles tracers, dust or bodies"),
     KEY(SeriesSettings, dt, KEY_OPTIONAL, "[0, inf)",
         "Time between files. Required without `dcycle`"),
     KEY(SeriesSettings, dcycle, KEY_OPTIONAL, "[0, inf)", "Cycles between files"),
@@ -133,6 +134,10 @@ static void choose_format(Series *series, Input *input, const OutputHooks *hooks
   for (int n = 0; entry && n < COUNT_OF(formats); n++) {
     series->format =
         strcmp(formats[n].name, text_lower(entry->value)) == 0 ? &formats[n] : series->format;
+  }
+  for (const Format *more = hooks->extension ? hooks->extension->formats : NULL;
+       entry && more && more->name; more++) {
+    series->format = strcmp(more->name, entry->value) == 0 ? more : series->format;
   }
   if (!series->format) {
     Buffer names = {0};
@@ -290,7 +295,7 @@ bool series_read(Series *series, Input *input, int block, const OutputHooks *hoo
   if (series->format && !choose_quantity(series, input, hooks)) {
     return false;
   }
-  if (!series->format || series->roll || series->quantity.width == 1) {
+  if (!series->format || series->format->has_id || series->roll || series->quantity.width == 1) {
     series->id = keys->id ? memory_format("%s", keys->id) : memory_format("out%d", block);
   }
   if (can_be_sliced(series)) {

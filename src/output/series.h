@@ -13,6 +13,8 @@ typedef struct {
   const char *slice[3];
 } SeriesSettings;
 
+struct Series;
+
 enum { TAKES_CONS = 1, TAKES_PRIM = 2, TAKES_VARIABLE = 4, TAKES_STATE = TAKES_CONS | TAKES_PRIM };
 
 /* The keys that only some formats obey. */
@@ -36,7 +38,16 @@ typedef struct {
   const char *package;
   unsigned uses;
   void (*write_roll)(const Dump *dump, const Roll *roll); /* NULL if it cannot hold particles. */
+  bool is_table;                                          /* A series has one file, which grows. */
+  bool has_id; /* Its files have that in their names, even for a whole state. */
 } Format;
+
+/* What an adapter adds for the particles of another code. */
+typedef struct OutputExtension {
+  const Format *formats;                        /* It ends with a row whose name is NULL. */
+  void (*prepare)(const struct Series *series); /* All ranks call it before each write. */
+  const Variable *conserved, *primitive;        /* Four each, which follow a whole state. */
+} OutputExtension;
 
 /* What the problem adds to the outputs. */
 typedef struct {
@@ -51,9 +62,10 @@ typedef struct {
   /* All ranks call it before a dump of one variable, or with NULL before a row of the history. */
   void (*prepare)(void *context, Mesh *mesh, const char *out);
   void *context;
+  const OutputExtension *extension; /* Or NULL. */
 } OutputHooks;
 
-typedef struct {
+typedef struct Series {
   int block; /* N */
   char name[24];
   Region region;  /* What it shows. A block has one series for each classic domain. */

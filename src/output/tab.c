@@ -49,6 +49,9 @@ static void write_header(SharedFile *file, const Dump *dump) {
     }
     shared_file_printf(file, " [%d]=%s", column++, label);
   }
+  for (int v = 0; v < 4 && dump->grains; v++) {
+    shared_file_printf(file, " [%d]=%s", column++, dump->grains[v].name);
+  }
   shared_file_printf(file, "\n");
 }
 
@@ -81,7 +84,9 @@ void tab_write(const Dump *dump) {
   Buffer text = {0};
   Quantity quantity = dump->quantity;
   quantity.with_potential = !dump->id && dump->view.mesh->has_potential;
-  quantity.width += quantity.with_potential;
+  quantity.list = dump->grains;
+  quantity.listed = !dump->id && dump->grains ? 4 : 0;
+  quantity.width += quantity.with_potential + quantity.listed;
   Raster raster = raster_begin(dump->view, quantity);
   while (raster_gather(&raster)) {
     const double *value = raster.values;

@@ -111,11 +111,11 @@ static void write_doubles(SharedFile *file, const double *values, int count) {
 static void write_rulers(SharedFile *file, const Lattice *lattice) {
   shared_file_printf(file, "FIELD FieldData 6");
   for (int dir = 0; dir < 3; dir++) {
-    const Ruler *ruler = &lattice->along[dir];
-    shared_file_printf(file, "\nx%df 1 %d double\n", dir + 1, ruler->count + 1);
-    write_doubles(file, ruler->faces, ruler->count + 1);
-    shared_file_printf(file, "\nx%dv 1 %d double\n", dir + 1, ruler->count);
-    write_doubles(file, ruler->centres, ruler->count);
+    const Ticks *ticks = &lattice->along[dir];
+    shared_file_printf(file, "\nx%df 1 %d double\n", dir + 1, ticks->count + 1);
+    write_doubles(file, ticks->faces, ticks->count + 1);
+    shared_file_printf(file, "\nx%dv 1 %d double\n", dir + 1, ticks->count);
+    write_doubles(file, ticks->centres, ticks->count);
   }
 }
 
@@ -150,9 +150,9 @@ static void write_grid(SharedFile *file, const Dump *dump, const Lattice *lattic
     write_points(file, dump, lattice);
   }
   for (int dir = 0; dir < 3 && !mapped; dir++) {
-    const Ruler *ruler = &lattice->along[dir];
+    const Ticks *ticks = &lattice->along[dir];
     shared_file_printf(file, "\n%c_COORDINATES %d double\n", 'X' + dir, size.n[dir]);
-    write_doubles(file, ruler->flat ? ruler->centres : ruler->faces, size.n[dir]);
+    write_doubles(file, ticks->flat ? ticks->centres : ticks->faces, size.n[dir]);
   }
 }
 
@@ -212,6 +212,10 @@ static void list_state(Fields *fields, const Dump *dump) {
   }
   if (dump->view.mesh->has_potential) {
     add_field(fields, dump, "gravitational_potential", quantity_potential());
+  }
+  if (dump->grains && conserved) {
+    add_field(fields, dump, "particle_density", quantity_of_list(dump->grains, 1));
+    add_field(fields, dump, "particle_momentum", quantity_of_list(dump->grains + 1, 3));
   }
   for (int n = 0; n < NSCALARS; n++) {
     char name[48];

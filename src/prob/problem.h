@@ -156,6 +156,8 @@ struct Problem {
   double (*pressure)(const void *data, double d);
 
   GrainFunction grain;
+
+  const struct OutputExtension *outputs; /* For adapters. */
 };
 
 /* Does the gas have a potential of its own, in each grid's Phi? */

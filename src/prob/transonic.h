@@ -64,11 +64,17 @@ static inline double transonic_rate(const void *data, const GridS *grid, Index c
   return copysign(4 * PI * r * r, ((const Transonic *)data)->rate) * grid_cell(grid, c)->M1;
 }
 
-/* Takes the gas and the mass from the input, and holds the open sides. */
-static inline void transonic_setup(Transonic *flow, const Setup *setup) {
+/* Takes the gas from the input, and holds the open sides. */
+static inline void transonic_take(Transonic *flow, const Setup *setup, double gm) {
   flow->gamma = HAS_ENERGY ? setup->gas->gamma : 1;
   flow->c0 = HAS_ENERGY ? flow->c0 : setup->gas->iso_csound;
-  flow->gm = setup->physics->gm;
+  flow->gm = gm;
+  open_sides_choose(setup, open_sides_hold);
+}
+
+/* The same for a spherical grid around the mass physics/gm. */
+static inline void transonic_setup(Transonic *flow, const Setup *setup) {
+  transonic_take(flow, setup, setup->physics->gm);
   if (flow->gm == 0) {
     input_fail(setup->input, "physics", "gm", "must be above 0: this flow needs a central mass");
   }
@@ -78,7 +84,6 @@ static inline void transonic_setup(Transonic *flow, const Setup *setup) {
                "Raise it, or set x1rat = log",
                NGHOST);
   }
-  open_sides_choose(setup, open_sides_hold);
 }
 
 #endif

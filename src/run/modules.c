@@ -44,6 +44,12 @@ static bool is_present(Input *input, const Module *module) {
   for (const Key *key = module->keys; !present && key->name; key++) {
     present = input_find(input, module->name, key->name);
   }
+  for (const KeyBlock *block = module->blocks; block && block->name; block++) {
+    present |= !block->numbered && input_has_block(input, block->name);
+    for (int n = 0; n < input->count && block->numbered; n++) {
+      present |= input_block_number(input->entries[n]->block, block->name) > 0;
+    }
+  }
   return present;
 }
 
@@ -95,7 +101,7 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
   for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
     const Module *module = instance->module;
     instance->present = is_present(input, module);
-    if (!instance->present && module->record_size && restart_has(restart, module->name)) {
+    if (!instance->present && module->call_roll && restart_has(restart, module->name)) {
       error_warn(
           "%s holds particles of <%s>, but that block is gone. Later checkpoints will lack them",
           restart->path, module->name);
@@ -198,7 +204,8 @@ OutputHooks modules_output_hooks(Modules *modules, const Problem *problem, void 
                        (const RollCall *)modules->rolls.bytes,
                        (int)(modules->rolls.size / sizeof(RollCall)),
                        prepare_output,
-                       modules};
+                       modules,
+                       problem->outputs};
 }
 
 double modules_limit_step(Modules *modules, const Roster *roster) {
@@ -280,6 +287,11 @@ void modules_print(FILE *stream) {
     if ((*module)->keys) {
       fprintf(stream, "## `<%s>`\n\n%s.\n\n", (*module)->name, (*module)->summary);
       keys_print(stream, (*module)->keys);
+    }
+    for (const KeyBlock *block = (*module)->blocks; block && block->name; block++) {
+      fprintf(stream, "## `<%s%s>`\n\n%s.\n\n", block->name, block->numbered ? "N" : "",
+              block->summary);
+      keys_print(stream, block->keys);
     }
   }
   fprintf(stream,

@@ -31,7 +31,7 @@ REFUSALS = [
     ("--enable-rotating_frame", "--with-coord=cylindrical"),
     ("--with-coord=cylindrical --with-gravity=fft", "--with-coord=cartesian"),
     (f"--with-coord=spherical --with-problem={classic.FOLDER}/bare.c", "cartesian or cylindrical"),
-    ("--with-particles=passive", "need no flag"),
+    ("--with-particles=passive", "with no flag"),
     ("--enable-special-relativity", "no relativity"),
     ("--with-order=3pck", "not available"),
     ("CFLAGS=-Ofast", "IEEE"),

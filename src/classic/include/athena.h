@@ -113,6 +113,48 @@ typedef Real (*ShearFun_t)(Real x1);
 typedef void (*EtaFun_t)(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A);
 #endif
 
+#ifdef PARTICLES
+typedef struct Grain_s {
+  Real x1, x2, x3, v1, v2, v3;
+  int property; /* Its species. */
+  short pos;    /* 0 if it is dead. */
+  long my_id;
+#ifdef MPI_PARALLEL
+  int init_id; /* The rank that made it. */
+#endif
+} GrainS;
+
+typedef struct GrainAux_s {
+  Real dpar;
+#ifdef FARGO
+  Real shift;
+#endif
+} GrainAux;
+
+typedef struct Grain_Property_s {
+#ifdef FEEDBACK
+  Real m; /* A grain's mass over a cell's volume. */
+#endif
+  Real rad, rho;
+  long num;
+  short integrator;
+} Grain_Property;
+
+/* particle_to_grid() sets the first four. */
+typedef struct GPCouple_s {
+  Real grid_d, grid_v1, grid_v2, grid_v3;
+#ifdef ADIABATIC
+  Real grid_cs;
+#endif
+#ifdef FEEDBACK
+  Real fb1, fb2, fb3, FBstiff, Eloss;
+#endif
+} GPCouple;
+
+typedef int (*PropFun_t)(const GrainS *grain, const GrainAux *aux);
+typedef Real (*Parfun_t)(const GridS *grid, const GrainS *grain);
+#endif
+
 /* An <outputN> block. */
 typedef struct Output_s {
   int n;

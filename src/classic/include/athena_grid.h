@@ -47,4 +47,10 @@ typedef struct Grid_s {
   Real heat0, heat_ratio;
   UnitS units;
 #endif
+#ifdef PARTICLES
+  long nparticle, arrsize;
+  struct Grain_s *particle;
+  struct GrainAux_s *parsub;
+  struct GPCouple_s ***Coup;
+#endif
 } GridS;

@@ -19,6 +19,24 @@ VOutFun_t get_usr_out_fun(const char *name);
 void get_eta_user(GridS *grid, int i, int j, int k, Real *eta_O, Real *eta_H, Real *eta_A);
 #endif
 
+#ifdef PARTICLES
+PropFun_t get_usr_par_prop(const char *name);
+void gasvshift(Real x1, Real x2, Real x3, Real *u1, Real *u2, Real *u3);
+void Userforce_particle(Real3Vect *a, Real x1, Real x2, Real x3, Real v1, Real v2, Real v3);
+
+/* Those that it may call for its particles. All ranks call particle_to_grid(). */
+void particle_realloc(GridS *grid, long count);
+void particle_to_grid(DomainS *domain, PropFun_t selector);
+int property_all(const GrainS *grain, const GrainAux *aux);
+void dump_parhistory_enroll(Parfun_t function, const char *label, int set);
+Real get_ts(GridS *grid, int species, Real d, Real c, Real slip);
+int celli(const GridS *grid, Real x, Real per_dx, int *i, Real *index);
+int cellj(const GridS *grid, Real x, Real per_dx, int *j, Real *index);
+int cellk(const GridS *grid, Real x, Real per_dx, int *k, Real *index);
+void InverseMatrix(Real **a, int n, Real **inverse);
+void MatrixMult(Real **a, Real **b, int m, int n, int l, Real **product);
+#endif
+
 /* The cooling curve of Koyama & Inutsuka (2002), for CoolingFunc. All is in cgs units. */
 Real KoyInut(Real d, Real p, Real dt);
 
@@ -100,6 +118,7 @@ void esys_roe_iso_hyd(Real v1, Real v2, Real v3, Real speeds[], Real right[][NWA
 #define GRAVITY_PROTOTYPES_H
 #define INTEGRATORS_PROTOTYPES_H
 #define MICROPHYS_PROTOTYPES_H
+#define PARTICLES_PROTOTYPES_H
 #define RECONSTRUCTION_PROTOTYPES_H
 #define RSOLVERS_PROTOTYPES_H
 

@@ -7,9 +7,10 @@ enum { CHILD_BITS = 3, SLIDE_BITS = 6 };
 static void make_room(Cloud *cloud, const GridS *grid, ptrdiff_t count) {
   if (!cloud->sums) {
     cloud->box = box_grow(grid->cells, grid->domain->ndim, 1);
-    cloud->sums = memory_allocate((size_t)box_volume(cloud->box) * LOAD_WIDEST, sizeof(int64_t));
-    cloud->gas = memory_allocate((size_t)box_volume(cloud->box), sizeof *cloud->gas);
-    cloud->kept = memory_allocate(4 * (size_t)box_volume(grid->cells), sizeof(Real));
+    cloud->sums = memory_allocate_aligned((size_t)box_volume(cloud->box), sizeof *cloud->sums);
+    cloud->fifths = memory_allocate_aligned((size_t)box_volume(cloud->box), sizeof(int64_t));
+    cloud->gas = memory_allocate_aligned((size_t)box_volume(cloud->box), sizeof *cloud->gas);
+    cloud->kept = memory_allocate_aligned(4 * (size_t)box_volume(grid->cells), sizeof(Real));
   }
   if (count >= cloud->room) {
     cloud->room = (count + count / 8) / 128 * 128 + 136;
@@ -53,7 +54,7 @@ void clouds_place(Clouds *clouds, const Swarm *swarm) {
     for (int dir = 0; dir < mesh->domain.ndim && flock->count > 0; dir++) {
       place_along(cloud, flock, grid, post_ruler(mesh, grid->domain->level, dir));
     }
-    int *counts = memset(cloud->sums, 0, sizeof(int) * (size_t)box_volume(cloud->box));
+    int *counts = memset(cloud->fifths, 0, sizeof(int) * (size_t)box_volume(cloud->box));
     for (ptrdiff_t p = 0; p < flock->count; p++) {
       crowd = int_max(crowd, ++counts[cloud->cells[p]]);
     }
@@ -69,6 +70,7 @@ void clouds_free(Clouds *clouds) {
     free(cloud->offsets);
     free(cloud->loads);
     free(cloud->sums);
+    free(cloud->fifths);
     free(cloud->gas);
     free(cloud->kept);
   }
@@ -76,61 +78,108 @@ void clouds_free(Clouds *clouds) {
   *clouds = (Clouds){0};
 }
 
-/* The weights of one particle, from the cell below to the one above. */
+/* The first four members of a load, or what a cell shows of the gas. */
+typedef double Four __attribute__((vector_size(4 * sizeof(double))));
+typedef uint64_t FourSums __attribute__((vector_size(4 * sizeof(double))));
+
+enum { BATCH = 64 };
+
+/* The weights of some particles, from the cell below to the one above. */
 typedef struct {
-  double along[3][3];
+  int count;
+  double along[3][BATCH];  /* Along x1, */
+  double across[9][BATCH]; /* and for each row. */
+  ptrdiff_t rows[9];       /* From a particle's own cell to the first of each. */
 } Weights;
 
-SIMD_INLINE Weights weights_of(const Cloud *cloud, int ndim, ptrdiff_t p) {
-  Weights weights = {{{1}, {1}, {1}}};
-  for (int dir = 0; dir < ndim; dir++) {
-    const double offset = cloud->offsets[dir * cloud->room + p];
-    weights.along[dir][0] = 0.5 * (0.5 - offset) * (0.5 - offset);
-    weights.along[dir][1] = 0.75 - offset * offset;
-    weights.along[dir][2] = 0.5 * (0.5 + offset) * (0.5 + offset);
-  }
-  return weights;
+SIMD_INLINE int count_rows(int ndim) {
+  return ndim == 3 ? 9 : ndim == 2 ? 3 : 1;
 }
 
-/* Adding 1.5 * 2^52 rounds a number to a whole one, which is then in the last bits. */
-SIMD_INLINE void add_whole(int64_t *restrict sums, const double *restrict terms, double weight,
-                           int width) {
-  const int64_t zero = INT64_C(0x4338000000000000);
-  for (int m = 0; m < width; m++) {
-    const double shifted = weight * terms[m] + 0x1.8p52;
-    int64_t bits = 0;
-    memcpy(&bits, &shifted, sizeof bits);
-    sums[m] += bits - zero;
+SIMD_INLINE void find_weights(const Cloud *cloud, int ndim, ptrdiff_t first, ptrdiff_t end,
+                              Weights *restrict weights) {
+  const int count = weights->count = end - first < BATCH ? (int)(end - first) : BATCH;
+  double others[2][3][BATCH];
+  for (int dir = 0; dir < ndim; dir++) {
+    const double *restrict offsets = cloud->offsets + dir * cloud->room + first;
+    double(*restrict own)[BATCH] = dir == 0 ? weights->along : others[dir - 1];
+    for (int p = 0; p < count; p++) {
+      own[0][p] = 0.5 * (0.5 - offsets[p]) * (0.5 - offsets[p]);
+      own[1][p] = 0.75 - offsets[p] * offsets[p];
+      own[2][p] = 0.5 * (0.5 + offsets[p]) * (0.5 + offsets[p]);
+    }
+  }
+  for (int r = 0; r < count_rows(ndim); r++) {
+    const Index step = index_make(-1, ndim > 1 ? r % 3 - 1 : 0, ndim > 2 ? r / 3 - 1 : 0);
+    weights->rows[r] = box_offset(cloud->box, index_add(cloud->box.lo, step));
+    for (int p = 0; p < count; p++) {
+      weights->across[r][p] =
+          (ndim > 1 ? others[0][r % 3][p] : 1) * (ndim > 2 ? others[1][r / 3][p] : 1);
+    }
+  }
+}
+
+/* Adding this rounds a number to a whole one, which is then in the last bits. */
+static const double rounder = 0x1.8p52;
+static const uint64_t bits_of_rounder = UINT64_C(0x4338000000000000);
+
+SIMD_INLINE void spread_fours(const Cloud *cloud, const Weights *weights, ptrdiff_t first,
+                              const double *per_unit, int ndim) {
+  const Cloud own = *cloud;
+  const Four scale = {per_unit[0], per_unit[1], per_unit[2], per_unit[3]};
+  for (int p = 0; p < weights->count; p++) {
+    const double *at = own.loads + first + p;
+    const Four load = scale * (Four){at[0], at[own.room], at[2 * own.room], at[3 * own.room]};
+    const Four terms[3] = {weights->along[0][p] * load, weights->along[1][p] * load,
+                           weights->along[2][p] * load};
+    FourSums *middle = (FourSums *)own.sums + own.cells[first + p];
+#pragma GCC unroll 9
+    for (int r = 0; r < count_rows(ndim); r++) {
+      FourSums *row = middle + weights->rows[r];
+      const double weight = weights->across[r][p];
+      for (int i = 0; i < 3; i++) {
+        row[i] += (FourSums)(weight * terms[i] + rounder) - bits_of_rounder;
+      }
+    }
+  }
+}
+
+SIMD_INLINE void spread_fifths(const Cloud *cloud, const Weights *weights, ptrdiff_t first,
+                               double per_unit, int ndim) {
+  const Cloud own = *cloud;
+  const double *load = cloud_load(cloud, 4) + first;
+  const int count = weights->count;
+  for (int r = 0; r < count_rows(ndim); r++) {
+    uint64_t terms[3][BATCH];
+    for (int p = 0; p < count; p++) {
+      for (int i = 0; i < 3; i++) {
+        const double term =
+            weights->across[r][p] * (weights->along[i][p] * (per_unit * load[p])) + rounder;
+        memcpy(&terms[i][p], &term, sizeof term);
+        terms[i][p] -= bits_of_rounder;
+      }
+    }
+    for (int p = 0; p < count; p++) {
+      int64_t *row = own.fifths + weights->rows[r] + own.cells[first + p];
+      row[0] += (int64_t)terms[0][p];
+      row[2] += (int64_t)terms[2][p];
+    }
+    for (int p = 0; p < count; p++) { /* Apart, or they would be joined in a vector that stalls. */
+      own.fifths[weights->rows[r] + own.cells[first + p] + 1] += (int64_t)terms[1][p];
+    }
   }
 }
 
 SIMD_INLINE void spread_flock(const Cloud *cloud, ptrdiff_t count, const double *per_unit, int ndim,
                               int width) {
-  const ptrdiff_t row = ndim > 1 ? box_size(cloud->box, 0) : 0;
-  const ptrdiff_t plane = ndim > 2 ? row * box_size(cloud->box, 1) : 0;
-  for (ptrdiff_t p = 0; p < count; p++) {
-    const Weights weights = weights_of(cloud, ndim, p);
-    double terms[3 * LOAD_WIDEST];
-    for (int i = 0; i < 3; i++) {
-      for (int m = 0; m < width; m++) {
-        terms[i * width + m] = weights.along[0][i] * (per_unit[m] * cloud_load(cloud, m)[p]);
-      }
-    }
-    int64_t *first = cloud->sums + width * (cloud->cells[p] - 1 - row - plane);
-    for (int k = 0; k < (ndim > 2 ? 3 : 1); k++) {
-      for (int j = 0; j < (ndim > 1 ? 3 : 1); j++) {
-        add_whole(first + width * (j * row + k * plane), terms,
-                  weights.along[1][j] * weights.along[2][k], 3 * width);
-      }
+  for (ptrdiff_t first = 0; first < count; first += BATCH) {
+    Weights weights;
+    find_weights(cloud, ndim, first, count, &weights);
+    spread_fours(cloud, &weights, first, per_unit, ndim);
+    if (width > 4) {
+      spread_fifths(cloud, &weights, first, per_unit[4], ndim);
     }
   }
-}
-
-/* With constants for the compiler. */
-SIMD_INLINE void spread_in(const Cloud *cloud, ptrdiff_t count, const double *per_unit, int ndim,
-                           int width) {
-  width == 4 ? spread_flock(cloud, count, per_unit, ndim, 4)
-             : spread_flock(cloud, count, per_unit, ndim, LOAD_WIDEST);
 }
 
 /* A cell gets less than the loads of 512 crowds, even from finer ones. */
@@ -201,9 +250,10 @@ static void send_ghosts(const Fence *fence, const GridS *grid, const Cloud *clou
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     const bool is_active = box_has(grid->cells, index_step(c, 0, 1));
     for (Index at = c; at.i < cloud->box.hi.i; at.i += is_active ? grid->Nx[0] + 1 : 1) {
-      const int64_t *sums = cloud->sums + width * box_offset(cloud->box, at);
+      int64_t sums[LOAD_WIDEST] = {0};
       int64_t any = 0;
-      for (int m = 0; m < width; m++) {
+      for (int m = 0; m < width && m < LOAD_WIDEST; m++) {
+        sums[m] = *cloud_sum(cloud, box_offset(cloud->box, at), m);
         any |= sums[m];
       }
       if (any) {
@@ -216,29 +266,33 @@ static void send_ghosts(const Fence *fence, const GridS *grid, const Cloud *clou
 typedef struct {
   const Clouds *clouds;
   const Mesh *mesh;
+  Ruler rulers[MAX_LEVEL + 1][3];
 } Receiver;
 
 static void take_parcel(void *context, int n, const double *parcel) {
   const Receiver *receiver = context;
   const GridS *grid = &receiver->mesh->grids[n];
   const Cloud *cloud = &receiver->clouds->of_grid[n];
-  const int width = receiver->clouds->width;
   const int level = int_min((int)parcel[RECORD_ID], grid->domain->level);
-  Index cell;
-  for (int dir = 0; dir < 3; dir++) {
-    const Ruler ruler = post_ruler(receiver->mesh, level, dir);
-    cell.n[dir] = (int)post_measure(&ruler, parcel[RECORD_X + dir]);
-  }
-  const Box cells = grid_local_box(
-      grid, box_refine(box_of_cell(cell), grid->domain->ndim, grid->domain->level - level));
-  int64_t sums[LOAD_WIDEST];
-  memcpy(sums, parcel + RECORD_MORE, sizeof sums);
-  const int halvings = grid->domain->ndim * (grid->domain->level - level);
+  const int finer = grid->domain->level - level;
+  const Index cell = post_measure_cell(receiver->rulers[level], parcel + RECORD_X);
+  const Box cells =
+      grid_local_box(grid, finer > 0 ? box_refine(box_of_cell(cell), grid->domain->ndim, finer)
+                                     : box_of_cell(cell));
+  const int halvings = grid->domain->ndim * finer;
   for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
-    for (int m = 0; m < width; m++) {
-      cloud->sums[width * box_offset(cloud->box, c) + m] +=
-          halvings > 0 ? sums[m] / (INT64_C(1) << halvings) : sums[m];
+    for (int m = 0; m < receiver->clouds->width; m++) {
+      int64_t sum = 0;
+      memcpy(&sum, parcel + RECORD_MORE + m, sizeof sum);
+      *cloud_sum(cloud, box_offset(cloud->box, c), m) +=
+          halvings > 0 ? sum / (INT64_C(1) << halvings) : sum;
     }
+  }
+}
+
+static void scale_sums(int64_t *sums, int64_t count, int bits) {
+  for (int64_t at = 0; at < count && bits > 0; at++) {
+    sums[at] *= INT64_C(1) << bits;
   }
 }
 
@@ -253,38 +307,43 @@ void clouds_spread(Clouds *clouds, const Swarm *swarm, const Fence *fence, int w
   for (int n = 0; n < mesh->grid_count; n++) {
     const Cloud *cloud = &clouds->of_grid[n];
     const ptrdiff_t count = swarm->flocks[n].count;
-    const int64_t sums = width * box_volume(cloud->box);
-    memset(cloud->sums, 0, sizeof(int64_t) * (size_t)sums);
-    ndim == 3   ? spread_in(cloud, count, per_unit, 3, width)
-    : ndim == 2 ? spread_in(cloud, count, per_unit, 2, width)
-                : spread_in(cloud, count, per_unit, 1, width);
-    for (int64_t at = 0; at < sums && spare_bits > 0; at++) {
-      cloud->sums[at] *= INT64_C(1) << spare_bits;
-    }
+    const int64_t cells = box_volume(cloud->box);
+    const int64_t fifths = width > 4 ? cells : 0;
+    memset(cloud->sums, 0, sizeof *cloud->sums * (size_t)cells);
+    memset(cloud->fifths, 0, sizeof *cloud->fifths * (size_t)fifths);
+    ndim == 3   ? spread_flock(cloud, count, per_unit, 3, width)
+    : ndim == 2 ? spread_flock(cloud, count, per_unit, 2, width)
+                : spread_flock(cloud, count, per_unit, 1, width);
+    scale_sums((int64_t *)cloud->sums, 4 * cells, spare_bits);
+    scale_sums(cloud->fifths, fifths, spare_bits);
     send_ghosts(fence, &mesh->grids[n], cloud, width, &parcels);
   }
-  post_deliver(mesh, &parcels, PARCEL_WIDTH, take_parcel, &(Receiver){clouds, mesh});
+  Receiver receiver = {.clouds = clouds, .mesh = mesh};
+  for (int n = 0; n < 3 * (mesh->tree.finest + 1); n++) {
+    receiver.rulers[n / 3][n % 3] = post_ruler(mesh, n / 3, n % 3);
+  }
+  post_deliver(mesh, &parcels, PARCEL_WIDTH, take_parcel, &receiver);
 }
 
 SIMD_INLINE void gather_flock(const Cloud *cloud, int ndim, ptrdiff_t count) {
-  const ptrdiff_t row = ndim > 1 ? box_size(cloud->box, 0) : 0;
-  const ptrdiff_t plane = ndim > 2 ? row * box_size(cloud->box, 1) : 0;
-  for (ptrdiff_t p = 0; p < count; p++) {
-    const Weights weights = weights_of(cloud, ndim, p);
-    const double *first = (const double *)(cloud->gas + (cloud->cells[p] - 1 - row - plane));
-    double sums[3 * 4] = {0};
-    for (int k = 0; k < (ndim > 2 ? 3 : 1); k++) {
-      for (int j = 0; j < (ndim > 1 ? 3 : 1); j++) {
-        const double weight = weights.along[1][j] * weights.along[2][k];
-        for (int m = 0; m < 3 * 4; m++) {
-          sums[m] += weight * first[4 * (j * row + k * plane) + m];
+  const Cloud own = *cloud;
+  for (ptrdiff_t first = 0; first < count; first += BATCH) {
+    Weights weights;
+    find_weights(cloud, ndim, first, count, &weights);
+    for (int p = 0; p < weights.count; p++) {
+      const Four *middle = (const Four *)own.gas + own.cells[first + p];
+      Four sums[3] = {{0}, {0}, {0}};
+#pragma GCC unroll 9
+      for (int r = 0; r < count_rows(ndim); r++) {
+        for (int i = 0; i < 3; i++) {
+          sums[i] += weights.across[r][p] * middle[weights.rows[r] + i];
         }
       }
-    }
-    for (int m = 0; m < 3; m++) {
-      cloud_load(cloud, m)[p] =
-          (weights.along[0][0] * sums[m] + weights.along[0][2] * sums[8 + m]) +
-          weights.along[0][1] * sums[4 + m];
+      const Four mean = (weights.along[0][p] * sums[0] + weights.along[2][p] * sums[2]) +
+                        weights.along[1][p] * sums[1];
+      for (int m = 0; m < 3; m++) {
+        cloud_load(&own, m)[first + p] = mean[m];
+      }
     }
   }
 }

@@ -13,14 +13,15 @@ enum { LOAD_VECTOR = 0, LOAD_SCALAR = 3, LOAD_WIDEST = 5 };
 
 /* The clouds of one flock. */
 typedef struct {
-  Box box;          /* The grid's active cells with one more layer, in its local indices. */
-  ptrdiff_t room;   /* For so many particles. */
-  int *cells;       /* For each: the offset in `box` of the cell that holds it, */
-  double *offsets;  /* its place from that cell's middle, a column for each direction, */
-  double *loads;    /* and LOAD_WIDEST columns for what it spreads or gathers. */
-  int64_t *sums;    /* LOAD_WIDEST for each cell of `box`. */
-  double (*gas)[4]; /* For each of those cells, what can be gathered. */
-  Real *kept;       /* Room for the momentum and the energy of each active cell. */
+  Box box;            /* The grid's active cells with one more layer, in its local indices. */
+  ptrdiff_t room;     /* For so many particles. */
+  int *cells;         /* For each: the offset in `box` of the cell that holds it, */
+  double *offsets;    /* its place from that cell's middle, a column for each direction, */
+  double *loads;      /* and LOAD_WIDEST columns for what it spreads or gathers. */
+  int64_t (*sums)[4]; /* For each cell of `box`, those of the first four members, */
+  int64_t *fifths;    /* and of the last. */
+  double (*gas)[4];   /* For each of those cells, what can be gathered. */
+  Real *kept;         /* Room for the momentum and the energy of each active cell. */
 } Cloud;
 
 /* Start from {0}. */
@@ -40,12 +41,16 @@ static inline double *cloud_load(const Cloud *cloud, int member) {
 void clouds_place(Clouds *clouds, const Swarm *swarm);
 void clouds_free(Clouds *clouds);
 
-/* Collective: sums `width` members of the loads in the active cells. What falls beyond a side that
+/* Collective: sums 4 or all members of the loads in the active cells. What falls beyond a side that
  * leads nowhere stays in the last cell. Along phi, the vector is to be times its lever arm. */
 void clouds_spread(Clouds *clouds, const Swarm *swarm, const Fence *fence, int width);
 
+static inline int64_t *cloud_sum(const Cloud *cloud, ptrdiff_t cell, int member) {
+  return member < 4 ? &cloud->sums[cell][member] : &cloud->fifths[cell];
+}
+
 static inline double clouds_sum(const Clouds *clouds, int grid, ptrdiff_t cell, int member) {
-  return clouds->units[member] * (double)clouds->of_grid[grid].sums[cell * clouds->width + member];
+  return clouds->units[member] * (double)*cloud_sum(&clouds->of_grid[grid], cell, member);
 }
 
 /* Sets the vector of each particle's load to the mean of `gas` in its cloud. */

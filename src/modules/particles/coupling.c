@@ -16,7 +16,8 @@ typedef struct {
   const GridS *grid;
   Index first;
   Real *cells;
-  const int64_t *sums;
+  int64_t (*sums)[4];
+  const int64_t *fifths;
   double (*gas)[4];
   double per_volume; /* Unless the grid is curved. */
 } SumRow;
@@ -33,7 +34,8 @@ static SumRow row_at(const Clouds *clouds, const Mesh *mesh, int n, Index c) {
                   grid,
                   c,
                   (Real *)grid_cell(grid, c),
-                  cloud->sums + clouds->width * offset,
+                  cloud->sums + offset,
+                  cloud->fifths + offset,
                   cloud->gas + offset,
                   1 / volume};
 }
@@ -44,10 +46,14 @@ SIMD_INLINE void find_densities(const SumRow *row, int i, int width, double *den
   const Index c = index_step(row->first, 0, i);
   const double per_volume = domain->curved ? 1 / grid_cell_volume(row->grid, c) : row->per_volume;
   for (int m = 0; m < width; m++) {
-    densities[m] = per_volume * row->clouds->units[m] * (double)row->sums[i * width + m];
+    densities[m] =
+        per_volume * row->clouds->units[m] * (double)(m < 4 ? row->sums[i][m] : row->fifths[i]);
   }
   if (!path_is_straight(domain)) {
-    densities[coordinates_azimuth(domain->coordinates)] /= grid_lever_arm(row->grid, c);
+    const double arm = grid_lever_arm(row->grid, c);
+    for (int dir = 1; dir < 3; dir++) { /* With fixed indices they can stay in registers. */
+      densities[dir] /= dir == coordinates_azimuth(domain->coordinates) ? arm : 1;
+    }
   }
 }
 
@@ -84,8 +90,10 @@ static void try_velocity(const Mesh *mesh, const SumRow *row, Real *kept) {
   for (int i = 0; i < row->grid->Nx[0]; i++, u += NCONS, kept += 4) {
     double sums[LOAD_WIDEST];
     find_densities(row, i, LOAD_WIDEST, sums);
-    if (mesh->spin.orbit) {
-      sums[azimuth] += sums[LOAD_SCALAR] * lead_of(mesh, row->grid, index_step(row->first, 0, i));
+    for (int dir = 1; dir < 3 && mesh->spin.orbit; dir++) {
+      sums[dir] += dir == azimuth
+                       ? sums[LOAD_SCALAR] * lead_of(mesh, row->grid, index_step(row->first, 0, i))
+                       : 0;
     }
     memcpy(kept, u + CONS_M, sizeof(Real) * (3 + HAS_ENERGY));
     const double inverse_d = 1 / (double)u[CONS_D];

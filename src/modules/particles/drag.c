@@ -15,9 +15,17 @@ typedef struct {
   double frames[2][BATCH]; /* The azimuthal speeds of the gas's stored and working frames. */
 } Batch;
 
-static double epstein_factor(const GridS *grid, Index c) {
+/* For grain number `p`, with a law that depends on the gas in its cell. */
+static double rate_in_gas(const Dust *dust, const GridS *grid, Index c, const Flock *grains,
+                          ptrdiff_t p) {
   const Primitive w = grid_primitive(grid, c);
-  return sqrt((HAS_ENERGY ? grid->gas->gamma : 1) * fmax(w.p, 0) * w.d);
+  const int species = (int)flock_column(grains, GRAIN_SPECIES)[p];
+  const double impedance = sqrt((HAS_ENERGY ? grid->gas->gamma : 1) * fmax(w.p, 0) * w.d);
+  if (dust->epstein) {
+    return dust->rate[species] * impedance;
+  }
+  const Vector slip = vector_add(flock_vector(grains, GRAIN_V, p), vector_scale(-1, w.v));
+  return dust->rules->rate(species, w.d, impedance / w.d, vector_length(slip));
 }
 
 /* Grain and gas come to one velocity at the rate H / dt, where H = h (1 + loading). Then 1 - theta
@@ -56,8 +64,10 @@ static void open_batch(const Dust *dust, int n, ptrdiff_t first, double dt, Batc
   for (ptrdiff_t p = 0; p < grains.count; p++) {
     batch->h[p] = dt * dust->rate[(int)species[p]];
   }
-  for (ptrdiff_t p = 0; p < grains.count && dust->epstein; p++) {
-    batch->h[p] *= epstein_factor(&mesh->grids[n], box_cell(cloud->box, cloud->cells[first + p]));
+  const bool varies = dust->epstein || (dust->rules && dust->rules->rate);
+  for (ptrdiff_t p = 0; p < grains.count && varies; p++) {
+    const Index c = box_cell(cloud->box, cloud->cells[first + p]);
+    batch->h[p] = dt * rate_in_gas(dust, &mesh->grids[n], c, &grains, p);
   }
   memset(batch->frames, 0, sizeof batch->frames);
   for (ptrdiff_t p = 0; p < grains.count && spin_exists(&mesh->spin); p++) {
@@ -236,7 +246,15 @@ static void finish(const Dust *dust, const Cloud *cloud, const Batch *batch, dou
 static void gather_gas(const Dust *dust, World *world) {
   coupling_show_gas(&dust->clouds, world, dust->feedback);
   for (int n = 0; n < world->mesh->grid_count; n++) {
-    cloud_gather(&dust->clouds.of_grid[n], world->mesh->domain.ndim, dust->swarm.flocks[n].count);
+    const Cloud *cloud = &dust->clouds.of_grid[n];
+    const Flock *flock = &dust->swarm.flocks[n];
+    const Flock felt = {flock->count, cloud->room, cloud->loads};
+    cloud_gather(cloud, world->mesh->domain.ndim, flock->count);
+    for (ptrdiff_t p = 0; p < flock->count && dust->rules && dust->rules->wind; p++) {
+      flock_set_vector(
+          &felt, 0, p,
+          dust->rules->wind(flock_vector(flock, RECORD_X, p), flock_vector(&felt, 0, p)));
+    }
   }
 }
 

@@ -22,7 +22,18 @@ enum {
 
 enum { MOST_SPECIES = 64 };
 
+/* What an adapter puts in place of the module's own rules. It then gives the species and the
+ * grains too. */
 typedef struct {
+  Vector (*force)(Vector x, Vector v); /* For each unit of mass, in place of all gravity. */
+  Vector (*wind)(Vector x, Vector u);  /* The velocity of the gas that a grain feels. */
+
+  /* 1 / stopping time, from the gas's density, sound speed and relative speed; or NULL. */
+  double (*rate)(int species, double d, double c, double slip);
+} DustRules;
+
+typedef struct {
+  const DustRules *rules; /* Or NULL. */
   int species;
   double rate[MOST_SPECIES]; /* 1 / stopping time */
   bool epstein;              /* Those are for d c = 1, and grow in proportion. */
@@ -33,6 +44,12 @@ typedef struct {
   Clouds clouds;
 } Dust;
 
+/* dust_module.c: that of the module's own struct. */
+Dust *dust_of(void *self);
+
+/* How much faster along the azimuth a grain is kept than the gas is stored, outside a step. */
+Vector dust_kept_excess(const World *world, Vector x);
+
 /* drag.c: sets F and the loading of new grains. The gas must have its ghost cells. */
 void dust_find_drag(Dust *dust, World *world);
 
@@ -40,10 +57,10 @@ void dust_find_drag(Dust *dust, World *world);
 void dust_guess_drag(Dust *dust, World *world, double dt);
 void dust_finish_drag(Dust *dust, World *world, double dt);
 
-/* flight.c: the motion in between, under all forces but drag and self-gravity. */
+/* flight.c: the motion in between, under all forces but drag and those of dust_fall(). */
 void dust_fly(const Dust *dust, const World *world, double dt);
 
-/* The kick of self-gravity, for grains that have settled. */
-void dust_fall(const Dust *dust, double dt);
+/* The kick of self-gravity and of the bodies, for grains that have settled. */
+void dust_fall(const Dust *dust, const World *world, double dt);
 
 #endif

@@ -77,18 +77,23 @@ static bool choose(void *data, World *world) {
     input_fail(world->input, "dust", "stopping_time",
                "grains cannot feel a potential that holds the frame's centrifugal force");
   }
-  read_species(self, world);
-  dust->epstein = strcmp(self->law, "epstein") == 0;
-  dust->feedback = self->feedback;
-  dust->headwind = self->headwind;
+  if (!dust->rules) {
+    read_species(self, world);
+    dust->epstein = strcmp(self->law, "epstein") == 0;
+    dust->feedback = self->feedback;
+    dust->headwind = self->headwind;
+  }
   dust->swarm.width = GRAIN_WIDTH;
   dust->swarm.vectors = 2;
   self->world = world;
   return true;
 }
 
-/* How much faster along the azimuth a grain is kept than the gas is stored, outside a step. */
-static Vector kept_excess(const World *world, Vector x) {
+Dust *dust_of(void *self) {
+  return &((Self *)self)->dust;
+}
+
+Vector dust_kept_excess(const World *world, Vector x) {
   const Physics *physics = world->physics;
   const Domain *domain = &world->mesh->domain;
   Vector excess = vector_make(0, 0, 0);
@@ -112,7 +117,7 @@ static void sow_cell(void *data, const GridS *grid, Index c, int64_t number) {
                               ? sow_at_random(random_bits((uint64_t)self->seed, (uint64_t)id))
                               : sow_on_lattice(grid->domain->ndim, self->per_cell, n / species);
     Grain grain = {id, n % species, sow_point(grid, c, shares),
-                   vector_add(moving, kept_excess(world, centre)),
+                   vector_add(moving, dust_kept_excess(world, centre)),
                    self->shares[n % species] * mass};
     grain.v.c[coordinates_azimuth(grid->domain->coordinates)] +=
         path_frame_speeds(world->mesh, grain.x).working -
@@ -176,14 +181,14 @@ static void before(void *data, World *world, double dt) {
     dust_find_drag(dust, world);
   }
   dust_guess_drag(dust, world, dt);
-  dust_fall(dust, 0.5 * dt);
+  dust_fall(dust, world, 0.5 * dt);
   dust_fly(dust, world, dt);
   swarm_settle(&dust->swarm, world, world->mesh->time + dt);
 }
 
 static void after(void *data, World *world, double dt) {
   Dust *dust = &((Self *)data)->dust;
-  dust_fall(dust, 0.5 * dt);
+  dust_fall(dust, world, 0.5 * dt);
   dust_finish_drag(dust, world, dt);
   swarm_settle(&dust->swarm, world, world->mesh->time);
   dust->swarm.state.last_dt = dt;
@@ -192,7 +197,7 @@ static void after(void *data, World *world, double dt) {
 /* In the frame in which the gas is stored. */
 static Vector shown_velocity(const World *world, const Flock *flock, ptrdiff_t p) {
   return vector_add(flock_vector(flock, GRAIN_V, p),
-                    vector_scale(-1, kept_excess(world, flock_vector(flock, RECORD_X, p))));
+                    vector_scale(-1, dust_kept_excess(world, flock_vector(flock, RECORD_X, p))));
 }
 
 static Roll call_roll(void *data) {

@@ -1,57 +1,19 @@
 /* The motion of grains under the forces that do not come from the gas: see dust.h. */
+#include "modules/particles/bodies/bodies.h"
 #include "modules/particles/dust.h"
 #include "modules/particles/path.h"
 
 enum { BATCH = 256 };
 
-/* In the local basis. All but the point mass are differenced, over a small part of a cell. */
-static Vector acceleration_at(const Potential *potential, const Domain *domain, Vector x,
-                              double time) {
-  Vector a = vector_make(0, 0, 0);
-  if (potential->gm != 0) {
-    const double distance = domain_distance(domain, x);
-    for (int dir = 0; dir < domain->ndim && dir < 3; dir++) {
-      a.c[dir] = coordinates_is_angle(domain->coordinates, dir)
-                     ? 0
-                     : -potential->gm / (distance * distance) * (x.c[dir] / distance);
-    }
-  }
-  if (!potential->given && !potential->moving && !potential->background) {
-    return a;
-  }
-  Potential rest = *potential;
-  rest.gm = 0;
-  const Vector scales = path_scales(domain, x);
-  for (int dir = 0; dir < domain->ndim && dir < 3; dir++) {
-    const bool is_radius = coordinates_power(domain->coordinates, dir) > 0 && x.c[dir] > 0;
-    const double step =
-        0x1p-8 * (is_radius ? fmin(domain->dx.c[dir], x.c[dir]) : domain->dx.c[dir]);
-    Vector ends[2] = {x, x};
-    ends[0].c[dir] -= step;
-    ends[1].c[dir] += step;
-    a.c[dir] -= (potential_at(&rest, ends[1], time) - potential_at(&rest, ends[0], time)) /
-                ((ends[1].c[dir] - ends[0].c[dir]) * scales.c[dir]);
-  }
-  return a;
-}
-
-/* The Coriolis and tidal forces act on the mean of the old and the new velocity, so an epicycle
- * keeps its energy (Bai & Stone 2010). `change` has the other forces' part of the step, and gains
- * theirs. */
 static void turn_batch(const Dust *dust, const World *world, const Flock *batch, double dt,
                        double change[3][BATCH]) {
   const Physics *physics = world->physics;
   const int azimuth = physics_azimuth(physics, world->mesh->domain.ndim);
-  const double outward = physics->omega * dt;
-  const double back = 0.5 * (physics->qshear - 2) * outward;
-  const double inverse = 1 / (1 - outward * back);
+  const Epicycle epicycle = path_epicycle(physics, dt);
   const double *vx = flock_column(batch, GRAIN_V);
   const double *vy = flock_column(batch, GRAIN_V + azimuth);
   for (ptrdiff_t p = 0; p < batch->count; p++) {
-    const double along_x = change[0][p] + 2 * outward * (vy[p] - dust->headwind);
-    const double along_y = change[azimuth][p] + 2 * back * vx[p];
-    change[0][p] = inverse * (along_x + outward * along_y);
-    change[azimuth][p] = along_y + back * change[0][p];
+    path_turn(epicycle, vx[p], vy[p] - dust->headwind, &change[0][p], &change[azimuth][p]);
   }
 }
 
@@ -62,11 +24,16 @@ static void fly_straight(const Dust *dust, const World *world, const GridS *grid
   double change[3][BATCH] = {{0}};
   const double shear = world->physics->qshear * world->physics->omega;
   const bool slides = shear != 0 && physics_azimuth(world->physics, ndim) < ndim;
-  for (ptrdiff_t p = 0; p < batch->count && potential_exists(potential); p++) {
+  const bool is_forced = dust->rules ? dust->rules->force != NULL : potential_exists(potential);
+  for (ptrdiff_t p = 0; p < batch->count && is_forced; p++) {
     const Vector x = flock_vector(batch, RECORD_X, p);
-    Vector middle = path_find_middle(grid->domain, x, flock_vector(batch, GRAIN_V, p), dt);
-    middle.y -= slides ? 0.5 * dt * shear * x.x : 0;
-    const Vector a = acceleration_at(potential, grid->domain, middle, world->mesh->time + 0.5 * dt);
+    const Vector v = flock_vector(batch, GRAIN_V, p);
+    const Vector middle = vector_make(
+        x.x + 0.5 * dt * v.x, x.y + 0.5 * dt * ((ndim > 1 ? v.y : 0) - (slides ? shear * x.x : 0)),
+        x.z + (ndim > 2 ? 0.5 * dt * v.z : 0));
+    const Vector a = dust->rules ? dust->rules->force(middle, v)
+                                 : path_acceleration(potential, grid->domain, middle,
+                                                     world->mesh->time + 0.5 * dt);
     for (int dir = 0; dir < 3; dir++) {
       change[dir][p] = dt * a.c[dir];
     }
@@ -100,11 +67,12 @@ static void fly_curved(const World *world, const GridS *grid, const Flock *batch
     if (path_nears_axis(domain, x, vector_scale(dt, vectors[0]))) {
       path_go_straight(domain, &x, vector_scale(0.5 * dt, vectors[0]), vectors, 2);
       vectors[0] =
-          vector_add(vectors[0], vector_scale(dt, acceleration_at(potential, domain, x, time)));
+          vector_add(vectors[0], vector_scale(dt, path_acceleration(potential, domain, x, time)));
       path_go_straight(domain, &x, vector_scale(0.5 * dt, vectors[0]), vectors, 2);
     } else {
       const Vector middle = path_find_middle(domain, x, vectors[0], dt);
-      path_leap(domain, middle, acceleration_at(potential, domain, middle, time), dt, &x, vectors);
+      path_leap(domain, middle, path_acceleration(potential, domain, middle, time), dt, &x,
+                vectors);
     }
     x.c[azimuth] -= 0.5 * turn;
     flock_set_vector(batch, RECORD_X, p, x);
@@ -129,7 +97,7 @@ void dust_fly(const Dust *dust, const World *world, double dt) {
 }
 
 /* Each part of the gradient is interpolated between the two faces of the grain's cell. */
-void dust_fall(const Dust *dust, double dt) {
+static void fall_in_gas(const Dust *dust, double dt) {
   const Mesh *mesh = dust->swarm.mesh;
   for (int n = 0; n < mesh->grid_count && mesh->has_potential; n++) {
     const GridS *grid = &mesh->grids[n];
@@ -151,5 +119,15 @@ void dust_fall(const Dust *dust, double dt) {
             dt * (below + share * (above - below)) / scales.c[dir];
       }
     }
+  }
+}
+
+void dust_fall(const Dust *dust, const World *world, double dt) {
+  if (!dust->rules) {
+    fall_in_gas(dust, dt);
+  }
+  if (world->bodies) {
+    bodies_pull_swarm(world->bodies, world, &dust->swarm, GRAIN_V, dust->feedback ? GRAIN_MASS : -1,
+                      dt);
   }
 }

@@ -92,6 +92,36 @@ void path_leap(const Domain *domain, Vector middle, Vector acceleration, double 
   }
 }
 
+/* All but the point mass are differenced, over a small part of a cell. */
+Vector path_acceleration(const Potential *potential, const Domain *domain, Vector x, double time) {
+  Vector a = vector_make(0, 0, 0);
+  if (potential->gm != 0) {
+    const double distance = domain_distance(domain, x);
+    for (int dir = 0; dir < domain->ndim && dir < 3; dir++) {
+      a.c[dir] = coordinates_is_angle(domain->coordinates, dir)
+                     ? 0
+                     : -potential->gm / (distance * distance) * (x.c[dir] / distance);
+    }
+  }
+  if (!potential->given && !potential->moving && !potential->background) {
+    return a;
+  }
+  Potential rest = *potential;
+  rest.gm = 0;
+  const Vector scales = path_scales(domain, x);
+  for (int dir = 0; dir < domain->ndim && dir < 3; dir++) {
+    const bool is_radius = coordinates_power(domain->coordinates, dir) > 0 && x.c[dir] > 0;
+    const double step =
+        0x1p-8 * (is_radius ? fmin(domain->dx.c[dir], x.c[dir]) : domain->dx.c[dir]);
+    Vector ends[2] = {x, x};
+    ends[0].c[dir] -= step;
+    ends[1].c[dir] += step;
+    a.c[dir] -= (potential_at(&rest, ends[1], time) - potential_at(&rest, ends[0], time)) /
+                ((ends[1].c[dir] - ends[0].c[dir]) * scales.c[dir]);
+  }
+  return a;
+}
+
 void path_follow_orbits(const World *world, const Flock *flock, double dt) {
   const Mesh *mesh = world->mesh;
   const Physics *physics = world->physics;

@@ -40,6 +40,30 @@ Vector path_find_middle(const Domain *domain, Vector x, Vector v, double dt);
 void path_leap(const Domain *domain, Vector middle, Vector acceleration, double dt, Vector *x,
                Vector *v);
 
+/* The pull of a potential, in the local basis. */
+Vector path_acceleration(const Potential *potential, const Domain *domain, Vector x, double time);
+
+/* In a shearing box, the Coriolis and tidal forces of a step. */
+typedef struct {
+  double outward, back, inverse;
+} Epicycle;
+
+static inline Epicycle path_epicycle(const Physics *physics, double dt) {
+  const double outward = physics->omega * dt;
+  const double back = 0.5 * (physics->qshear - 2) * outward;
+  return (Epicycle){outward, back, 1 / (1 - outward * back)};
+}
+
+/* They act on the mean of the old and the new velocity, so an epicycle keeps its energy (Bai &
+ * Stone 2010). The changes have the other forces' part of the step, and gain theirs. */
+static inline void path_turn(Epicycle epicycle, double vx, double vy, double *change_x,
+                             double *change_y) {
+  const double along_x = *change_x + 2 * epicycle.outward * vy;
+  const double along_y = *change_y + 2 * epicycle.back * vx;
+  *change_x = epicycle.inverse * (along_x + epicycle.outward * along_y);
+  *change_y = along_y + epicycle.back * *change_x;
+}
+
 /* Moves a flock as orbital advection moves the gas. */
 void path_follow_orbits(const World *world, const Flock *flock, double dt);
 

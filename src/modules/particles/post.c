@@ -68,16 +68,17 @@ Ruler post_ruler(const Mesh *mesh, int level, int dir) {
 }
 
 Index post_cell_of(const Mesh *mesh, const GridS *grid, Vector x) {
-  Index c;
-  for (int dir = 0; dir < 3; dir++) {
-    const Ruler ruler = post_ruler(mesh, grid->domain->level, dir);
-    c.n[dir] = (int)post_measure(&ruler, x.c[dir]);
-  }
-  return grid_local_index(grid, c);
+  const int level = grid->domain->level;
+  const Ruler rulers[3] = {post_ruler(mesh, level, 0), post_ruler(mesh, level, 1),
+                           post_ruler(mesh, level, 2)};
+  return grid_local_index(grid, post_measure_cell(rulers, x.c));
 }
 
 /* The reverse of box_piece(). */
 static int piece_of(int cell, int cells, int pieces) {
+  if (pieces == 1) {
+    return 0;
+  }
   const int least = cells / pieces;
   const int in_longer = cells % pieces * (least + 1);
   return cell < in_longer ? cell / (least + 1) : cells % pieces + (cell - in_longer) / least;
@@ -85,16 +86,17 @@ static int piece_of(int cell, int cells, int pieces) {
 
 /* `rulers` are those of the finest level. */
 static Block holder_of(const Mesh *mesh, const Ruler rulers[3], const double *x) {
-  Index place;
-  for (int dir = 0; dir < 3; dir++) {
-    const int cell = (int)post_measure(&rulers[dir], x[dir]);
-    place.n[dir] = mesh_is_refined(mesh) ? cell / mesh->tree.leaf_nx[dir]
-                                         : piece_of(cell, mesh->domain.nx[dir], mesh->layout[dir]);
-  }
+  const Index cell = post_measure_cell(rulers, x);
   if (!mesh_is_refined(mesh)) {
-    return mesh->blocks[box_offset(box_of_size(mesh->layout), place)];
+    const int *nx = mesh->domain.nx;
+    const int *layout = mesh->layout;
+    const Index place =
+        index_make(piece_of(cell.i, nx[0], layout[0]), piece_of(cell.j, nx[1], layout[1]),
+                   piece_of(cell.k, nx[2], layout[2]));
+    return mesh->blocks[box_offset(box_of_size(layout), place)];
   }
-  const Node node = {mesh->tree.finest, place};
+  const int *nx = mesh->tree.leaf_nx;
+  const Node node = {mesh->tree.finest, index_make(cell.i / nx[0], cell.j / nx[1], cell.k / nx[2])};
   const Leaf *listed = tree_find(&mesh->tree, node);
   return listed ? mesh->blocks[listed->block] : deal_holder(mesh, tree_leaf_at(&mesh->tree, node));
 }

@@ -38,6 +38,12 @@ static inline double post_measure(const Ruler *ruler, double x) {
   return cells < ruler->most ? (cells > 0 ? cells : 0) : ruler->most;
 }
 
+/* The global indices of the cell that holds a point. */
+static inline Index post_measure_cell(const Ruler rulers[3], const double *x) {
+  return index_make((int)post_measure(&rulers[0], x[0]), (int)post_measure(&rulers[1], x[1]),
+                    (int)post_measure(&rulers[2], x[2]));
+}
+
 /* The local indices of the cell of a grid that holds a point. */
 Index post_cell_of(const Mesh *mesh, const GridS *grid, Vector x);
 

@@ -13,8 +13,8 @@ static void reserve(Flock *flock, int width, ptrdiff_t count) {
     return;
   }
   const Flock old = *flock;
-  flock->capacity = capacity_for(count + count / 4);
-  flock->values = memory_allocate((size_t)flock->capacity * width, sizeof(double));
+  flock->capacity = capacity_for(count);
+  flock->values = memory_allocate_aligned((size_t)flock->capacity * width, sizeof(double));
   for (int member = 0; member < width && old.count > 0; member++) {
     memcpy(flock_column(flock, member), flock_column(&old, member),
            sizeof(double) * (size_t)old.count);
@@ -239,21 +239,13 @@ void swarm_load_state(Swarm *swarm, const Buffer *bytes) {
 }
 
 double swarm_largest(const double *values, ptrdiff_t count) {
-  enum { ABREAST = 8 };
-  int64_t sizes[ABREAST] = {0}; /* Their bits are in the same order, with NaN last. */
-  for (ptrdiff_t p = 0; p < count; p += ABREAST) {
-    int64_t bits[ABREAST] = {0};
-    count - p >= ABREAST ? memcpy(bits, values + p, sizeof bits)
-                         : memcpy(bits, values + p, sizeof(double) * (size_t)(count - p));
-    for (int m = 0; m < ABREAST; m++) {
-      sizes[m] = (bits[m] & INT64_MAX) > sizes[m] ? bits[m] & INT64_MAX : sizes[m];
-    }
+  int64_t most = 0; /* The bits of sizes are in the same order, with NaN last. */
+  for (ptrdiff_t p = 0; p < count; p++) {
+    int64_t bits = 0;
+    memcpy(&bits, values + p, sizeof bits);
+    most = (bits & INT64_MAX) > most ? bits & INT64_MAX : most;
   }
-  double most = 0;
-  for (int m = 0; m < ABREAST; m++) {
-    double size = 0;
-    memcpy(&size, &sizes[m], sizeof size);
-    most = isnan(size) ? INFINITY : fmax(most, size);
-  }
-  return most;
+  double size = 0;
+  memcpy(&size, &most, sizeof size);
+  return isnan(size) ? INFINITY : size;
 }

@@ -20,7 +20,7 @@ TYPES = {b"float": ">f4", b"double": ">f8"}
 class Particles:
     """Indexed by the names of its columns: id, x1, x2, x3 and more. The ids rise."""
 
-    kind: str  # "tracers" or "dust".
+    kind: str  # "tracers", "dust" or "bodies".
     time: float
     coordinates: str
     columns: dict[str, Array] = field(default_factory=dict)
