@@ -1,5 +1,7 @@
 #include "classic/grains.h"
 
+extern const int athena_classic_wind_is_idle, athena_classic_force_is_idle; /* From `prepare`. */
+
 int npartypes;
 Grain_Property *grproperty;
 Real *tstop0, *grrhoa, alamcoeff;
@@ -104,7 +106,9 @@ void classic_grains_start(void) {
   while (strcmp(instance->module->name, "dust") != 0) {
     instance++;
   }
-  state.rules = (DustRules){force, wind, state.keys.tsmode == 1 ? general_rate : NULL};
+  state.rules = (DustRules){athena_classic_force_is_idle ? NULL : force,
+                            athena_classic_wind_is_idle ? NULL : wind,
+                            state.keys.tsmode == 1 ? general_rate : NULL};
   state.dust = dust_of(instance->self);
   *state.dust = (Dust){.rules = &state.rules,
                        .species = npartypes,

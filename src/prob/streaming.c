@@ -16,13 +16,13 @@ typedef struct {
 } Mode;
 
 static const Mode modes[] = {
-    {"linA",
+    {"lina",
      3,
      30,
      {0.0000224, 0.0000212},
      {{-0.1691398, 0.0361553}, {0.1336704, 0.0591695}, {0.1691389, -0.0361555}},
      {{-0.1398623, 0.0372951}, {0.1305628, 0.0640574}, {0.1639549, -0.0233277}}},
-    {"linB",
+    {"linb",
      0.2,
      6,
      {-0.0000067, -0.0000691},
@@ -42,7 +42,7 @@ typedef struct {
 static const Key keys[] = {
     KEY(Streaming, amp, "0", "(-1, 1)",
         "Of a wave in the grains' masses, with one wavelength along x and one along z"),
-    KEY_NAMED("mode", Streaming, mode_name, KEY_OPTIONAL, "linA|linB",
+    KEY_NAMED("mode", Streaming, mode_name, KEY_OPTIONAL, "lina|linb",
               "Makes that wave an eigenmode of Youdin & Johansen (2007), whose parameters the run "
               "must have"),
     KEY_END,

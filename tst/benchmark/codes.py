@@ -1,5 +1,5 @@
 """How to run this code and its peers on a case. A peer is only a binary, built for its
-problem of the case's name or for heavy_layer.c."""
+problem of the case's name, which may be a file of this folder."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from pathlib import Path
 import harness
 
 from .curved import Blocks, Setup, setup_of
-from .rows import ATHENA_42, ATHENA_PP, CLASSIC, TARGET_RESIDUAL, Case
+from .rows import ATHENA_42, ATHENA_PP, CLASSIC, DUSTY, TARGET_RESIDUAL, Case
 
 BOX = ((0.0, 3.0), (0.0, 1.5), (0.0, 1.5))
 TALL_BOX = ((-0.25, 0.25), (-0.75, 0.75))
@@ -150,6 +150,8 @@ class Athena42(Code):
             "domain1": harness.domain(case.nx, TALL_BOX if case.problem == CLASSIC else BOX, sides),
             "problem": {"gamma": 5 / 3, "iso_csound": 1, "wave_flag": 0, "amp": 1e-6,
                         **({"ang_2": 0} if len(case.nx) < 3 else {})},
+            **({"particle": {"partypes": 1, "parnumcell": 1, "tsmode": 3}}
+               if case.problem == DUSTY else {}),
         }
 
 
@@ -160,8 +162,8 @@ class Athena(Athena42):
 
     def suits(self, case: Case) -> bool:
         wanted = {"gas": case.gas, "eq_state": case.eos, "precision": case.precision}
-        if case.problem == CLASSIC:
-            wanted |= {"problem": CLASSIC}
+        if case.problem in (CLASSIC, DUSTY):
+            wanted |= {"problem": case.problem}
         return (wanted.items() <= self.settings.items() and case.threads == 1
                 and (case.ranks == 1 or self.settings["mpi"] == "yes"))
 
@@ -316,8 +318,9 @@ def build_for(case: Case) -> Code:
                "single": (case.precision == "single", "--enable-single"),
                "openmp": (case.threads > 1, "--enable-openmp"),
                "scalars": (case.scalars > 0, f"--with-nscalars={case.scalars}"),
-               "classic": (case.problem == CLASSIC,
-                           f"--with-problem={Path(__file__).with_name(CLASSIC + '.c')}")}
+               "classic": (case.problem in (CLASSIC, DUSTY),
+                           f"--with-problem={Path(__file__).with_name(case.problem + '.c')}"),
+               "particles": (case.problem == DUSTY, "--with-particles=feedback")}
     chosen = {word: flag for word, (wanted, flag) in options.items() if wanted}
     if case.ranks > 1:
         return identify(harness.build("mhd"))

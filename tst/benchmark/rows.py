@@ -12,6 +12,7 @@ ATHENA_PP = "Athena++"
 TARGET_ERROR = 1e-8
 TARGET_RESIDUAL = 2e-6  # Of multigrid, over the source.
 CLASSIC = "heavy_layer"  # A problem file beside this one, written for Athena 4.2.
+DUSTY = "grains_in_wave"  # Another, with particles.
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,7 @@ ADAPTIVE_BLAST = Case(problem="blast", nx=(64, 64, 64), order="2p", courant=0.9,
 
 GRAVITY = (("physics/four_pi_G", 1),)
 TRACERS = (("tracers/per_cell", 1),)
+DUSTY_WAVE = replace(ISOHYDRO, problem=DUSTY, courant=1, end=1)
 REFINED = replace(LONG_STEPS, refined=True)
 JEANS = replace(HYDRO, problem="jeans", integrator="vl", order="2p", refined=True)
 
@@ -119,6 +121,13 @@ def by_level(ranks: int) -> Row:
 def curved(coordinates: str) -> Row:
     return Row(f"a young blast on a {coordinates} grid",
                replace(OPEN_BLAST, coordinates=coordinates), OPEN_BLAST, 1 / 1.25)
+
+
+def more_dust(spread: float) -> Row:
+    few, many = (replace(ISOHYDRO, problem=DUSTY, nx=(64, 32, 32), end=0.2,
+                         keys=(("particle/parnumcell", each), ("problem/spread", spread)))
+                 for each in (4, 40))
+    return Row(f"40 grains a cell against 4, in {spread:g} of each side", many, few, 0.1)
 
 
 def against_42(summary: str, case: Case) -> Row:
@@ -154,6 +163,10 @@ ROWS = {
     "classic": Row("a 2D problem file of Athena 4.2 with gravity and a scalar, order 3",
                    replace(HYDRO, problem=CLASSIC, order="3", nx=(256, 768), scalars=1),
                    ATHENA_42, 6, goal=8),
+    "dust": Row("one grain a cell with feedback, to the same time", DUSTY_WAVE, ATHENA_42, 6,
+                Kind.PERIOD, peer_case=replace(DUSTY_WAVE, courant=0.5)),
+    "dust10": more_dust(1),
+    "clump10": more_dust(1 / 16),
     "vl": Row("MHD, VL, order 2p, HLLD", Case(integrator="vl", order="2p"), ATHENA_PP, 5),
     "accuracy": Row(f"fast wave to an error of {TARGET_ERROR:g}", MAIN, ATHENA_PP, 10,
                     Kind.ACCURACY),

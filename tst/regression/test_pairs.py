@@ -95,14 +95,16 @@ def input_for(names):
 
 
 def total(history, label):
-    dust = "dust KE" if label == "total E" else f"dust {label}"
-    return history[label] + (history[dust] if dust in history else 0)
+    parts = (label, "dust KE" if label == "total E" else f"dust {label}", f"sink {label}")
+    return sum(history[part] for part in parts if part in history)
 
 
 def assert_conserves(run, features):
     history = run.history()
     if {"dust", "self-gravity"} <= {feature.name for feature in features}:
         features = [*features, Feature("grains exert no gravity", alters="momentum")]
+    if {"bodies", "scalars"} <= {feature.name for feature in features}:
+        history = {label: history[label] for label in history if label != "scalar 0"}  # Swallowed.
     noise = 1e-5 if any(feature.name == "single" for feature in features) else 1e-13
     for quantity, labels in COLUMNS.items():
         # A grain's flight through curved coordinates keeps its energy only to second order.

@@ -1,5 +1,7 @@
 #include "modules/particles/cloud.h"
 
+#include "base/prefetch.h"
+
 /* The lowest bits of each term are 0, so that a sum can be cut exactly: into eight finer cells, and
  * between the two rows that face it across a sliding side. */
 enum { CHILD_BITS = 3, SLIDE_BITS = 6 };
@@ -127,18 +129,25 @@ SIMD_INLINE void spread_fours(const Cloud *cloud, const Weights *weights, ptrdif
                               const double *per_unit, int ndim) {
   const Cloud own = *cloud;
   const Four scale = {per_unit[0], per_unit[1], per_unit[2], per_unit[3]};
-  for (int p = 0; p < weights->count; p++) {
+  const ptrdiff_t pitch = box_size(own.box, 0);
+  const ptrdiff_t plane = pitch * box_size(own.box, 1);
+  FourSums *const corner = (FourSums *)own.sums + weights->rows[0];
+  const int count = weights->count;
+  for (int p = 0; p < count; p++) {
     const double *at = own.loads + first + p;
     const Four load = scale * (Four){at[0], at[own.room], at[2 * own.room], at[3 * own.room]};
     const Four terms[3] = {weights->along[0][p] * load, weights->along[1][p] * load,
                            weights->along[2][p] * load};
-    FourSums *middle = (FourSums *)own.sums + own.cells[first + p];
-#pragma GCC unroll 9
-    for (int r = 0; r < count_rows(ndim); r++) {
-      FourSums *row = middle + weights->rows[r];
-      const double weight = weights->across[r][p];
-      for (int i = 0; i < 3; i++) {
-        row[i] += (FourSums)(weight * terms[i] + rounder) - bits_of_rounder;
+    FourSums *layer = corner + own.cells[first + p];
+    for (int k = 0; k < (ndim > 2 ? 3 : 1); k++, layer += plane) {
+      prefetch_now(layer + 2 * pitch + BATCH, 1);
+      for (int j = 0; j < (ndim > 1 ? 3 : 1); j++) {
+        FourSums *row = layer + j * pitch;
+        const double weight = weights->across[3 * k + j][p];
+        const FourSums old[3] = {row[0], row[1], row[2]};
+        for (int i = 0; i < 3; i++) {
+          row[i] = old[i] + ((FourSums)(weight * terms[i] + rounder) - bits_of_rounder);
+        }
       }
     }
   }
@@ -332,6 +341,7 @@ SIMD_INLINE void gather_flock(const Cloud *cloud, int ndim, ptrdiff_t count) {
     find_weights(cloud, ndim, first, count, &weights);
     for (int p = 0; p < weights.count; p++) {
       const Four *middle = (const Four *)own.gas + own.cells[first + p];
+      prefetch_now(middle + weights.rows[count_rows(ndim) - 1] + 2 * (ptrdiff_t)BATCH, 1);
       Four sums[3] = {{0}, {0}, {0}};
 #pragma GCC unroll 9
       for (int r = 0; r < count_rows(ndim); r++) {

@@ -70,6 +70,9 @@ void coupling_push_gas(const Clouds *clouds, World *world) {
         for (int m = 0; m < 3 + HAS_ENERGY; m++) {
           u[CONS_M + m] += (Real)gains[m];
         }
+        if (!HAS_ENERGY) {
+          row.gas[i][3] = gains[LOAD_SCALAR] / u[CONS_D];
+        }
       }
     }
   }
@@ -84,12 +87,12 @@ static double lead_of(const Mesh *mesh, const GridS *grid, Index c) {
 
 /* Gives the gas that velocity for a moment, so that its ghost cells can be filled. `kept` takes
  * what it had. */
-static void try_velocity(const Mesh *mesh, const SumRow *row, Real *kept) {
+SIMD_INLINE void try_velocity(const Mesh *mesh, const SumRow *row, int width, Real *kept) {
   const int azimuth = coordinates_azimuth(mesh->domain.coordinates);
   Real *u = row->cells;
   for (int i = 0; i < row->grid->Nx[0]; i++, u += NCONS, kept += 4) {
     double sums[LOAD_WIDEST];
-    find_densities(row, i, LOAD_WIDEST, sums);
+    find_densities(row, i, width, sums);
     for (int dir = 1; dir < 3 && mesh->spin.orbit; dir++) {
       sums[dir] += dir == azimuth
                        ? sums[LOAD_SCALAR] * lead_of(mesh, row->grid, index_step(row->first, 0, i))
@@ -107,7 +110,9 @@ static void try_velocity(const Mesh *mesh, const SumRow *row, Real *kept) {
     if (HAS_ENERGY) {
       u[CONS_E] += (Real)(0.5 * inverse_d * gain);
     }
-    row->gas[i][3] = inverse_d * sums[LOAD_SCALAR + 1];
+    if (width == LOAD_WIDEST) {
+      row->gas[i][3] = inverse_d * sums[LOAD_SCALAR + 1];
+    }
   }
 }
 
@@ -147,7 +152,9 @@ void coupling_show_gas(const Clouds *clouds, World *world, bool dragged) {
     const Box rows = box_row_starts(grid->cells);
     for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
       const SumRow row = row_at(clouds, mesh, n, c);
-      try_velocity(mesh, &row, clouds->of_grid[n].kept + 4 * box_offset(grid->cells, c));
+      Real *kept = clouds->of_grid[n].kept + 4 * box_offset(grid->cells, c);
+      clouds->width == 4 ? try_velocity(mesh, &row, 4, kept)
+                         : try_velocity(mesh, &row, LOAD_WIDEST, kept);
     }
   }
   world->ghosts_stale |= dragged;

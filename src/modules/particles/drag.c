@@ -102,12 +102,15 @@ static const double *frame_of(const Dust *dust, const Batch *batch, int which, i
                                                                           : none;
 }
 
-/* Gives the grains the impulses in their loads, and leaves there what the gas gains by that. */
+/* Gives the grains the impulses in their loads, and leaves there what the gas gains by that. In
+ * place of an isothermal gas's energy they have the mass. */
 static void kick(const Dust *dust, const Cloud *cloud, const Batch *batch) {
   const ptrdiff_t count = batch->grains.count;
   const double *restrict mass = flock_column(&batch->grains, GRAIN_MASS);
   double *restrict energy = cloud_load(cloud, LOAD_SCALAR) + batch->first;
-  memset(energy, 0, sizeof(double) * (size_t)count);
+  for (ptrdiff_t p = 0; p < count; p++) {
+    energy[p] = HAS_ENERGY ? 0 : mass[p];
+  }
   for (int dir = 0; dir < 3; dir++) {
     double *restrict v = flock_column(&batch->grains, GRAIN_V + dir);
     double *restrict load = cloud_load(cloud, dir) + batch->first;
@@ -115,7 +118,9 @@ static void kick(const Dust *dust, const Cloud *cloud, const Batch *batch) {
     for (ptrdiff_t p = 0; p < count; p++) {
       const double impulse = load[p];
       load[p] = -mass[p] * impulse;
-      energy[p] += HAS_ENERGY ? load[p] * ((v[p] - frame[p]) + 0.5 * impulse) : 0;
+      if (HAS_ENERGY) {
+        energy[p] += load[p] * ((v[p] - frame[p]) + 0.5 * impulse);
+      }
       v[p] += impulse;
     }
   }
@@ -166,7 +171,9 @@ static void lump(const Dust *dust, const Cloud *cloud, const Batch *batch, doubl
   for (ptrdiff_t p = 0; p < count; p++) {
     grips[p] = grip_of(batch, p);
     cloud_load(cloud, LOAD_SCALAR)[batch->first + p] = mass[p] * grips[p];
-    cloud_load(cloud, LOAD_SCALAR + 1)[batch->first + p] = mass[p];
+    if (HAS_ENERGY) {
+      cloud_load(cloud, LOAD_SCALAR + 1)[batch->first + p] = mass[p];
+    }
   }
   for (int dir = 0; dir < 3; dir++) {
     const double *v = flock_column(&batch->grains, GRAIN_V + dir);
@@ -305,7 +312,7 @@ void dust_finish_drag(Dust *dust, World *world, double dt) {
   clouds_place(&dust->clouds, &dust->swarm);
   if (dust->feedback) {
     work_on_all(dust, lump, dt, true);
-    clouds_spread(&dust->clouds, &dust->swarm, &fence, LOAD_WIDEST);
+    clouds_spread(&dust->clouds, &dust->swarm, &fence, 4 + HAS_ENERGY);
   }
   gather_gas(dust, world);
   work_on_all(dust, finish, dt, false);

@@ -23,12 +23,12 @@ enum {
 enum { MOST_SPECIES = 64 };
 
 /* What an adapter puts in place of the module's own rules. It then gives the species and the
- * grains too. */
+ * grains too. Each may be NULL. */
 typedef struct {
   Vector (*force)(Vector x, Vector v); /* For each unit of mass, in place of all gravity. */
   Vector (*wind)(Vector x, Vector u);  /* The velocity of the gas that a grain feels. */
 
-  /* 1 / stopping time, from the gas's density, sound speed and relative speed; or NULL. */
+  /* 1 / stopping time, from the gas's density, sound speed and relative speed. */
   double (*rate)(int species, double d, double c, double slip);
 } DustRules;
 

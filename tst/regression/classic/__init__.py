@@ -18,6 +18,8 @@ BUILDS = {
     "diffusive": ["--enable-viscosity", "--enable-conduction", "--enable-resistivity",
                   "--enable-sts", "--enable-cooling", "--disable-mpi", "--without-hdf5",
                   "--without-png"],
+    "grains": ["--with-gas=hydro", "--with-eos=isothermal", "--with-particles=feedback",
+               "--enable-shearing-box", "--without-hdf5", "--without-png"],
     "orbits": ["--with-coord=cylindrical", "--enable-fargo", "--enable-rotating_frame",
                "--disable-mpi", "--without-hdf5", "--without-png"],
     "tree/prob/kit": ["--without-hdf5", "--without-png"],

@@ -1,10 +1,10 @@
 /* Accretion, after Gong & Ostriker (2013). The cells within a body's radius are its own, and act as
- * an outflow boundary: they may hold no more density or pressure than the shell around them has on
- * average. The body takes the rest, which moves with its cell. The field is left alone. */
+ * an outflow boundary: their density, pressure and speed may not exceed the means of the shell
+ * around them. The body takes the rest of the mass and of the momentum. The field is left alone. */
 #include "base/exact_sum.h"
 #include "modules/particles/bodies/sight.h"
 
-enum { SHELL_VOLUME, SHELL_MASS, SHELL_PRESSURE, SHELL_SUMS };
+enum { SHELL_VOLUME, SHELL_MASS, SHELL_PRESSURE, SHELL_SPEED2, SHELL_SUMS };
 enum { MORSEL_SUMS = sizeof(Morsel) / sizeof(double) };
 
 typedef struct {
@@ -30,25 +30,6 @@ static bool is_within(Vector s, double radius) {
   return vector_dot(s, s) < (1 - 1e-9) * radius * radius;
 }
 
-static void weigh_shells(void *context, const Stretch *row) {
-  const Meal *meal = context;
-  for (int n = 0; n < meal->bodies->count; n++) {
-    const Body *body = &meal->bodies->list[n];
-    const Vector place = sight_place(row, body);
-    const int count = body->radius > 0 && passes(row, place, outer_radius(body)) ? row->count : 0;
-    for (int i = 0; i < count; i++) {
-      const Vector s = sight_from_cell(row, i, place);
-      if (is_within(s, outer_radius(body)) && !is_within(s, body->radius)) {
-        const Primitive w = grid_primitive(row->grid, index_step(row->first, 0, i));
-        const double terms[SHELL_SUMS] = {1, w.d, w.p};
-        for (int m = 0; m < SHELL_SUMS; m++) {
-          exact_sum_add(&meal->sums[SHELL_SUMS * n + m], row->volume[i] * terms[m]);
-        }
-      }
-    }
-  }
-}
-
 /* Cartesian, and relative to the body. Along phi it has the cell's angular momentum. */
 static Vector relative_velocity(const Meal *meal, const Stretch *row, int i, Vector v,
                                 const Body *body) {
@@ -63,6 +44,26 @@ static Vector relative_velocity(const Meal *meal, const Stretch *row, int i, Vec
   return vector_add(coordinates_combine(&row->basis, v), vector_scale(-1, body->state.v));
 }
 
+static void weigh_shells(void *context, const Stretch *row) {
+  const Meal *meal = context;
+  for (int n = 0; n < meal->bodies->count; n++) {
+    const Body *body = &meal->bodies->list[n];
+    const Vector place = sight_place(row, body);
+    const int count = body->radius > 0 && passes(row, place, outer_radius(body)) ? row->count : 0;
+    for (int i = 0; i < count; i++) {
+      const Vector s = sight_from_cell(row, i, place);
+      if (is_within(s, outer_radius(body)) && !is_within(s, body->radius)) {
+        const Primitive w = grid_primitive(row->grid, index_step(row->first, 0, i));
+        const Vector v = relative_velocity(meal, row, i, w.v, body);
+        const double terms[SHELL_SUMS] = {1, w.d, w.p, vector_dot(v, v)};
+        for (int m = 0; m < SHELL_SUMS; m++) {
+          exact_sum_add(&meal->sums[SHELL_SUMS * n + m], row->volume[i] * terms[m]);
+        }
+      }
+    }
+  }
+}
+
 /* A sink takes all gas, and any other body only that which is bound to it. */
 static void drain_cell(const Meal *meal, const Stretch *row, int i, int n, Vector s) {
   const Body *body = &meal->bodies->list[n];
@@ -73,18 +74,23 @@ static void drain_cell(const Meal *meal, const Stretch *row, int i, int n, Vecto
   const Vector v = relative_velocity(meal, row, i, w.v, body);
   const double depth = meal->bodies->G * body->state.mass /
                        sqrt(vector_dot(s, s) + body->softening * body->softening);
-  const double most_d = shell[SHELL_MASS] / shell[SHELL_VOLUME];
-  if (!(most_d < w.d) || !(body_is_sink(body) || vector_dot(v, v) < 2 * depth)) {
+  const double speed2 = fmin(vector_dot(v, v), shell[SHELL_SPEED2] / shell[SHELL_VOLUME]);
+  const double d = fmin(old, shell[SHELL_MASS] / shell[SHELL_VOLUME]);
+  if (!(shell[SHELL_VOLUME] > 0) || !(body_is_sink(body) || speed2 < 2 * depth)) {
     return;
   }
-  w.p = fmin(w.p * most_d / w.d, shell[SHELL_PRESSURE] / shell[SHELL_VOLUME]);
-  w.d = most_d;
+  const double braking = speed2 < vector_dot(v, v) ? 1 - sqrt(speed2 / vector_dot(v, v)) : 0;
+  Vector change = coordinates_project(&row->basis, vector_scale(-braking, v));
+  change.c[coordinates_azimuth(row->grid->domain->coordinates)] /= sight_leverage(row, i);
+  w.v = vector_add(w.v, change);
+  w.p = fmin(w.p * d / old, shell[SHELL_PRESSURE] / shell[SHELL_VOLUME]);
+  w.d = d;
   state_write(cell, state_conserved(row->grid->gas, w));
 
   const double mass = (old - cell->d) * row->volume[i];
   const Vector x = vector_scale(-1, coordinates_combine(&row->basis, s));
-  const Morsel morsel = {mass, vector_scale(mass, x), vector_scale(mass, v),
-                         vector_scale(mass, body_cross(x, v))};
+  const Vector momentum = vector_scale(mass + braking * cell->d * row->volume[i], v);
+  const Morsel morsel = {mass, vector_scale(mass, x), momentum, body_cross(x, momentum)};
   double terms[MORSEL_SUMS];
   memcpy(terms, &morsel, sizeof terms);
   for (int m = 0; m < MORSEL_SUMS; m++) {

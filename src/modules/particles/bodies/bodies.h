@@ -90,7 +90,7 @@ Vector bodies_indirect_pull(const Bodies *bodies);
 /* Joins those whose zones of accretion overlap. */
 void bodies_merge(Bodies *bodies, const World *world);
 
-/* accretion.c: each takes the gas within its radius that exceeds the mean just outside. */
+/* accretion.c: each takes what the gas within its radius has beyond the mean just outside. */
 void bodies_accrete(Bodies *bodies, World *world);
 
 /* sinks.c: adds one without mass wherever the gas has collapsed. */
