@@ -120,9 +120,8 @@ SIMD_INLINE VReal reference_emf(const Cell *half, const Cell *common, const Cell
     if (common) {
       const VReal corner = cell_field(common, dir);
       v[turn] += common->q[CONS_M + dir];
-      b[turn] += other < ndim
-                     ? corner - bounded(corner, cell_field(&drift[other][n], dir))
-                     : corner;
+      b[turn] +=
+          other < ndim ? corner - bounded(corner, cell_field(&drift[other][n], dir)) : corner;
     }
   }
   return v[1] * b[0] - v[0] * b[1];

@@ -66,8 +66,8 @@ SIMD_INLINE VReal contact_energy_balance(const Upwind *side, Contact contact) {
                   contact.total_pressure * contact.speed - side->total_pressure * side->w.vx);
 }
 
-/* Stores the flux of the state in which the face lies. The jump conditions hold across every wave of
- * the fan, so the flux of an `inner` state can be evaluated from that state alone. */
+/* Stores the flux of the state in which the face lies. The jump conditions hold across every wave
+ * of the fan, so the flux of an `inner` state can be evaluated from that state alone. */
 SIMD_INLINE void contact_store(const RiemannRow *row, int n, const Fan *fan, Prim inner,
                                VReal total_pressure, VReal energy) {
   riemann_store(row, n, eos_flux_with(inner, riemann_bx(row, n), total_pressure, energy));

@@ -139,8 +139,12 @@ SIMD_INLINE void store_flux(const RiemannRow *row, int n, Prim left, Prim right,
   const VReal energy = /* Equation 63 */
       simd_fma(simd_select(side.is_right, crossing.root_d[1], -crossing.root_d[0]),
                v_dot_b(star[0], star[1]) - v_dot_b(y, z), star_energy);
-  const Prim inner = {
-      .d = side.mass * inverse_width, .vx = contact.speed, .vy = y.v, .vz = z.v, .by = y.b, .bz = z.b};
+  const Prim inner = {.d = side.mass * inverse_width,
+                      .vx = contact.speed,
+                      .vy = y.v,
+                      .vz = z.v,
+                      .by = y.b,
+                      .bz = z.b};
   contact_store(row, n, &middle->fan, inner, contact.total_pressure, energy);
 }
 
