@@ -3,6 +3,8 @@
 #include "mesh/fields.h"
 #include "mesh/poles/across.h"
 
+#include <string.h>
+
 Box boundary_cells(const GridS *grid, Side side) {
   const int normal = side_direction(side);
   Box box = box_grow(grid->cells, normal, NGHOST);
@@ -205,12 +207,13 @@ static void fill_fields(const Boundaries *boundaries, const Mesh *mesh, const Gr
   for (Index c = box.lo; grid->fields && box_has(box, c); c = box_next(box, c)) {
     Index source = c;
     source.n[normal] = mirror ? 2 * wall - c.n[normal] - 1 : wall - upper;
-    for (int n = 0; n < mesh->field_count; n++) {
-      const Real value = *grid_field(grid, n, source);
+    Real *values = grid_field(grid, 0, c);
+    memcpy(values, grid_field(grid, 0, source), sizeof(Real) * mesh->field_count);
+    for (int n = 0; n < mesh->field_count && mirror; n += int_max(mesh->fields[n].width, 1)) {
       const int dir = mesh->fields[n].component - 1;
       const bool odd = dir == normal || (dir >= 0 && mesh->domain.axis[side] &&
                                          domain_flips(&mesh->domain, side, dir));
-      *grid_field(grid, n, c) = mirror && odd ? -value : value;
+      values[n] = odd ? -values[n] : values[n];
     }
   }
 }

@@ -80,7 +80,7 @@ DomainS *classic_view_root(Mesh *mesh) {
         .comm = mesh->comm, .domain = mesh->domain, .gas = mesh->gas, .geometry = mesh->geometry};
     layout_evenly(&view.copy, classic_setup.settings, classic_setup.input, mesh->comm.size);
     view.copy.grids = mesh_allocate_grids(&view.copy);
-    view.copy.spares = mesh_allocate_grids(&view.copy);
+    view.copy.spares = mesh_allocate_spares(&view.copy);
   } else if (refined) {
     grid_free(view.copy.grids);
     grid_allocate(view.copy.grids);

@@ -75,7 +75,7 @@ static void take_stage(Stepper *stepper, const GridS *from, double dt) {
 
 void rk3_take_early_stages(Stepper *stepper) {
   const Mesh *mesh = stepper->mesh;
-  stepper->stage = stepper->stage ? stepper->stage : mesh_allocate_grids(mesh);
+  stepper->stage = stepper->stage ? stepper->stage : mesh_allocate_spares(mesh);
   take_stage(stepper, mesh->grids, mesh->dt / 3);
   take_stage(stepper, stepper->stage, mesh->dt / 2);
 }

@@ -4,13 +4,20 @@
 
 #include <string.h>
 
-int fields_find(const Mesh *mesh, const char *name) {
-  for (int n = 0; n < mesh->field_count; n++) {
-    if (strcmp(mesh->fields[n].name, name) == 0) {
-      return n;
-    }
+int fields_look_for(const Mesh *mesh, const char *name) {
+  int n = mesh->field_count - 1;
+  while (n >= 0 && !(mesh->fields[n].width > 0 && strcmp(mesh->fields[n].name, name) == 0)) {
+    n--;
   }
-  error_here("no module of this run has a field named %s", name);
+  return n;
+}
+
+int fields_find(const Mesh *mesh, const char *name) {
+  const int number = fields_look_for(mesh, name);
+  if (number < 0) {
+    error_here("no module of this run has a field named %s", name);
+  }
+  return number;
 }
 
 static Shelf fields_shelf(const void *context, int local, int part) {

@@ -186,6 +186,20 @@ double grid_face_area(const GridS *grid, int dir, Index c);
 double grid_edge_length(const GridS *grid, int dir, Index c);
 double grid_cell_length(const GridS *grid, int dir, Index c);
 
+/* The area of its lower (0) or upper (1) face along a direction in use, over its volume. */
+static inline double grid_opening(const GridS *grid, int dir, int side, Index c) {
+  if (!grid->metric[0]) {
+    return 1 / grid->domain->dx.c[dir];
+  }
+  double area = 1;
+  double volume = 1;
+  for (int n = 0; n < 3; n++) {
+    area *= metric_area(&grid->metric[n][c.n[n]], n, dir, side);
+    volume *= grid->metric[n][c.n[n]].volume;
+  }
+  return fabs(area / volume);
+}
+
 /* The distance from the polar axis that gives the cell's angular momentum. Not for Cartesian
  * coordinates. */
 double grid_lever_arm(const GridS *grid, Index c);

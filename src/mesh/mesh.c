@@ -32,17 +32,25 @@ void mesh_update_geometry(Mesh *mesh) {
   }
 }
 
-GridS *mesh_allocate_grids(const Mesh *mesh) {
+static GridS *allocate_set(const Mesh *mesh, int field_count) {
   GridS *grids = memory_allocate((size_t)mesh->grid_count, sizeof(GridS));
   for (const Block *block = mesh->blocks; block < mesh->blocks + mesh->block_count; block++) {
     if (block->rank == mesh->comm.rank) {
       grids[block->local] =
           grid_describe(&mesh->geometry->domain[block->level], &mesh->geometry->gas, block->box);
-      grids[block->local].field_count = mesh->field_count;
+      grids[block->local].field_count = field_count;
       grid_allocate(&grids[block->local]);
     }
   }
   return grids;
+}
+
+GridS *mesh_allocate_grids(const Mesh *mesh) {
+  return allocate_set(mesh, mesh->field_count);
+}
+
+GridS *mesh_allocate_spares(const Mesh *mesh) {
+  return allocate_set(mesh, 0);
 }
 
 void mesh_copy_grids(const Mesh *mesh, const GridS *from, GridS *to) {
@@ -51,7 +59,7 @@ void mesh_copy_grids(const Mesh *mesh, const GridS *from, GridS *to) {
       memcpy(grid_values(&to[n], part), grid_values(&from[n], part),
              sizeof(Real) * grid_width(part) * box_volume(from[n].all));
     }
-    if (from[n].fields) {
+    if (from[n].fields && to[n].fields) {
       memcpy(to[n].fields, from[n].fields,
              sizeof(Real) * mesh->field_count * box_volume(from[n].all));
     }
@@ -61,7 +69,7 @@ void mesh_copy_grids(const Mesh *mesh, const GridS *from, GridS *to) {
 void mesh_allocate(Mesh *mesh) {
   mesh_update_geometry(mesh);
   mesh->grids = mesh_allocate_grids(mesh);
-  mesh->spares = mesh_allocate_grids(mesh);
+  mesh->spares = mesh_allocate_spares(mesh);
 }
 
 void mesh_allocate_copy(const Mesh *mesh, const Block *block, GridS *copies) {

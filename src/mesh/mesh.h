@@ -93,8 +93,9 @@ void mesh_allocate(Mesh *mesh);
 /* Call if `domain` has changed. */
 void mesh_update_geometry(Mesh *mesh);
 
-/* One set of this rank's grids. */
+/* One set of this rank's grids; and one without the modules' fields. */
 GridS *mesh_allocate_grids(const Mesh *mesh);
+GridS *mesh_allocate_spares(const Mesh *mesh);
 void mesh_free_grids(const Mesh *mesh, GridS **grids);
 
 /* Copies all values, ghost cells included, between two such sets; but none of a level that rests.

@@ -45,6 +45,18 @@ typedef struct {
 /* May change all but the id of a grain that <dust> has placed. */
 typedef void (*GrainFunction)(const void *data, Grain *grain);
 
+/* Per unit mass. */
+typedef struct {
+  double absorption, scattering;
+} Opacity;
+
+/* In place of those of <radiation>, for a temperature of P/d. */
+typedef Opacity (*OpacityFunction)(const void *data, double d, double temperature);
+
+/* The radiation at the start, and that which enters by a prescribed side. The `direction` is a unit
+ * vector in the local basis, and the mean over all directions is the energy density. */
+typedef double (*IntensityFunction)(const void *data, Vector x, Vector direction, double time);
+
 typedef struct {
   TransportFunction transport;
   CoolingFunction cooling;
@@ -55,6 +67,8 @@ typedef struct {
   PhiFixedFunction phi_fixed;
   GrainFunction grain;
   const Variable *variables;
+  OpacityFunction opacity;
+  IntensityFunction intensity;
 } ModuleHooks;
 
 #endif

@@ -71,7 +71,8 @@ typedef struct {
    * around the whole cycle, when all levels are at one time. */
   bool (*takes_turns)(const void *self);
 
-  /* It changes the grids only as world.h says, so the core need not copy them first. */
+  /* It changes the grids only as world.h says, and its fields as way_back.h says. So the core need
+   * not copy them first. */
   bool keeps_way_back;
 
   /* It never changes the gas, which then needs no check and no new ghost cells. */

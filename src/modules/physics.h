@@ -32,6 +32,7 @@ typedef struct {
 
   double gm, frame_omega, nu_alpha;
   int orbital_advection;
+  int frozen;
   bool stores_relative, potential_has_frame; /* For files of Athena 4.2: see spin.h. */
 } Physics;
 
@@ -42,6 +43,13 @@ extern const Key physics_keys[];
 static inline int physics_azimuth(const Physics *physics, int ndim) {
   return ndim == 2 && strcmp(physics->shear_plane, "xz") == 0 ? 2 : 1;
 }
+
+/* In cgs units. */
+#define BOLTZMANN 1.380649e-16
+#define HYDROGEN_MASS 1.6735575e-24
+
+/* Refuses a run that lacks one of the three units, and says `who` needs them. */
+void physics_need_units(const Physics *physics, const Input *input, const char *who);
 
 /* Call it where `key` has its default, and one in <problem> takes its place. If the command line
  * gave that default, the user meant it to count, so the run is refused. */

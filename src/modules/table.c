@@ -5,13 +5,13 @@
 #endif
 
 /* Those that change the density follow gravity, so that its solve at the end of a step sees that.
- * Dust must see all that is done to the gas, and tracers the gas dynamics alone. */
-#define MODULES(ROW)                                                                               \
-  OWN_MODULE(ROW)                                                                                  \
-  ROW(dust)                                                                                        \
-  ROW(driving)                                                                                     \
-  ROW(diffusion)                                                                                   \
-  ROW(cooling) ROW(gravity) ROW(bodies) ROW(damping) ROW(orbit) ROW(disk) ROW(tracers)
+ * Dust must see all that is done to the gas, and tracers and carried fields the gas dynamics alone.
+ * Radiation needs ghost cells, which are still fresh at the start of a step. */
+/* clang-format off */
+#define MODULES(ROW) \
+  OWN_MODULE(ROW) ROW(dust) ROW(radiation) ROW(ionization) ROW(driving) ROW(diffusion) \
+  ROW(cooling) ROW(gravity) ROW(bodies) ROW(damping) ROW(orbit) ROW(disk) ROW(tracers) ROW(carrying)
+/* clang-format on */
 
 #define DECLARE(name) extern const Module module_##name;
 #define POINT_TO(name) &module_##name,

@@ -15,13 +15,23 @@ typedef enum { HELD_IN_GRIDS, HELD_IN_SPARES, HELD_IN_THIRD } WayBackPlace;
 typedef struct {
   GridS *third; /* NULL until it is needed. */
   WayBackPlace cells, faces;
+  Real **fields, **spare_fields; /* For each grid, room for the modules' fields; or NULL. */
+  bool holds_fields;             /* The first has the old ones. */
 } WayBack;
 
-/* The grids hold the state to go back to. Any fields of modules are copied now. */
+/* The grids hold the state to go back to. */
 void way_back_begin(WayBack *way, const Mesh *mesh);
 
 /* Call before the grids are changed in place. */
 void way_back_copy(WayBack *way, const Mesh *mesh);
+
+/* The same, if only the gas is, or only the modules' fields. */
+void way_back_copy_gas(WayBack *way, const Mesh *mesh);
+void way_back_copy_fields(WayBack *way, const Mesh *mesh);
+
+/* Or write all the new fields of each grid into these arrays, and then swap them in. */
+Real *const *way_back_open_fields(WayBack *way, const Mesh *mesh);
+void way_back_swap_fields(WayBack *way, const Mesh *mesh);
 
 /* Call before the spares are written. */
 void way_back_clear_spares(WayBack *way, const Mesh *mesh);

@@ -34,7 +34,7 @@ void world_take_spares(World *world, bool faces) {
 }
 
 void world_copy_way_back(World *world) {
-  way_back_copy(&world->way_back, world->mesh);
+  way_back_copy_gas(&world->way_back, world->mesh);
   world->checked = false;
 }
 

@@ -59,7 +59,7 @@ void world_check(World *world, int n, Box cells);
 /* Makes their active cells, and perhaps their `faces`, those of the mesh. */
 void world_take_spares(World *world, bool faces);
 
-/* Call before any other change of the grids, in a module that `keeps_way_back`. */
+/* Call before any other change of the gas, in a module that `keeps_way_back`. */
 void world_copy_way_back(World *world);
 
 #endif

@@ -158,6 +158,9 @@ struct Problem {
   GrainFunction grain;
 
   const struct OutputExtension *outputs; /* For adapters. */
+
+  OpacityFunction opacity;
+  IntensityFunction intensity;
 };
 
 /* Does the gas have a potential of its own, in each grid's Phi? */

@@ -20,7 +20,7 @@ static void take_blocks(Run *run, Mesh next) {
     layout_check_memory(mesh, &run->settings, run->input);
     run->leaves_that_fit = mesh->tree.count;
   }
-  mesh->spares = mesh_allocate_grids(mesh);
+  mesh->spares = mesh_allocate_spares(mesh);
   run->exchange = exchange_plan(mesh);
   boundary_fill_new(&run->boundaries, &run->exchange, mesh);
   if (run->boundaries.sheared) {

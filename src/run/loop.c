@@ -193,7 +193,7 @@ static void call_problem(Run *run) {
   }
   const char *fault = habits->idle_in_loop ? NULL : health_inspect_state(run);
   if (fault) {
-    mesh_copy_grids(mesh, advance_state_before(run), mesh->grids);
+    way_back_take(&run->modules.world.way_back, mesh);
     fail_step(run,
               memory_format("the problem's work in the loop left a state that is not physical: %s",
                             fault));

@@ -57,19 +57,25 @@ static double field_value(const void *number, const GridS *grid, Index c) {
   return *grid_field(grid, *(const int *)number, c);
 }
 
-static void add_fields(Modules *modules, const Module *module) {
+static void add_fields(Modules *modules, const Instance *instance) {
   Mesh *mesh = modules->world.mesh;
-  for (const Field *field = module->fields; field && field->name; field++) {
-    if (mesh->field_count == MOST_FIELDS || strlen(field->name) > 13) {
+  for (const Field *field = instance->module->fields; field && field->name; field++) {
+    if (modules->named_fields == MOST_FIELDS || strlen(field->name) > 13) {
       error_all("the field %s of the module %s is one too many, or its name is too long",
-                field->name, module->name);
+                field->name, instance->module->name);
     }
-    const int number = mesh->field_count++;
-    mesh->fields = modules->fields;
-    modules->fields[number] = *field;
-    modules->field_numbers[number] = number;
-    add_variables(&modules->variables, (Variable[]){{field->name, field_value, NULL}, {0}},
-                  &modules->field_numbers[number]);
+    Field first = *field;
+    first.width = field->directions ? field->directions(instance->self) : 1;
+    for (int n = 0; n < first.width; n++) {
+      buffer_append(&modules->fields, n == 0 ? &first : &(Field){0}, sizeof(Field));
+    }
+    int *number = &modules->field_numbers[modules->named_fields++];
+    *number = mesh->field_count;
+    mesh->field_count += first.width;
+    mesh->fields = (const Field *)modules->fields.bytes;
+    if (!field->directions) {
+      add_variables(&modules->variables, (Variable[]){{field->name, field_value, NULL}, {0}}, number);
+    }
   }
 }
 
@@ -112,7 +118,7 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
     if (module->keys) {
       keys_read(input, module->name, module->keys, instance->self);
     }
-    add_fields(modules, module);
+    add_fields(modules, instance);
     add_variables(&modules->history, module->history, instance->self);
     add_variables(&modules->variables, module->variables, instance->self);
     const Buffer stored = module->load ? restart_section(restart, module->name) : (Buffer){0};
@@ -136,7 +142,7 @@ void modules_choose(Modules *modules, const Problem *problem, const void *data) 
   World *world = &modules->world;
   world->hooks = (ModuleHooks){
       problem->transport, problem->cooling,   problem->resistivity, problem->phi_boundary, data,
-      problem->orbit,     problem->phi_fixed, problem->grain,       problem->variables};
+      problem->orbit,     problem->phi_fixed, problem->grain,       problem->variables, problem->opacity, problem->intensity};
   for (int n = modules->count - 1; n >= 0; n--) {
     Instance *instance = &modules->all[n];
     instance->on = instance->present &&
@@ -274,6 +280,7 @@ void modules_free(Modules *modules) {
   free(modules->all);
   free((void *)modules->on);
   free(modules->rolls.bytes);
+  free(modules->fields.bytes);
   free(modules->history.bytes);
   free(modules->variables.bytes);
 }

@@ -29,7 +29,8 @@ typedef struct {
   Roster of_cycle, of_levels; /* The second go around each step of a level, if those take turns. */
   Buffer history, variables;  /* Lists of Variables, of the problem and the modules. */
   Buffer rolls;               /* Of RollCalls. */
-  Field fields[MOST_FIELDS];
+  Buffer fields;              /* Of Fields, for the mesh. */
+  int named_fields;
   int field_numbers[MOST_FIELDS]; /* For their Variables to point to. */
 } Modules;
 

@@ -63,7 +63,7 @@ static void prepare_for(Modules *modules, const Roster *roster, int n, bool is_l
   world->checked = false;
   world->is_last = is_last;
   if (!roster->members[n]->module->keeps_way_back) {
-    world_copy_way_back(world);
+    way_back_copy(&world->way_back, world->mesh);
   }
 }
 
@@ -107,7 +107,7 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
       world->needs_check || world->too_long || world->fault ? mend(run) : (Outcome){0};
 
   /* Heating can raise the sound speed so much that the step is no longer stable. */
-  if (step_is_good(outcome) && motion == splitting_gas && dt > 1.1 * run->stepper.stable_dt) {
+  if (step_is_good(outcome) && motion == splitting_gas && !world->physics->frozen && dt > 1.1 * run->stepper.stable_dt) {
     outcome.shorter = fmax(run->stepper.stable_dt, 0.25 * dt);
   }
   world->fill_ghosts(world);
@@ -116,6 +116,10 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
 
 Outcome splitting_gas(Run *run) {
   World *world = &run->modules.world;
+  if (world->physics->frozen) {
+    way_back_copy_gas(&world->way_back, &run->mesh);
+    return (Outcome){0};
+  }
   way_back_clear_spares(&world->way_back, &run->mesh);
   const Outcome outcome = step_advance(&run->stepper, world->courant_dt);
   if (step_is_good(outcome)) {

@@ -30,6 +30,9 @@ SMALL_BLAST: dict[str, object] = {"radius": 0.06, "pamb": 0.1, "prat": 100, "b0"
 STEEP = 0.3  # It is refined where the pressure changes by this share across a cell.
 JEANS_WAVE = {"amp": 1e-2, "njeans": 0.5}
 CUBE = ((-0.5, 0.5),) * 3
+LIGHT_SPEED, DEPTH = 10, 100  # The second is for a unit length.
+CGS = {"unit_length": 3e19, "unit_velocity": 6e6, "unit_density": 2.1e-22}  # 100 atoms a cm^3.
+LIGHT: dict[str, Blocks] = {"plane": {"ionization": {"flux": 3e10}}, "star": {"star1": {"rate": 1.5e49}}}
 BLAST_TIME = 0.2  # By then the shocks fill most of their box.
 
 
@@ -193,6 +196,15 @@ class Athena(Athena42):
                                  "b0": 1, "angle": 45}
         if case.problem == "blast" and case.end and not case.nested:
             blocks["output1"] = {"out_fmt": "hst", "dt": FOREVER}
+        if case.light:
+            blocks = harness.merge(blocks, LIGHT[case.light], {
+                "physics": CGS, "problem": {"pamb": 2e-4, "prat": 1, "b0": 0.04}})
+        if case.rays:
+            blocks = harness.merge(blocks, {
+                "job": {"problem": "light_pulse"},
+                "problem": {"background": 10, "amp": 0, "width": 1},
+                "radiation": {"rays": case.rays, "light_speed": LIGHT_SPEED, "a_rad": 1,
+                              "kappa_a": DEPTH, "substeps": 1}})
         if case.problem == "jeans":
             blocks["problem"] = {"gamma": 5 / 3, "kdir": 0, **JEANS_WAVE}
         if case.refined:
@@ -275,6 +287,10 @@ class AthenaPP(Code):
                 "problem": {**JEANS_WAVE, "compute_error": "false"},
                 "gravity": {"mgmode": case.solver, "threshold": TARGET_RESIDUAL * source,
                             **{f"{end}x{n}_bc": "periodic" for end in "io" for n in (1, 2, 3)}}})
+        if case.rays:
+            setup = replace(setup, theirs={
+                "problem": {"er": 10, "tgas": 1, "sigma": DEPTH},
+                "radiation": {"nmu": math.isqrt(case.rays // 4), "prat": 1, "crat": LIGHT_SPEED}})
         nx = (*case.nx, 1)[:3]
         for n, (cells, (low, high), side) in enumerate(zip(nx, setup.extents, setup.sides), 1):
             mesh |= {f"nx{n}": cells, f"x{n}min": low, f"x{n}max": high,

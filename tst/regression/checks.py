@@ -35,7 +35,7 @@ def assert_same_after_restart(simulate, build, blocks):
     checkpoints = {"output3": {"out_fmt": "rst", "dt": blocks["time"]["tlim"] / 2}}
     whole = simulate(build, harness.merge(blocks, checkpoints))
     again = simulate(build, None, {"mesh/block_nx1": 5, "mesh/block_nx2": 6},
-                     options=["-r", whole.files("*.0001.rst")[0]])
+                     options=["-r", str(whole.files("*.0001.rst")[0])])
     assert 0 < again.stdout.count("last dt=") < whole.stdout.count("last dt=")
     assert again.files("*.bin")[-1].read_bytes() == whole.files("*.bin")[-1].read_bytes()
 

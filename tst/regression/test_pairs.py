@@ -95,7 +95,8 @@ def input_for(names):
 
 
 def total(history, label):
-    parts = (label, "dust KE" if label == "total E" else f"dust {label}", f"sink {label}")
+    parts = (label, "dust KE", "Er") if label == "total E" else (
+        label, f"dust {label}", f"sink {label}", f"rad {label}")
     return sum(history[part] for part in parts if part in history)
 
 
@@ -103,7 +104,7 @@ def assert_conserves(run, features):
     history = run.history()
     if {"dust", "self-gravity"} <= {feature.name for feature in features}:
         features = [*features, Feature("grains exert no gravity", alters="momentum")]
-    if {"bodies", "scalars"} <= {feature.name for feature in features}:
+    if "sink mass" in history:
         history = {label: history[label] for label in history if label != "scalar 0"}  # Swallowed.
     noise = 1e-5 if any(feature.name == "single" for feature in features) else 1e-13
     for quantity, labels in COLUMNS.items():
@@ -113,6 +114,8 @@ def assert_conserves(run, features):
             for label in filter(history.__contains__, labels):
                 assert cases.drift(total(history, label)) < max(noise, flight) * max(
                     1, abs(history[label][0]))
+    if "Er" in history and "Ang.Mom." in history:
+        features = [*features, Feature("the rays' is not kept", alters="momentum")]
     if "Ang.Mom." in history and not any("momentum" in feature.alters and feature.name not in CURVED
                                          | {"potential"} for feature in features):
         assert cases.drift(total(history, "Ang.Mom.")) < noise

@@ -25,9 +25,10 @@ def label(source: Path) -> str:
 
 def reduced_grid(source: Path) -> list[int]:
     """A quarter of the cells along each direction that has plenty. With six to its radius, a
-    star's surface rightly draws the warning of gas that is too cold."""
+    star's surface rightly draws the warning of gas that is too cold; and Shu's sphere names its
+    blocks."""
     counts = map(int, re.findall(r"^Nx[123] *= *(\d+)", source.read_text(), re.MULTILINE))
-    plenty = 64 if source.suffix == ".polytrope" else 32
+    plenty = 64 if source.suffix in (".polytrope", ".shu") else 32
     return [count // 4 if count >= plenty else count for count in counts]
 
 

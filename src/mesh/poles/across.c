@@ -67,6 +67,20 @@ static void negate(const GridS *grid, Real *values, int width, int member, Box b
   }
 }
 
+/* Swaps the values of a wide field whose numbers differ by the bits of `flips`. */
+static void turn_directions(const GridS *grid, int first, int width, int flips, Box box) {
+  for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
+    Real *values = grid_field(grid, first, c);
+    for (int n = 0; n < width; n++) {
+      if (n < (n ^ flips)) {
+        const Real value = values[n];
+        values[n] = values[n ^ flips];
+        values[n ^ flips] = value;
+      }
+    }
+  }
+}
+
 static void turn_vectors(const Mesh *mesh, const GridS *grid, int normal, bool upper) {
   const int axis = upper ? grid->cells.hi.n[normal] : NGHOST;
   const Box ghosts = box_slab(grid->all, normal, upper ? axis : 0, upper ? axis + NGHOST : axis);
@@ -81,6 +95,11 @@ static void turn_vectors(const Mesh *mesh, const GridS *grid, int normal, bool u
       if (mesh->fields[n].component == dir + 1) {
         negate(grid, grid->fields, grid->field_count, n, ghosts);
       }
+    }
+  }
+  for (int n = 0; n < mesh->field_count; n++) {
+    if (mesh->fields[n].directions) {
+      turn_directions(grid, n, mesh->fields[n].width, 3 << normal, ghosts);
     }
   }
   const Box faces = box_slab(grid->all, normal, axis, axis + 1);

@@ -241,33 +241,48 @@ void correction_apply(Correction *correction, GridS *grids, FluxUse use) {
 
 typedef struct {
   const Correction *correction;
-  ContactAccount account;
+  Real **values; /* For each contact of faces. */
   int width;
 } RelayEnd;
 
 static Shelf relay_shelf(const void *context, int local, int number) {
   const RelayEnd *end = context;
-  const Contact *contact = &first_contact(end->correction)[number];
-  return (Shelf){contact->edges ? NULL : contact_account(contact, end->account), end->width,
-                 contact->box};
+  return (Shelf){end->values[number], end->width, first_contact(end->correction)[number].box};
+}
+
+static RelayEnd open_end(const Correction *correction, int width, bool fine) {
+  const int count = contact_count(correction);
+  RelayEnd end = {correction, memory_allocate((size_t)count, sizeof(Real *)), width};
+  for (int n = 0; n < count; n++) {
+    const Contact *contact = &first_contact(correction)[n];
+    if (!contact->edges && (fine ? contact->fine : contact->coarse) >= 0) {
+      end.values[n] = memory_allocate((size_t)box_volume(contact->box), width * sizeof(Real));
+    }
+  }
+  return end;
 }
 
 void correction_relay(Correction *correction, Relay relay) {
+  const RelayEnd sent = open_end(correction, relay.width, true);
+  const RelayEnd received = open_end(correction, relay.width, false);
   for (int n = 0; n < contact_count(correction); n++) {
-    const Contact *contact = &first_contact(correction)[n];
-    if (!contact->edges && contact->fine >= 0) {
-      relay.give(relay.context, contact, contact_account(contact, CONTACT_SENT));
+    if (sent.values[n]) {
+      relay.give(relay.context, &first_contact(correction)[n], sent.values[n]);
     }
   }
-  courier_deliver(&correction->courier,
-                  (Store){relay_shelf, &(RelayEnd){correction, CONTACT_SENT, relay.width}},
-                  (Store){relay_shelf, &(RelayEnd){correction, CONTACT_RECEIVED, relay.width}});
+  courier_deliver(&correction->courier, (Store){relay_shelf, &sent},
+                  (Store){relay_shelf, &received});
   for (int dir = 0; dir < 3; dir++) {
     for (int n = 0; n < contact_count(correction); n++) {
-      const Contact *contact = &first_contact(correction)[n];
-      if (!contact->edges && contact->coarse >= 0 && contact->dir == dir) {
-        relay.take(relay.context, contact, contact_account(contact, CONTACT_RECEIVED));
+      if (received.values[n] && first_contact(correction)[n].dir == dir) {
+        relay.take(relay.context, &first_contact(correction)[n], received.values[n]);
       }
     }
   }
+  for (int n = 0; n < contact_count(correction); n++) {
+    free(sent.values[n]);
+    free(received.values[n]);
+  }
+  free(sent.values);
+  free(received.values);
 }

@@ -65,8 +65,7 @@ static inline void correction_forget(Correction *correction) {
   correction->changes.size = 0;
 }
 
-/* Other values that the fine side of each coarse face has for the coarse side: `width` of them, at
- * most NCONS. */
+/* Other values that the fine side of each coarse face has for the coarse side: `width` of them. */
 typedef struct {
   int width;
   void (*give)(void *context, const Contact *contact, Real *values);

@@ -1,31 +1,11 @@
 #include "modules/cooling/cooling.h"
 
+#include "mesh/fields.h"
 #include "modules/cooling/cooling_exact.h"
 #include "modules/world.h"
 #include "physics/eos.h"
 
 #include <string.h>
-#include <unistd.h>
-
-/* A restart needs no file. But if it names the table again, the file counts as long as it is there.
- */
-static Buffer find_table(const char *path, const Input *input, const Buffer *stored) {
-  const Entry *entry = input_peek(input, "physics", "cooling_table");
-  const bool named = entry && entry->kind == ENTRY_GIVEN;
-  Buffer text = {0};
-  if (stored->size > 0 &&
-      !(named && comm_any(comm_world(), comm_world().rank == 0 && access(path, F_OK) == 0))) {
-    buffer_append(&text, stored->bytes, stored->size);
-    return text;
-  }
-  text = curve_read_text(path);
-  if (stored->size > 0 &&
-      (text.size != stored->size || memcmp(text.bytes, stored->bytes, text.size) != 0)) {
-    input_warn(input, "physics", "cooling_table",
-               "has changed since the checkpoint. The run goes on with the new rows");
-  }
-  return text;
-}
 
 static void choose_curve(Cooling *cooling, const Physics *physics, const Input *input, bool table,
                          const Buffer *stored) {
@@ -33,7 +13,7 @@ static void choose_curve(Cooling *cooling, const Physics *physics, const Input *
     input_fail(input, "physics", "cooling_table",
                "is missing. It is: the file of the cooling curve");
   }
-  cooling->table = table ? find_table(physics->cooling_table, input, stored) : (Buffer){0};
+  cooling->table = table ? table_read(input, cooling_table_key, physics->cooling_table, stored) : (Buffer){0};
   cooling->curve =
       table ? curve_parse(cooling->table.bytes, physics->cooling_table) : curve_koyama_inutsuka();
   static const double usual_heating[2] = {2e-26, 0};
@@ -64,12 +44,8 @@ Cooling cooling_create(const Physics *physics, const Input *input, const Gas *ga
   }
   const bool is_own = strcmp(kind, "own") == 0;
   const double units[] = {physics->unit_length, physics->unit_velocity, physics->unit_density};
-  for (int n = 0; n < 3 && !is_own; n++) {
-    if (isnan(units[n])) {
-      input_fail(input, "physics",
-                 (const char *[]){"unit_length", "unit_velocity", "unit_density"}[n],
-                 "is missing. A cooling curve needs the code's units in cgs");
-    }
+  if (!is_own) {
+    physics_need_units(physics, input, "A cooling curve");
   }
   const double mass = physics->mu * HYDROGEN_MASS;
   const double mass_n = isnan(physics->mu_n) ? mass : physics->mu_n * HYDROGEN_MASS;
@@ -158,10 +134,10 @@ SIMD_INLINE VReal pressure_after_curve(const Cooling *cooling, Prim w, double dt
   return simd_select(physical, w.p * (after / t), w.p);
 }
 
-/* The first `lanes` cells of a row. A cell whose pressure stays as it was keeps its bits.
- * Returns their new state. */
+/* The first `lanes` cells of a row. A cell whose pressure stays as it was keeps its bits, as
+ * does one whose bit is set in `spared`. Returns their new state. */
 SIMD_INLINE Prim cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells, int lanes,
-                            double dt) {
+                            double dt, unsigned spared) {
   const Eos eos = eos_of(gas);
   Cell cell;
   cell_load(cells, lanes, &cell);
@@ -172,7 +148,7 @@ SIMD_INLINE Prim cool_cells(const Cooling *cooling, const Gas *gas, ConsS *cells
   const VReal bulk = 0.5f * eos_twice_bulk_energy(w, u, cell_field(&cell, 2));
   const VReal energy = bulk + simd_max(LEAST_HEAT_SHARE * bulk, eos.inverse_gamma_1 * after);
   for (int lane = 0; lane < lanes; lane++) {
-    if (simd_lane(after, lane) != simd_lane(w.p, lane)) {
+    if (simd_lane(after, lane) != simd_lane(w.p, lane) && !(spared >> lane & 1)) {
       ((Real *)&cells[lane])[HAS_ENERGY ? CONS_E : 0] = simd_lane(energy, lane);
     }
   }
@@ -209,14 +185,14 @@ enum { TALLY_STEPS = 1 << 20 };
 /* The sum of the growth rates, each from 0 up to `cap`. It counts in whole steps, so that it is the
  * same in any order. */
 SIMD_INLINE int64_t tally_growth(const Cooling *cooling, const Gas *gas, Prim w, int lanes,
-                                 double cap) {
+                                 double cap, unsigned spared) {
   const VReal growth = cooling->own ? growth_under_own(cooling, gas, w.d, w.p, lanes)
                                     : growth_on_curve(cooling, gas, w.d, w.p);
   const VReal steps = simd_min(simd_max(growth * (Real)(TALLY_STEPS / cap), simd_splat(0)),
                                simd_splat(TALLY_STEPS));
   int64_t sum = 0;
   for (int lane = 0; lane < lanes; lane++) {
-    sum += (int32_t)simd_lane(steps, lane);
+    sum += spared >> lane & 1 ? 0 : (int32_t)simd_lane(steps, lane);
   }
   return sum;
 }
@@ -225,7 +201,17 @@ typedef struct {
   const Cooling *cooling;
   double dt, cap;
   int64_t tally; /* Unless `cap` is 0. */
+  int ionized;   /* The number of that field, or -1. */
 } Work;
+
+/* A curve is for neutral gas, and would overcool a front: Krumholz, Stone & Gardiner (2007). */
+static unsigned find_ionized(const GridS *grid, int field, Index c, int lanes) {
+  unsigned bits = 0;
+  for (int lane = 0; lane < lanes; lane++) {
+    bits |= (unsigned)(*grid_field(grid, field, index_step(c, 0, lane)) > 0.01f) << lane;
+  }
+  return bits;
+}
 
 static void cool_band(void *context, int number, const GridS *grid, Box band) {
   Work *work = context;
@@ -236,9 +222,11 @@ static void cool_band(void *context, int number, const GridS *grid, Box band) {
     ConsS *cells = grid_cell(grid, c);
     for (int i = 0; i < grid->Nx[0]; i += LANES) {
       const int lanes = int_min(grid->Nx[0] - i, LANES);
-      const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt)
-                                    : cool_cells(cooling, grid->gas, cells + i, lanes, dt);
-      work->tally += work->cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, work->cap) : 0;
+      const unsigned spared =
+          work->ionized < 0 ? 0 : find_ionized(grid, work->ionized, index_step(c, 0, i), lanes);
+      const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt, spared)
+                                    : cool_cells(cooling, grid->gas, cells + i, lanes, dt, spared);
+      work->tally += work->cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, work->cap, spared) : 0;
     }
   }
 }
@@ -249,7 +237,7 @@ double cooling_apply(const Cooling *cooling, World *world, double dt, double cou
   const Mesh *mesh = world->mesh;
   const double allowed = cooling->physics->cooling_cfl;
   const double cap = allowed > 0 ? 0.2 / courant_dt : 0;
-  Work work = {cooling, dt, cap, 0};
+  Work work = {cooling, dt, cap, 0, cooling->own ? -1 : fields_look_for(mesh, "ionized")};
   world_change_cells(world, cool_band, &work);
   if (cap == 0) {
     return INFINITY;

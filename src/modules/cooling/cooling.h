@@ -2,12 +2,15 @@
 #ifndef ATHENA_MODULES_COOLING_COOLING_H
 #define ATHENA_MODULES_COOLING_COOLING_H
 
+#include "input/table.h"
 #include "mesh/mesh.h"
 #include "modules/cooling/cooling_curve.h"
 #include "modules/hooks.h"
 #include "modules/physics.h"
 
 typedef struct World World;
+
+static const TableKey cooling_table_key = {"physics", "cooling_table", "cooling table"};
 
 typedef struct {
   Curve curve;  /* It has no nodes if the problem's function is used, or none. */
@@ -36,9 +39,5 @@ static inline bool cooling_is_on(const Cooling *cooling) {
  * thermal instability. That needs the step which the Courant condition allows: give infinity to
  * spare the work. */
 double cooling_apply(const Cooling *cooling, World *world, double dt, double courant_dt);
-
-/* In cgs units. */
-#define BOLTZMANN 1.380649e-16
-#define HYDROGEN_MASS 1.6735575e-24
 
 #endif

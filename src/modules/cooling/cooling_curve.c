@@ -1,15 +1,11 @@
 #include "modules/cooling/cooling_curve.h"
 
-#include "base/comm.h"
 #include "base/error.h"
-#include "input/number.h"
-#include "input/text.h"
+#include "input/table.h"
 
-#include <errno.h>
 #include <math.h>
-#include <string.h>
 
-enum { NODES_A_DECADE = 500, MAX_TABLE_BYTES = 1 << 24 };
+enum { NODES_A_DECADE = 500 };
 
 static void fill_bins(Curve *curve) {
   curve->first_bin = curve_bin(curve->nodes[0].t);
@@ -61,74 +57,19 @@ Curve curve_koyama_inutsuka(void) {
   return join_nodes(nodes);
 }
 
-Buffer curve_read_text(const char *path) {
-  Buffer bytes = {0};
-  char *fault = NULL;
-  if (comm_world().rank == 0) {
-    FILE *file = fopen(path, "rb");
-    char chunk[4096];
-    for (size_t got = 1; file && got > 0 && bytes.size <= MAX_TABLE_BYTES;) {
-      got = fread(chunk, 1, sizeof chunk, file);
-      buffer_append(&bytes, chunk, got);
-    }
-    if (!file || ferror(file) || bytes.size > MAX_TABLE_BYTES) {
-      fault = memory_format("cannot read the cooling table %s: %s", path,
-                            bytes.size > MAX_TABLE_BYTES ? "it is over 16 MB" : strerror(errno));
-    }
-    if (file) {
-      fclose(file);
-    }
-  }
-  error_if_any(fault);
-  comm_broadcast_buffer(comm_world(), 0, &bytes);
-  Buffer text = {0};
-  if (!text_decode(bytes.bytes, bytes.size, &text)) {
-    error_all("the cooling table %s is not text", path);
-  }
-  buffer_append(&text, "\n", 1);
-  free(bytes.bytes);
-  return text;
-}
-
-/* Returns false for a line with no words. */
-static bool read_row(char *line, const char *path, int number, CurveNode *node) {
-  line[strcspn(line, "#")] = '\0';
-  double values[2];
-  int count = 0;
-  char *rest = NULL;
-  for (char *word = strtok_r(line, " \t\r", &rest); word;
-       word = strtok_r(NULL, " \t\r", &rest), count++) {
-    if (count == 2 || number_real(word, &values[count]) || !(values[count] > 0)) {
-      count = -1;
-      break;
-    }
-  }
-  if (count != 0 && count != 2) {
-    error_all("%s:%d: a row must be two positive numbers, T in K and Lambda in erg cm^3/s, and not "
-              "their logarithms",
-              path, number);
-  }
-  *node = count ? (CurveNode){.t = values[0], .lambda = values[1]} : *node;
-  return count > 0;
-}
-
 Curve curve_parse(const char *table, const char *path) {
-  char *text = memory_format("%s", table);
+  const Buffer rows = table_parse(
+      table, path, 2, 2,
+      "two positive numbers, T in K and Lambda in erg cm^3/s, and not their logarithms");
   Buffer nodes = {0};
-  double last = 0;
-  int number = 1;
-  for (char *line = text, *end; (end = strchr(line, '\n')); line = end + 1, number++) {
-    CurveNode node = {0};
-    *end = '\0';
-    if (read_row(line, path, number, &node)) {
-      if (node.t <= last) {
-        error_all("%s:%d: the temperatures must rise from row to row", path, number);
-      }
-      last = node.t;
-      buffer_append(&nodes, &node, sizeof node);
+  for (size_t at = 0; at < rows.size; at += 3 * sizeof(double)) {
+    const double *row = (const double *)(rows.bytes + at);
+    if (at > 0 && row[0] <= row[-3]) {
+      error_all("%s:%.0f: the temperatures must rise from row to row", path, row[2]);
     }
+    buffer_append(&nodes, &(CurveNode){.t = row[0], .lambda = row[1]}, sizeof(CurveNode));
   }
-  free(text);
+  free(rows.bytes);
   if (nodes.size < 2 * sizeof(CurveNode)) {
     error_all("the cooling table %s needs at least two rows", path);
   }

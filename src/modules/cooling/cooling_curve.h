@@ -25,9 +25,7 @@ typedef struct {
 double curve_koyama_inutsuka_at(double t);
 Curve curve_koyama_inutsuka(void);
 
-/* Collective: a table's text, and its curve. A fault ends the run, and names the file and the line.
- */
-Buffer curve_read_text(const char *path);
+/* Collective: that of a table's text. A fault ends the run, and names the file and the line. */
 Curve curve_parse(const char *table, const char *path);
 
 /* Adds nodes, so that straight lines between them follow the power laws. */

@@ -24,13 +24,13 @@ static const Key keys[] = {
         "The most that a step may be, in growth times of thermal instability; the rate is the mean "
         "over the cells. 0: no limit"),
     KEY(Physics, unit_length, KEY_OPTIONAL, "(0, inf)",
-        "The code's unit of length, in cm. A cooling curve needs all three units"),
+        "The code's unit of length, in cm. A cooling curve and ionization need all three units"),
     KEY(Physics, unit_velocity, KEY_OPTIONAL, "(0, inf)", "Of velocity, in cm/s"),
     KEY(Physics, unit_density, KEY_OPTIONAL, "(0, inf)", "Of density, in g/cm^3"),
     KEY(Physics, mu, "1.27", "(0, inf)",
         "The mean mass of a particle in hydrogen masses, which turns P/d into T"),
     KEY(Physics, mu_n, KEY_OPTIONAL, "(0, inf)",
-        "The same for the n of n^2 Lambda and n Gamma; left out, `mu`"),
+        "The same for the n of n^2 Lambda and n Gamma, which with ionization counts the hydrogen; left out, `mu`"),
     KEY_END,
 };
 
@@ -52,39 +52,18 @@ static bool cools_alike(const Physics *a, const Physics *b) {
          same_real(a->mu_n, b->mu_n);
 }
 
-/* A relative path in an input file starts from that file's folder. Checkpoints keep the result. */
-static void locate_table(Input *input, Physics *physics) {
-  Entry *entry = input_find(input, "physics", "cooling_table");
-  const char *slash = entry ? strrchr(entry->source, '/') : NULL;
-  if (slash && entry->kind == ENTRY_GIVEN && physics->cooling_table == entry->value &&
-      entry->value[0] && entry->value[0] != '/') {
-    char *path =
-        memory_format("%.*s/%s", (int)(slash - entry->source), entry->source, entry->value);
-    free(entry->value);
-    physics->cooling_table = entry->value = path;
-  }
-}
-
-/* The checkpoint's table serves unless the run names another. */
-static bool names_stored_table(const World *world) {
-  const Entry *now = input_peek(world->input, "physics", "cooling_table");
-  const Entry *then =
-      world->stored_input ? input_peek(world->stored_input, "physics", "cooling_table") : NULL;
-  return !now || (then && strcmp(then->value, now->value) == 0);
-}
-
 static bool choose(void *data, World *world) {
   Self *self = data;
   const Physics *physics = world->physics;
   if (!self->cooling.physics) {
-    locate_table(world->input, world->physics);
+    table_locate(world->input, cooling_table_key, &world->physics->cooling_table);
   }
   if (!world->running || world->hooks.cooling != self->known_function ||
       !cools_alike(physics, &self->known)) {
     Cooling old = self->cooling;
     const bool same_table = world->running
                                 ? same_text(physics->cooling_table, self->known.cooling_table)
-                                : names_stored_table(world);
+                                : table_is_the_stored_one(world->input, world->stored_input, cooling_table_key);
     self->cooling = cooling_create(physics, world->input, &world->mesh->gas, world->hooks.cooling,
                                    world->hooks.data,
                                    !same_table      ? &(Buffer){0}

@@ -10,7 +10,7 @@ enum { RATE, START, CHANGE, OLDER_CHANGE, FIRST_RATE };
 
 static GridS *get(Stages *stages, int number) {
   if (!stages->registers[number]) {
-    stages->registers[number] = mesh_allocate_grids(stages->world->mesh);
+    stages->registers[number] = mesh_allocate_spares(stages->world->mesh);
   }
   return stages->registers[number];
 }
