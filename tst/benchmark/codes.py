@@ -31,8 +31,8 @@ STEEP = 0.3  # It is refined where the pressure changes by this share across a c
 JEANS_WAVE = {"amp": 1e-2, "njeans": 0.5}
 CUBE = ((-0.5, 0.5),) * 3
 LIGHT_SPEED, DEPTH = 10, 100  # The second is for a unit length.
-CGS = {"unit_length": 3e19, "unit_velocity": 6e6, "unit_density": 2.1e-22}  # 100 atoms a cm^3.
-LIGHT: dict[str, Blocks] = {"plane": {"ionization": {"flux": 3e10}}, "star": {"star1": {"rate": 1.5e49}}}
+CGS = {"unit_length": 3e19, "unit_velocity": 1e6, "unit_density": 2.1e-22}  # 100 atoms a cm^3.
+LIGHT: dict[str, Blocks] = {"plane": {"ionization": {"flux": 3.5e10}}, "star": {"star1": {"rate": 2e49}}}
 BLAST_TIME = 0.2  # By then the shocks fill most of their box.
 
 
@@ -198,7 +198,7 @@ class Athena(Athena42):
             blocks["output1"] = {"out_fmt": "hst", "dt": FOREVER}
         if case.light:
             blocks = harness.merge(blocks, LIGHT[case.light], {
-                "physics": CGS, "problem": {"pamb": 2e-4, "prat": 1, "b0": 0.04}})
+                "physics": CGS, "problem": {"pamb": 7e-3, "prat": 1, "b0": 0.25}})
         if case.rays:
             blocks = harness.merge(blocks, {
                 "job": {"problem": "light_pulse"},

@@ -115,12 +115,14 @@ def test_a_flow_carries_it_as_it_diffuses(simulate):
 
 
 def test_it_diffuses_through_a_level_edge(simulate):
-    source = pulse([32, 32], 0.6, FROZEN, refined(2), kappa_s=3000, rays=24)
-    run = simulate("mhd", source, {"output2/level": 0, "output4/level": 0})
-    dump = run.dump()
-    variance = 0.08**2 + 2 * 10 / 9e3 * 0.6
-    exact = 0.08**2 / variance * np.exp(-(dump.x1**2 + dump.x2[:, None] ** 2) / (2 * variance))
-    assert measured("level edge", np.abs(last(run) - exact).max()) < 0.01
+    errors = []
+    for cells in (32, 64):
+        source = pulse([cells] * 2, 0.6, FROZEN, refined(2), kappa_s=3000, rays=8)
+        run = simulate("mhd", source, {"output2/level": 0, "output4/level": 0})
+        x, variance = run.dump().x1, 0.08**2 + 2 * 10 / 9e3 * 0.6
+        exact = 0.08**2 / variance * np.exp(-(x**2 + x[:, None] ** 2) / (2 * variance))
+        errors.append(np.abs(last(run) - exact).mean())
+    assert checks.order("level edge", *errors) > 1.8
 
 
 @pytest.mark.parametrize("pressure, kappa_a, kappa_s", [

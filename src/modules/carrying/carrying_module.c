@@ -130,6 +130,7 @@ static double carry_field(Cargo *cargo, int field) {
 /* The gas dynamics has left its old state in the spares. Its step may be so long that a diagonal
  * flow passes right through a cell, which this cannot follow. */
 static void after(void *self, World *world, double dt) {
+  Buffer *room = self;
   const Mesh *mesh = world->mesh;
   double drained = 0;
   way_back_copy_fields(&world->way_back, mesh);
@@ -137,30 +138,32 @@ static void after(void *self, World *world, double dt) {
     const GridS *grid = &mesh->grids[n];
     const size_t count = (size_t)box_volume(grid->all);
     const size_t length = (size_t)grid->Nx[0] + 1 + LANES;
-    Cargo cargo = {grid,
-               world->stepper->flow.last[n],
-               memory_resize(NULL, count + LANES, sizeof(Real)),
-               memory_resize(NULL, count + LANES, sizeof(Real)),
-               memory_allocate(9 * length, sizeof(Real)),
-               (Real)dt};
+    room->size = 0;
+    Real *values = buffer_extend(room, sizeof(Real) * (2 * (count + LANES) + 9 * length));
+    Cargo cargo = {grid, world->stepper->flow.last[n], values, values + count + LANES,
+                   values + 2 * (count + LANES), (Real)dt};
     for (size_t at = 0; at < count + LANES; at++) {
       cargo.mass[at] = at < count ? mesh->spares[n].U[0][0][at].d : 1;
     }
     memset(cargo.value + count, 0, LANES * sizeof(Real));
+    memset(cargo.openings, 0, 9 * length * sizeof(Real));
     for (int field = 0; field < mesh->field_count; field++) {
       drained = fmax(drained, mesh->fields[field].carried ? carry_field(&cargo, field) : 0);
     }
-    free(cargo.value);
-    free(cargo.mass);
-    free(cargo.openings);
   }
   comm_max(mesh->comm, &drained, 1);
   world_advise(world, fmax(dt / drained, world->courant_dt / mesh->domain.ndim), false);
 }
 
+static void release(void *self) {
+  free(((Buffer *)self)->bytes);
+}
+
 const Module module_carrying = {
     .name = "carrying",
     .summary = "Fields that move with the gas",
+    .size = sizeof(Buffer),
+    .release = release,
     .choose = choose,
     .enter = enter,
     .after = after,

@@ -9,6 +9,9 @@ typedef struct {
   double share, faint;
   double distance;
   double angles[2][2]; /* The ranges of theta and phi, within a right angle. */
+  double sine[2], cosine[2]; /* Of their middles. */
+  Vector heading;
+  double sides[2];     /* Its widths along those, in radians. */
   double octant;       /* Bit n is set if it goes down along the Cartesian axis n. */
 } Beam;
 
@@ -23,45 +26,53 @@ typedef struct {
   double fineness; /* Beams across a cell. */
 } Journey;
 
-static Vector direction_of(const Beam *beam) {
-  const double theta = 0.5 * (beam->angles[0][0] + beam->angles[0][1]);
-  const double phi = 0.5 * (beam->angles[1][0] + beam->angles[1][1]);
-  Vector n = vector_make(sin(theta) * cos(phi), sin(theta) * sin(phi), sin(0.5 * PI - theta));
+/* Call after the range of an angle has changed. */
+static void aim(Beam *beam, int angle) {
+  const double middle = 0.5 * (beam->angles[angle][0] + beam->angles[angle][1]);
+  const double cosine = cos(middle);
+  beam->sine[angle] = sin(middle);
+  beam->cosine[angle] = middle < 0.5 * PI ? cosine : 0;
+  const double radius = beam->sine[0];
+  beam->heading = vector_make(radius * beam->cosine[1], radius * beam->sine[1], beam->cosine[0]);
   for (int axis = 0; axis < 3; axis++) {
-    n.c[axis] *= (int)beam->octant >> axis & 1 ? -1 : 1;
+    beam->heading.c[axis] *= (int)beam->octant >> axis & 1 ? -1 : 1;
   }
-  return n;
+  beam->sides[0] = beam->angles[0][1] - beam->angles[0][0];
+  beam->sides[1] = (beam->angles[1][1] - beam->angles[1][0]) * radius;
 }
 
-/* In radians, along theta (0) or phi (1). */
-static double side_of(const Beam *beam, int angle) {
-  return (beam->angles[angle][1] - beam->angles[angle][0]) * (angle ? sin(beam->angles[0][1]) : 1);
+static double width_of(const Beam *beam) {
+  return beam->sides[beam->sides[1] > beam->sides[0]];
 }
 
 static Vector origin_of(const Light *light, const Beam *beam) {
-  return coordinates_to_cartesian(light->mesh->domain.coordinates, light->stars[(int)beam->star].x);
+  const CoordinateSystem system = light->mesh->domain.coordinates;
+  const Vector x = light->stars[(int)beam->star].x;
+  return system == COORDINATES_CARTESIAN ? x : coordinates_to_cartesian(system, x);
 }
 
 /* Sets its point, and returns whether that is in the domain. The nudge takes it off a face. */
-static bool locate(const Light *light, Beam *beam, Vector origin, Vector n) {
+static bool locate(const Light *light, Beam *beam, Vector origin) {
   const Domain *domain = &light->mesh->domain;
   const double nudge = 1e-6 * light->root_cell / (1 << light->mesh->tree.finest);
-  beam->x = coordinates_from_cartesian(domain->coordinates,
-                                       vector_add(origin, vector_scale(beam->distance + nudge, n)));
+  beam->x = vector_add(origin, vector_scale(beam->distance + nudge, beam->heading));
+  if (domain->coordinates != COORDINATES_CARTESIAN) {
+    beam->x = coordinates_from_cartesian(domain->coordinates, beam->x);
+  }
   return light_is_inside(domain, &beam->x);
 }
 
+/* The halves share its photons as they do its solid angle. */
 static void halve(const Beam *beam, Beam halves[2]) {
-  const int angle = side_of(beam, 1) > side_of(beam, 0);
-  const double *ends = beam->angles[angle];
-  const double middle = 0.5 * (ends[0] + ends[1]);
-  const double lower = sin(0.5 * (ends[0] + middle));
-  const double first = angle ? 0.5 : lower / (lower + sin(0.5 * (middle + ends[1])));
+  const int angle = beam->sides[1] > beam->sides[0];
   for (int half = 0; half < 2; half++) {
     halves[half] = *beam;
-    halves[half].angles[angle][1 - half] = middle;
-    halves[half].share *= half ? 1 - first : first;
-    halves[half].faint *= half ? 1 - first : first;
+    halves[half].angles[angle][1 - half] = 0.5 * (beam->angles[angle][0] + beam->angles[angle][1]);
+    aim(&halves[half], angle);
+  }
+  for (int half = 0; half < 2; half++) {
+    halves[half].share *= halves[half].sine[0] / (halves[0].sine[0] + halves[1].sine[0]);
+    halves[half].faint *= 0.5;
   }
 }
 
@@ -77,7 +88,7 @@ static void split(Journey *journey, const Beam *beam, Vector origin) {
   Beam halves[2];
   halve(beam, halves);
   for (Beam *half = halves; half < halves + 2; half++) {
-    if (!locate(journey->light, half, origin, direction_of(half))) {
+    if (!locate(journey->light, half, origin)) {
       escape(journey, half);
     } else {
       const bool stays = box_has(journey->grid->cells, cell_of(journey, half));
@@ -89,22 +100,21 @@ static void split(Journey *journey, const Beam *beam, Vector origin) {
 static double least_length(const GridS *grid, Index c) {
   double least = INFINITY;
   for (int dir = 0; dir < grid->domain->ndim && dir < 3; dir++) {
-    least = fmin(least, grid->metric[0] ? grid_cell_length(grid, dir, c) : grid->domain->dx.c[dir]);
+    least = fmin(least, grid_cell_length(grid, dir, c));
   }
   return least;
 }
 
 /* A beam must split once it is this many cells from its star. */
 static double reach_of(const Journey *journey, const Beam *beam) {
-  const double width = fmax(side_of(beam, 0), side_of(beam, 1));
-  return width > 1e-7 ? 1 / (journey->fineness * width) - 1 : INFINITY;
+  const double width = width_of(beam);
+  return width > 1e-7 ? 1 / (journey->fineness * width) - 1 : 1e12;
 }
 
-/* On a curved grid it goes in short steps, and each counts for the cell that holds its middle. */
+/* On other grids it goes in short steps, and each counts for the cell that holds its middle. */
 static void walk_in_steps(Journey *journey, Beam beam) {
   const GridS *grid = journey->grid;
   const Vector origin = origin_of(journey->light, &beam);
-  const Vector n = direction_of(&beam);
   const double reach = reach_of(journey, &beam);
   for (Index c = cell_of(journey, &beam); box_has(grid->cells, c); c = cell_of(journey, &beam)) {
     const double size = least_length(grid, c);
@@ -118,7 +128,7 @@ static void walk_in_steps(Journey *journey, Beam beam) {
     if (beam.share < beam.faint) {
       return;
     }
-    if (!locate(journey->light, &beam, origin, n)) {
+    if (!locate(journey->light, &beam, origin)) {
       escape(journey, &beam);
       return;
     }
@@ -142,49 +152,82 @@ static void hand_on(Journey *journey, Beam beam, Index c, Vector from, Vector n)
   }
 }
 
-/* Where the faces are planes, it goes from one to the next: Amanatides & Woo (1987). */
+/* A beam's way across the faces along one direction. Distances are whole numbers of ticks, so that
+ * they are the same wherever a grid begins. */
+typedef struct {
+  int64_t next, gap; /* To the next face, and between two. */
+  int64_t last;      /* To that on the grid's side. */
+  ptrdiff_t stride;
+} Crossings;
+
+static Crossings plan_crossings(const GridS *grid, int dir, Index c, double from, double heading,
+                                double tick) {
+  const Domain *domain = grid->domain;
+  if (dir >= domain->ndim) {
+    return (Crossings){INT64_MAX, 1, INT64_MAX, 0};
+  }
+  const double star = domain_cells_to(domain, dir, from);
+  const int upward = heading > 0;
+  const double gap = domain->dx.c[dir] / (tick * fabs(heading));
+  const double first = upward ? ceil(star) : floor(star);
+  const int face = grid_global_index(grid, c).n[dir] + upward;
+  Crossings way = {.gap = (int64_t)fmin(gap, 0x1p48)};
+  way.next = (int64_t)(fabs(first - star) * (double)way.gap) +
+             (int64_t)(upward ? face - first : first - face) * way.gap;
+  way.last = way.next + way.gap * (upward ? grid->cells.hi.n[dir] - 1 - c.n[dir]
+                                          : c.n[dir] - grid->cells.lo.n[dir]);
+  way.stride = (2 * upward - 1) * (light_index(grid, index_step(c, dir, 1)) - light_index(grid, c));
+  return way;
+}
+
+static inline int64_t sooner(int64_t a, int64_t b) {
+  return a < b ? a : b;
+}
+
+/* Where the faces are planes at equal steps, it goes from one to the next: Amanatides & Woo (1987). */
 static void walk_by_faces(Journey *journey, Beam beam) {
   const GridS *grid = journey->grid;
-  const Domain *domain = grid->domain;
   const Vector origin = origin_of(journey->light, &beam);
-  const Vector heading = direction_of(&beam);
-  const bool meridional = domain->coordinates == COORDINATES_AXISYMMETRIC;
+  const bool meridional = grid->domain->coordinates == COORDINATES_AXISYMMETRIC;
   const Vector from = meridional ? vector_make(origin.z, 0, 0) : origin;
-  const Vector n = meridional ? vector_make(heading.z, heading.x, 0) : heading;
+  const Vector n = meridional ? vector_make(beam.heading.z, beam.heading.x, 0) : beam.heading;
+  const Vector dx = grid->domain->dx;
+  const double size = fmin(dx.x, fmin(dx.y, grid->domain->ndim == 3 ? dx.z : dx.y));
+  const double tick = 0x1p-22 * size;
+  const double quanta = journey->quanta;
   Index c = cell_of(journey, &beam);
+  Crossings ways[3];
+  for (int dir = 0; dir < 3; dir++) {
+    ways[dir] = plan_crossings(grid, dir, c, from.c[dir], n.c[dir], tick);
+  }
+  const int64_t side = sooner(ways[0].last, sooner(ways[1].last, ways[2].last));
+  const int64_t end = (int64_t)(0x1p22 * reach_of(journey, &beam));
   LitCell *cell = &journey->cells[light_index(grid, c)];
-  double exits[3] = {INFINITY, INFINITY, INFINITY};
-  double slowness[3] = {0};
-  int steps[3] = {0};
-  int faces[3] = {0}; /* From a cell's local index to the global one of the face ahead. */
-  const ptrdiff_t strides[3] = {1, light_row(grid), light_row(grid) * grid->Nx[1]};
-  for (int dir = 0; dir < domain->ndim && dir < 3; dir++) {
-    steps[dir] = n.c[dir] > 0 ? 1 : -1;
-    slowness[dir] = 1 / n.c[dir];
-    faces[dir] = grid->Disp[dir] - grid->cells.lo.n[dir] + (n.c[dir] > 0);
-    exits[dir] = (domain_coordinate(domain, dir, c.n[dir] + faces[dir]) - from.c[dir]) * slowness[dir];
-  }
-  const double reach = reach_of(journey, &beam);
-  double size = least_length(grid, c);
-  while (!(beam.distance > reach * size)) {
-    const int sooner = exits[1] < exits[0];
-    const int dir = exits[2] < exits[sooner] ? 2 : sooner;
-    const double next = exits[dir] > beam.distance ? exits[dir] : beam.distance;
-    beam.share = light_cross(cell, beam.share, next - beam.distance, journey->quanta);
-    beam.distance = next;
-    const int at = c.n[dir] += steps[dir];
-    if (beam.share < beam.faint) {
-      return;
+  int64_t now = (int64_t)(beam.distance / tick + 0.5);
+  int64_t next[3] = {ways[0].next, ways[1].next, ways[2].next};
+  int64_t face = INT64_MIN;
+  double share = beam.share;
+  while (face < side && now < end && share >= beam.faint) {
+    face = sooner(next[0], sooner(next[1], next[2]));
+    const int64_t length = face > now ? face - now : 0;
+    share = light_cross(cell, share, tick * (double)length, quanta);
+    now += length;
+    for (int dir = 0; dir < 3; dir++) {
+      const int64_t crosses = -(int64_t)(next[dir] == face);
+      next[dir] += ways[dir].gap & crosses;
+      cell += ways[dir].stride & crosses;
     }
-    if (at < grid->cells.lo.n[dir] || at >= grid->cells.hi.n[dir]) {
-      hand_on(journey, beam, c, from, n);
-      return;
-    }
-    cell += steps[dir] * strides[dir];
-    exits[dir] = (domain_coordinate(domain, dir, at + faces[dir]) - from.c[dir]) * slowness[dir];
-    size = domain->curved ? least_length(grid, c) : size;
   }
-  split(journey, &beam, origin);
+  beam.share = share;
+  beam.distance = tick * (double)now;
+  if (share >= beam.faint && face < side) {
+    split(journey, &beam, origin);
+  } else if (share >= beam.faint) {
+    for (int dir = 0; dir < 3; dir++) {
+      c.n[dir] += (n.c[dir] > 0 ? 1 : -1) * (int)((next[dir] - ways[dir].next) / ways[dir].gap);
+    }
+    hand_on(journey, beam, c, from, n);
+  }
 }
 
 static Beam pop(Buffer *stack) {
@@ -197,7 +240,8 @@ static void take(void *context, int n, const double *record) {
   const Mesh *mesh = journey->light->mesh;
   const CoordinateSystem system = mesh->domain.coordinates;
   const bool has_planes =
-      system == COORDINATES_CARTESIAN || (system == COORDINATES_AXISYMMETRIC && mesh->domain.ndim < 3);
+      !mesh->domain.curved || (system == COORDINATES_AXISYMMETRIC && mesh->domain.ndim < 3 &&
+                               mesh->domain.stretch[0] == 0 && mesh->domain.stretch[1] == 0);
   if (journey->grid != &mesh->grids[n]) {
     journey->grid = &mesh->grids[n];
     journey->cells = journey->light->cells[n];
@@ -224,16 +268,20 @@ static void launch(Journey *journey, int star) {
   const double share =
       light->stars[star].rate / light->total / (!flat ? 8 : meridional ? 4 * PI : 4);
   for (int octant = 0; octant < 8; octant++) {
-    const Beam beam = {star, vector_make(0, 0, 0), share, LIGHT_FAINT * share, 0,
-                       {{flat && !meridional ? 0.5 * PI : 0, 0.5 * PI}, {0, meridional ? 0 : 0.5 * PI}},
-                       octant};
+    Beam beam = {.star = star,
+                 .share = share,
+                 .faint = LIGHT_FAINT * share,
+                 .angles = {{flat && !meridional ? 0.5 * PI : 0, 0.5 * PI}, {0, meridional ? 0 : 0.5 * PI}},
+                 .octant = octant};
+    aim(&beam, 0);
+    aim(&beam, 1);
     buffer_append(&journey->stack, &beam, octant & unused ? 0 : sizeof beam);
   }
   while (journey->stack.size > 0) {
     Beam beam = pop(&journey->stack);
-    if (fmax(side_of(&beam, 0), side_of(&beam, 1)) > 0.2) {
+    if (width_of(&beam) > 0.2) {
       halve(&beam, buffer_extend(&journey->stack, 2 * sizeof beam));
-    } else if (locate(light, &beam, origin_of(light, &beam), direction_of(&beam))) {
+    } else if (locate(light, &beam, origin_of(light, &beam))) {
       light->shone += (int64_t)(LIGHT_QUANTA * beam.share);
       buffer_append(&journey->waiting, &beam, sizeof beam);
     }

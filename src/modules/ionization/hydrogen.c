@@ -7,8 +7,10 @@ static const Real tiny = 1e-18f;
 
 /* (1 - exp(-x)) / x */
 SIMD_INLINE VReal mean_decay(VReal x) {
-  x = simd_max(x, simd_splat(tiny));
-  return -simd_expm1(-x) / x;
+  static const double taylor[] = {1, -1 / 2.0, 1 / 6.0, -1 / 24.0, 1 / 120.0, -1 / 720.0, 1 / 5040.0, -1 / 40320.0};
+  const VMask is_small = simd_less(x, simd_splat(0.25f));
+  const VReal series = simd_polynomial(taylor, 8, simd_min(x, simd_splat(1)));
+  return simd_all(is_small) ? series : simd_select(is_small, series, -simd_expm1(-x) / x);
 }
 
 /* A constant dose would ionize all the cells that a front crosses at the start of the step. They
@@ -33,7 +35,7 @@ SIMD_INLINE void evolve(Hydrogen *cells, VReal dose, VReal z) {
   const VReal inverse = 2 / (rate + g);
   const VReal balanced = (z * inverse) * (g * inverse);
   const VReal gap = balanced - cells->neutral;
-  const VReal decayed = -simd_expm1(-rate);
+  const VReal decayed = simd_all(simd_less(simd_splat(40), rate)) ? simd_splat(1) : -simd_expm1(-rate);
   const VReal lag = gap * (decayed / rate);
   const VReal u = z * lag;
   VReal slowing = 1 - 0.5f * u;
@@ -53,10 +55,10 @@ void hydrogen_evolve(Hydrogen *cells, VReal dose) {
 
 /* The mean opacity over the step sets the dose, and the dose sets that: Mellema et al. (2006). The
  * root is bracketed, and every third guess at it halves the bracket. */
-void hydrogen_absorb(Hydrogen *cells, VReal dose, VReal length, Real tolerance) {
+void hydrogen_absorb(Hydrogen *cells, VReal dose, VReal opacity, VReal length, Real tolerance) {
   const VReal z = recombinations_for(cells, dose);
   const VReal depth = cells->opacity * length;
-  const VReal entering = dose / mean_decay(depth * cells->mean);
+  const VReal entering = dose / mean_decay(opacity * length);
   VReal low = entering / (1 + depth);
   VReal high = entering;
   VReal last = dose;
@@ -78,6 +80,16 @@ void hydrogen_absorb(Hydrogen *cells, VReal dose, VReal length, Real tolerance) 
     last_excess = excess;
     dose = simd_select(is_off, n % 3 == 2 ? middle : simd_select(within, secant, middle), dose);
   }
+}
+
+VReal hydrogen_damp(Hydrogen *cells, VReal shown) {
+  const VReal change = simd_log((cells->mean + tiny) / (shown + tiny));
+  const VReal size = simd_abs(cells->pace);
+  const VReal pace = simd_select(simd_negative(change * cells->pace), 0.4f * size,
+                                 simd_min(1.3f * size, simd_splat(1)));
+  const VMask moves = simd_less(simd_splat(1e-5f), simd_abs(change));
+  cells->pace = simd_select(moves, simd_flip(pace, change), cells->pace);
+  return simd_select(simd_and(moves, simd_less(pace, simd_splat(1))), (shown + tiny) * simd_exp(pace * change), cells->mean);
 }
 
 VReal hydrogen_recombination(VReal t) {
@@ -115,7 +127,7 @@ VReal hydrogen_temperature(Balance balance, VReal guess) {
     const VReal newton = t * (1 + step) / (1 - step);
     const VMask beyond = simd_or(simd_less(newton, low), simd_less(high, newton));
     const VReal next = simd_select(beyond, simd_sqrt(low * high), newton);
-    const VMask moves = simd_less((Real)3e-4 * t, simd_abs(next - t));
+    const VMask moves = simd_less(simd_select(beyond, 1e-5f * t, 4e-3f * t), simd_abs(next - t));
     t = simd_select(is_off, next, t);
     is_off = simd_and(is_off, moves);
   }

@@ -16,6 +16,7 @@ typedef struct {
   /* The results. */
   VReal dose;
   VReal mean, end; /* Of y. */
+  VReal pace;      /* See hydrogen_damp(). It starts at -1, and has the sign of the last change. */
 } Hydrogen;
 
 /* The heat of one ionization, in erg. */
@@ -24,9 +25,13 @@ typedef struct {
 /* Sets the results for a `dose`. */
 void hydrogen_evolve(Hydrogen *cells, VReal dose);
 
-/* The beams have given this `dose` to cells of this `length`, whose opacity went as `mean`. Finds
+/* The beams have given this `dose` to cells of this `opacity` and `length`. Finds
  * the results that suit the light which entered them, to a relative `tolerance`. */
-void hydrogen_absorb(Hydrogen *cells, VReal dose, VReal length, Real tolerance);
+void hydrogen_absorb(Hydrogen *cells, VReal dose, VReal opacity, VReal length, Real tolerance);
+
+/* A cell at the front may swing between thick and thin from one tracing to the next. So its `mean`
+ * goes only a part of the way from that which was `shown`, and a smaller part after each swing. */
+VReal hydrogen_damp(Hydrogen *cells, VReal shown);
 
 /* alpha, over its value at 1e4 K. */
 VReal hydrogen_recombination(VReal t);

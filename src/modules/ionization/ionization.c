@@ -6,12 +6,13 @@
 #include "mesh/fields.h"
 #include "physics/eos.h"
 
-enum { MOST_TRACES = 400 };
+enum { FREE_TRACES = 4, MOST_TRACES = 400 };
 
 typedef struct {
   Ionization *self;
   double seconds; /* Of the step. */
   double density; /* Of hydrogen in cm^-3, for d = 1. */
+  int traces;
 } Step;
 
 static double nucleus_mass(const Physics *physics) {
@@ -89,8 +90,7 @@ SIMD_INLINE Thermal load_gas(const GridS *grid, Cells cells) {
   return (Thermal){w.d, 0.5f * eos_twice_bulk_energy(w, u, cell_field(&cell, 2)), w.p / w.d};
 }
 
-static void show_opacity(const Hydrogen *hydrogen, LitCell *lit) {
-  const VReal opacity = hydrogen->opacity * hydrogen->mean;
+static void show_opacity(VReal opacity, LitCell *lit) {
   for (int lane = 0; lane < LANES; lane++) {
     lit[lane] = (LitCell){simd_lane(opacity, lane), 0};
   }
@@ -123,7 +123,7 @@ static void predict(const Step *step, int n) {
     const VReal ionized = simd_min(simd_max(load_field(grid, self->ionized, cells), simd_splat(0)), one);
     const VReal dose = (Real)step->seconds * load_field(grid, self->gamma, cells);
     const VReal z = alpha * gas.d;
-    *hydrogen = (Hydrogen){1 - ionized, z * when_new, z * when_new, dose, opacity * gas.d, dose, one, one};
+    *hydrogen = (Hydrogen){1 - ionized, z * when_new, z * when_new, dose, opacity * gas.d, dose, one, one, -one};
     const VMask astir = is_astir(hydrogen, dose);
     if (simd_any(astir)) {
       if (!is_fixed) {
@@ -134,12 +134,12 @@ static void predict(const Step *step, int n) {
       hydrogen_evolve(hydrogen, dose);
       hydrogen->mean = simd_select(astir, hydrogen->mean, one);
     }
-    show_opacity(hydrogen, lit);
+    show_opacity(hydrogen->opacity * hydrogen->mean, lit);
   }
 }
 
 /* Returns by how many photons a second the cells disagree with the beams, in units of 2^-32 of
- * those `allowed`. */
+ * those `allowed`. Ionized gas counts for less: it forgets an error in its balance by the next step. */
 static int64_t correct(const Step *step, int n, double allowed) {
   const Ionization *self = step->self;
   const Light *light = &self->light;
@@ -158,27 +158,32 @@ static int64_t correct(const Step *step, int n, double allowed) {
     double volumes[LANES];
     Real doses[LANES];
     Real lengths[LANES];
+    Real opacities[LANES];
     for (int lane = 0; lane < LANES; lane++) {
       const Index cell = index_step(c, 0, int_min(lane, lanes - 1));
       volumes[lane] = grid->metric[0] ? grid_cell_volume(grid, cell) : plain_volume;
       lengths[lane] = (Real)(grid->metric[0] ? grid->metric[0][cell.i].width : grid->domain->dx.x);
+      opacities[lane] = (Real)lit[lane].opacity;
       doses[lane] = (Real)(per_glow * (double)lit[lane].glow / volumes[lane]);
     }
     const VReal dose = simd_load(doses);
-    const VReal absorbed = dose * hydrogen->mean;
     const VMask astir = is_astir(hydrogen, dose);
-    if (!simd_any(simd_or(astir, simd_positive(hydrogen->dose)))) {
+    if (!simd_any(simd_or(astir, simd_less(simd_load(opacities), hydrogen->opacity))) &&
+        !simd_any(simd_positive(hydrogen->dose))) {
       continue;
     }
-    hydrogen_absorb(hydrogen, dose, simd_load(lengths), (Real)(0.1 * self->tolerance));
+    const VReal shown = simd_load(opacities) / hydrogen->opacity;
+    hydrogen_absorb(hydrogen, dose, simd_load(opacities), simd_load(lengths), (Real)(0.1 * self->tolerance));
     hydrogen->mean = simd_select(astir, hydrogen->mean, simd_splat(1));
     hydrogen->end = simd_select(astir, hydrogen->end, simd_splat(1));
-    const VReal change = hydrogen->opacity * simd_abs(hydrogen->dose * hydrogen->mean - absorbed);
+    const VReal weight = simd_select(simd_less(hydrogen->neutral, simd_splat(0.1f)), simd_splat(0.1f), simd_splat(1));
+    const VReal change = weight * hydrogen->opacity * simd_abs(hydrogen->dose * hydrogen->mean - dose * shown);
     for (int lane = 0; lane < lanes && mismatch <= (int64_t)1 << 32; lane++) {
       const double units = per_dose * volumes[lane] * simd_lane(change, lane);
       mismatch += (int64_t)(units < 0x1p33 ? units : 0x1p33);
     }
-    show_opacity(hydrogen, lit);
+    const bool damps = step->traces >= FREE_TRACES;
+    show_opacity(hydrogen->opacity * (damps ? hydrogen_damp(hydrogen, shown) : hydrogen->mean), lit);
   }
   return mismatch;
 }
@@ -249,7 +254,7 @@ void ionization_advance(Ionization *self, World *world, double dt) {
   const Mesh *mesh = world->mesh;
   const Physics *physics = self->physics;
   Step step = {self, dt * physics->unit_length / physics->unit_velocity,
-               physics->unit_density / (nucleus_mass(physics) * HYDROGEN_MASS)};
+               physics->unit_density / (nucleus_mass(physics) * HYDROGEN_MASS), 1};
   self->light.flux = self->flux * physics->unit_length * physics->unit_length;
   if (!self->cells) {
     allocate(self, mesh);
@@ -257,11 +262,11 @@ void ionization_advance(Ionization *self, World *world, double dt) {
   for (int n = 0; n < mesh->grid_count; n++) {
     predict(&step, n);
   }
-  for (int traces = 1; !trace_and_absorb(&step); traces++) {
-    if (traces == MOST_TRACES && dt < 1e-6 * world->courant_dt) {
+  for (; !trace_and_absorb(&step); step.traces++) {
+    if (step.traces == MOST_TRACES && dt < 1e-6 * world->courant_dt) {
       world->fault = memory_format("the ionizing light does not settle within ionization/tolerance");
     }
-    if (traces == MOST_TRACES) {
+    if (step.traces == MOST_TRACES) {
       world_advise(world, 0.25 * dt, true);
       return;
     }

@@ -12,10 +12,10 @@ static const Key keys[] = {
     KEY(Ionization, temperature, KEY_OPTIONAL, "(0, inf)",
         "In place of heating and cooling, ionized gas has this many kelvins"),
     KEY(Ionization, neutral_temperature, KEY_OPTIONAL, "(0, inf)", "And neutral gas this many"),
-    KEY_NAMED("rays_per_cell", Ionization, light.rays_per_cell, "4", "[1, 1000]",
+    KEY_NAMED("rays_per_cell", Ionization, light.rays_per_cell, "3", "[1, 1000]",
               "The fewest of a star's rays that cross a cell's face"),
     KEY(Ionization, tolerance, "0.003", "[1e-5, 0.1]",
-        "The share of all photons on which a step's rays and its cells may disagree"),
+        "The share of all photons on which a step's rays and its cells may disagree; ten times that in ionized gas"),
     KEY_END,
 };
 

@@ -60,8 +60,8 @@ static inline double light_quanta(const Light *light, const GridS *grid) {
 /* Takes a beam `length` through a cell, and returns the share that is left. */
 static inline double light_cross(LitCell *cell, double share, double length, double quanta) {
   const double tau = cell->opacity * length;
-  const double mean = tau < 0.03 ? 1 - tau * ((0.5 - tau * (1.0 / 6)) + tau * tau * (1.0 / 24))
-                                 : -expm1(-tau) / tau;
+  const double series = 1 - tau * ((0.5 - tau * (1.0 / 6)) + tau * tau * (1.0 / 24 - tau * (1.0 / 120)));
+  const double mean = tau < 0.25 ? series : (tau > 25 ? 1 : 1 - exp(-tau)) / tau;
   cell->glow += (int64_t)(share * length * quanta * mean);
   return share * (1 - tau * mean);
 }
