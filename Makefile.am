@@ -16,7 +16,8 @@ LDADD = libathena.a
 
 # make finds the other sources by itself.
 objects_in = $(patsubst $(srcdir)/src/%.c,objects/%.o,$(wildcard $(patsubst %,$(srcdir)/src/%.c,$(1))))
-kernel_objects := $(call objects_in,base/arithmetic base/exact_sum reconstruct/* riemann/* integrate/* \
+kernel_objects := $(call objects_in,base/arithmetic base/exact_sum physics/* reconstruct/* riemann/* \
+  riemann/*/* integrate/* \
   mesh/poles/filter mesh/poles/smooth mesh/refine/prolong modules/*/* modules/*/*/*)
 core_objects := $(filter-out objects/base/cpu.o $(kernel_objects),$(call objects_in,base/* geometry/* input/* \
   mesh/* mesh/*/* boundary/* modules/* output/* checkpoint/* run/* classic/flags))
@@ -108,8 +109,13 @@ clean-local:
 # ---- Tests, the benchmark and the figures ----
 
 check_PROGRAMS = \
-  tst/unit/test_box tst/unit/test_exact_sum tst/unit/test_memory tst/unit/test_reconstruct \
-  tst/unit/test_riemann tst/unit/test_simd_exp tst/unit/test_tree tst/unit/test_waves
+  tst/unit/test_box tst/unit/test_exact_sum tst/unit/test_memory tst/unit/test_simd_exp \
+  tst/unit/test_tree
+if RELATIVITY
+check_PROGRAMS += tst/unit/test_relativity
+else
+check_PROGRAMS += tst/unit/test_reconstruct tst/unit/test_riemann tst/unit/test_waves
+endif
 TESTS = $(check_PROGRAMS)
 
 EXTRA_PROGRAMS = bin/bookkeeping

@@ -8,7 +8,7 @@ dnl Autoconf only warns of a flag that it does not know.
 if test -n "$ac_unrecognized_opts"; then
   AC_MSG_ERROR([unrecognized options: $ac_unrecognized_opts
 The flags are --with-{problem,gas,eos,nscalars,integrator,order,flux,limiter,march,cflags,png,hdf5,fftw3}
-and --enable-{mpi,openmp,single,h-correction,ghost,werror,sanitizers}. See configure --help.])
+and --enable-{mpi,openmp,single,special-relativity,h-correction,ghost,werror,sanitizers}. See configure --help.])
 fi
 
 AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
@@ -48,6 +48,11 @@ AS_CASE([$with_nscalars], [[[0-9]|[1-9][0-9]|[1-9][0-9][0-9]]], [],
         [AC_MSG_ERROR([--with-nscalars=$with_nscalars must be a whole number from 0 to 999])])
 ATHENA_SWITCH([single], [no], [single precision])
 ATHENA_SWITCH([ghost], [no], [write ghost cells in dumps])
+ATHENA_SWITCH([special-relativity], [no], [relativistic gas dynamics])
+AS_CASE([$enable_special_relativity-$with_eos-$enable_single], [no-*|yes-adiabatic-no], [],
+  [AC_MSG_ERROR([--enable-special-relativity needs --with-eos=adiabatic, and double precision: the heat may be a tiny part of the energy])])
+ATHENA_DEFINE([HAS_RELATIVITY], [test $enable_special_relativity = yes], [1 for special relativity.])
+AM_CONDITIONAL([RELATIVITY], [test $enable_special_relativity = yes])
 ATHENA_DEFINE([HAS_FIELD], [test $with_gas = mhd], [1 for MHD.])
 ATHENA_DEFINE([HAS_ENERGY], [test $with_eos = adiabatic], [1 for an adiabatic gas.])
 ATHENA_DEFINE([ATHENA_SINGLE], [test $enable_single = yes], [1 for single precision.])
@@ -68,8 +73,14 @@ for file in "$srcdir"/src/riemann/*.c; do
     AS_CASE([$descriptor], [*takes_h_correction*], [h_fluxes="$h_fluxes $name"])
   fi
 done
-ATHENA_CHOICE([integrator], [ctu], [ctu ctu6 vl rk3], [the default integrator])
-ATHENA_CHOICE([order], [3], [3 1 2 2p 3p], [the default reconstruction])
+default_integrator=ctu default_order=3
+AS_IF([test $enable_special_relativity = yes],
+  [AS_IF([test $with_gas = mhd], [fluxes="hlld llf hlle hllc"], [fluxes="hllc llf hlle exact"])
+   default_integrator=vl default_order=2p h_fluxes=
+   AS_CASE([$with_integrator$enable_h_correction], [ctu*|*yes],
+     [AC_MSG_ERROR([--enable-special-relativity needs --with-integrator=vl or rk3, and no H-correction])])])
+ATHENA_CHOICE([integrator], [$default_integrator], [ctu ctu6 vl rk3], [the default integrator])
+ATHENA_CHOICE([order], [$default_order], [3 1 2 2p 3p], [the default reconstruction])
 ATHENA_CHOICE([limiter], [cw], [cw cs], [the default limiter of order 3])
 AC_ARG_WITH([flux], [AS_HELP_STRING([--with-flux=...],
   [the default solver: hlld (MHD), hllc (hydro), or another of src/riemann])],
@@ -92,7 +103,6 @@ AC_DEFINE_UNQUOTED([ATHENA_H_CORRECTION], ["$h_correction"], [The default of h_c
 
 dnl ---- Other flags of Athena 4.2 ----
 
-ATHENA_LACKS([special-relativity], [relativity])
 ATHENA_LACKS([l1_inflow], [built-in stream from a companion star])
 ATHENA_SWITCH([smr], [no], [accepted for Athena 4.2; every build can refine its mesh])
 ATHENA_SWITCH([fofc], [no], [accepted for Athena 4.2; bad steps are always repaired])
@@ -102,6 +112,7 @@ AS_CASE([$with_order], [1], [order_macro=FIRST_ORDER], [2], [order_macro=SECOND_
         [order_macro=THIRD_ORDER_PRIM])
 CLASSIC_MACROS=`echo $with_coord $order_macro ${with_flux}_FLUX ${with_integrator%6}_INTEGRATOR | tr a-z- A-Z_`
 AS_IF([test $enable_h_correction = yes], [CLASSIC_MACROS="$CLASSIC_MACROS H_CORRECTION"])
+AS_IF([test $enable_special_relativity = yes], [CLASSIC_MACROS="$CLASSIC_MACROS SPECIAL_RELATIVITY"])
 AS_IF([test $enable_smr = yes], [CLASSIC_MACROS="$CLASSIC_MACROS STATIC_MESH_REFINEMENT"])
 
 dnl ATHENA_EXTENSION(NAME, OURS, THEIRS, HELP): a switch that defines a macro for each kind of code.

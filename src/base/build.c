@@ -13,6 +13,7 @@ static const struct {
     {NEEDS_HYDRO, !HAS_FIELD, "hydro", "--with-gas=hydro"},
     {NEEDS_MHD, HAS_FIELD, "MHD", "--with-gas=mhd"},
     {NEEDS_SCALARS, NSCALARS > 0, "scalar-carrying", "--with-nscalars=1"},
+    {NEEDS_RELATIVITY, HAS_RELATIVITY, "relativistic", "--enable-special-relativity"},
 };
 
 const char *build_missing_flag(unsigned needs) {
@@ -43,6 +44,7 @@ void build_print(FILE *stream) {
   fprintf(stream, "version      = %s\n", PACKAGE_VERSION);
   fprintf(stream, "gas          = %s\n", HAS_FIELD ? "mhd" : "hydro");
   fprintf(stream, "eq_state     = %s\n", HAS_ENERGY ? "adiabatic" : "isothermal");
+  fprintf(stream, "relativity   = %s\n", HAS_RELATIVITY ? "yes" : "no");
   fprintf(stream, "nscalars     = %d\n", NSCALARS);
   fprintf(stream, "precision    = %s\n", ATHENA_SINGLE ? "single" : "double");
   fprintf(stream, "problem      = %s\n", ATHENA_PROBLEM);

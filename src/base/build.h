@@ -2,7 +2,7 @@
 #ifndef ATHENA_BASE_BUILD_H
 #define ATHENA_BASE_BUILD_H
 
-#include "config.h" /* HAS_FIELD and HAS_ENERGY (0 or 1), NSCALARS, ATHENA_... */
+#include "config.h" /* HAS_FIELD, HAS_ENERGY and HAS_RELATIVITY (0 or 1), NSCALARS, ATHENA_... */
 
 #include <float.h>
 #include <stdbool.h>
@@ -35,6 +35,7 @@ enum {
   NEEDS_ADIABATIC = 1 << 2,
   NEEDS_ISOTHERMAL = 1 << 3,
   NEEDS_SCALARS = 1 << 4,
+  NEEDS_RELATIVITY = 1 << 5,
 };
 
 /* Does this binary have all of `needs`? */

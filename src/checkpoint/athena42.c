@@ -69,7 +69,8 @@ static void check_extensions(const Input *input, const char *path) {
                     {"viscosity", "--enable-viscosity", CLASSIC_VISCOSITY},
                     {"thermal conduction", "--enable-conduction", CLASSIC_CONDUCTION},
                     {"ShearingBox", "--enable-shearing-box", CLASSIC_SHEARING_BOX},
-                    {"FARGO", "--enable-fargo", CLASSIC_FARGO}};
+                    {"FARGO", "--enable-fargo", CLASSIC_FARGO},
+                    {"special relativity", "--enable-special-relativity", HAS_RELATIVITY}};
   for (int n = 0; n < COUNT_OF(extensions); n++) {
     const char *value = configured(input, extensions[n].key, "no");
     const bool theirs = strcasecmp(value, "off") != 0 && strcasecmp(value, "no") != 0;
@@ -100,10 +101,6 @@ static void check_build(const Input *input, const char *path) {
                             : CLASSIC_PARTICLES ? "passive"
                                                 : "none") != 0) {
     error_all("%s is from other physics. It needs --with-particles=%s", path, particles);
-  }
-  if (strcasecmp(configured(input, "special relativity", "no"), "no") != 0) {
-    error_all("%s is from other physics. It has special relativity = yes, which this code lacks",
-              path);
   }
 }
 

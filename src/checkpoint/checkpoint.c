@@ -30,7 +30,7 @@ typedef struct {
 
 static const Key state_keys[] = {
     KEY(State, gas, KEY_REQUIRED, "hydro|mhd", "the physics"),
-    KEY(State, eos, KEY_REQUIRED, "adiabatic|isothermal", "the physics"),
+    KEY(State, eos, KEY_REQUIRED, "adiabatic|isothermal|relativistic", "the physics"),
     KEY(State, nscalars, KEY_REQUIRED, "[0, inf)", "the physics"),
     KEY(State, precision, KEY_REQUIRED, "single|double", "the precision"),
     KEY(State, coordinates, "cartesian", KEY_ANY, "the coordinates"),
@@ -68,7 +68,9 @@ static const Key counter_keys[] = {
 
 static State this_build(void) {
   return (State){.gas = HAS_FIELD ? "mhd" : "hydro",
-                 .eos = HAS_ENERGY ? "adiabatic" : "isothermal",
+                 .eos = HAS_RELATIVITY ? "relativistic"
+                        : HAS_ENERGY   ? "adiabatic"
+                                       : "isothermal",
                  .precision = ATHENA_SINGLE ? "single" : "double",
                  .nscalars = NSCALARS};
 }
@@ -276,6 +278,10 @@ char *checkpoint_open(Checkpoint *checkpoint, const char *path) {
   checkpoint->state = read_text(&checkpoint->archive, "state");
   const State theirs = read_state(checkpoint);
   const State ours = this_build();
+  if ((strcmp(theirs.eos, "relativistic") == 0) != HAS_RELATIVITY) {
+    error_all("%s is from other physics. It needs a build %s --enable-special-relativity", path,
+              HAS_RELATIVITY ? "without" : "with");
+  }
   if (strcmp(theirs.gas, ours.gas) != 0 || strcmp(theirs.eos, ours.eos) != 0 ||
       strcmp(theirs.precision, ours.precision) != 0 || theirs.nscalars != ours.nscalars) {
     error_all(

@@ -266,6 +266,10 @@ static Packed pack_state(const Prim1DS *w) {
   for (int v = 0; v < NPACKED; v++) {
     packed.q[v] = simd_splat(((const Real *)w)[v]);
   }
+  const double rest = 1 - (SQR(w->Vx) + SQR(w->Vy) + SQR(w->Vz));
+  for (int v = PACKED_X; v <= PACKED_Z && HAS_RELATIVITY; v++) {
+    packed.q[v] /= (Real)sqrt(rest);
+  }
   return packed;
 }
 
@@ -308,7 +312,9 @@ void new_dt(MeshS *view) {
         const double split = sqrt(fmax(sum * sum - 4 * stiffness * SQR(w.b.c[dir]), 0));
         const double length =
             mesh->domain.curved ? grid_cell_length(grid, dir, c) : grid->domain->dx.c[dir];
-        rate = fmax(rate, (fabs(w.v.c[dir]) + sqrt(0.5 * (sum + split) / w.d)) / length);
+        rate =
+            fmax(rate, (HAS_RELATIVITY ? 1 : fabs(w.v.c[dir]) + sqrt(0.5 * (sum + split) / w.d)) /
+                           length);
       }
     }
   }

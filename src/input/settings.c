@@ -101,6 +101,9 @@ static const Key gas_keys[] = {
         .needs = NEEDS_ADIABATIC),
     KEY(GasSettings, iso_csound, KEY_REQUIRED, "(0, inf)", "The sound speed",
         .needs = NEEDS_ISOTHERMAL),
+    KEY(GasSettings, eos, "ideal", "ideal|taub-mathews",
+        "The second goes from a gamma of 5/3 when cold to 4/3 when hot, and ignores `gamma`",
+        .needs = NEEDS_RELATIVITY),
     KEY_END,
 };
 
@@ -224,6 +227,9 @@ static void check_comment(Input *input) {
   if (config && config->kind == ENTRY_GIVEN) {
     check_flag(input, config->value, "-with-gas=", HAS_FIELD ? "mhd" : "hydro");
     check_flag(input, config->value, "-with-eos=", HAS_ENERGY ? "adiabatic" : "isothermal");
+  }
+  if (config && !HAS_RELATIVITY && strstr(config->value, "-enable-special-relativity")) {
+    input_warn(input, "comment", "config", "but this athena was built without relativity");
   }
   input_skip_block(input, "comment");
   input_skip_block(input, "configure");

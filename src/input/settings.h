@@ -55,6 +55,7 @@ typedef struct {
 
 typedef struct {
   double gamma, iso_csound;
+  const char *eos; /* NULL without relativity. */
 } GasSettings;
 
 struct Settings {
@@ -76,5 +77,9 @@ Settings settings_read(Input *input);
 
 /* Prints their tables, as Markdown. */
 void settings_print_keys(FILE *stream);
+
+static inline bool settings_has_taub_mathews(const Settings *settings) {
+  return settings->gas.eos && settings->gas.eos[0] == 't';
+}
 
 #endif

@@ -1,6 +1,7 @@
 #include "integrate/check.h"
 
 #include "integrate/transfer.h"
+#include "physics/relativity.h"
 
 static void record_failures(Tile *tile, Row row, int n, VMask failed) {
   const VReal flags = simd_select(failed, simd_splat(1), simd_splat(0));
@@ -90,9 +91,9 @@ static void note_turning(Tile *tile, Row row, const Cell *cells) {
   const int azimuth = coordinates_azimuth(tile->task.old->domain->coordinates);
   for (int n = 0; n < tile->count; n++) {
     const Gauge *x1 = &tile->gauges->x1[n];
-    const VReal rate =
-        4 * simd_abs(x1->omega + cells[n].q[CONS_M + azimuth] / (cells[n].q[CONS_D] * x1->arm *
-                                                                 tile_gauge(tile, 1, row)->arm));
+    const VReal rate = 4 * simd_abs(x1->omega + cells[n].q[CONS_M + azimuth] /
+                                                    (cells[n].q[HAS_RELATIVITY ? CONS_E : CONS_D] *
+                                                     x1->arm * tile_gauge(tile, 1, row)->arm));
     const VMask good =
         simd_and(simd_positive(cells[n].q[CONS_D]), simd_less(rate, simd_splat(REAL_MAX)));
     note_speeds(tile, rate, simd_and(simd_positive(tile->inside[n]), good), azimuth);
@@ -165,9 +166,32 @@ SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim
   tile->flow2 = most_flow2;
 }
 
+/* With relativity, the step is set by the speed of light. */
+static void check_relativistic_cells(Tile *tile, Row row, const Cell *cells) {
+  for (int n = 0; n < tile->count; n++) {
+    VReal sum = simd_splat(0);
+    for (int v = 0; v < NCONS; v++) {
+      sum += cells[n].q[v];
+    }
+    const VMask inside = simd_positive(tile->inside[n]);
+    const VMask good =
+        simd_and(relativity_is_physical(&cells[n]), simd_less(simd_abs(sum), simd_splat(REAL_MAX)));
+    if (simd_any(simd_and(inside, simd_not(good)))) {
+      record_failures(tile, row, n, simd_and(inside, simd_not(good)));
+    }
+    for (int dir = 0; dir < tile->ndim; dir++) {
+      note_speeds(tile,
+                  tile->task.gauges ? measure(tile, GAUGE_PER_STRIDE, dir, row, n) : simd_splat(1),
+                  inside, dir);
+    }
+  }
+}
+
 void check_cells(Tile *tile, Row row, const Cell *cells) {
   const CoordinateSystem system = tile->task.old->domain->coordinates;
-  if (tile->task.gauges) {
+  if (HAS_RELATIVITY) {
+    check_relativistic_cells(tile, row, cells);
+  } else if (tile->task.gauges) {
     choose_timed_cells(tile, row);
     tile->ndim == 3 ? check_cells_in(tile, row, cells, 3, true)
                     : check_cells_in(tile, row, cells, tile->ndim, true);

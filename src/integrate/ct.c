@@ -1,5 +1,7 @@
 #include "integrate/ct.h"
 
+#include "physics/relativity.h"
+
 void ct_lay_out_faces(Tile *tile, Ring faces[3], int margin, int age) {
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     faces[dir] = tile_ring(tile, sizeof(VReal), tile_lag_along(tile, age, dir, 1),
@@ -11,7 +13,9 @@ void ct_lay_out_faces(Tile *tile, Ring faces[3], int margin, int age) {
 /* E = -v x B at cell centres. */
 static void reference_emfs(const Cell *cells, int count, Emf *emf) {
   for (int n = 0; n < count; n++) {
-    const VReal *v = &cells[n].q[CONS_M];
+    const VReal *u = &cells[n].q[CONS_M];
+    const VReal scale = HAS_RELATIVITY ? 1 / relativity_lorentz(&cells[n]) : simd_splat(1);
+    const VReal v[3] = {scale * u[0], scale * u[1], scale * u[2]};
     for (int dir = 0; dir < 3; dir++) {
       const Frame f = frame_along(dir);
       emf[n].along[dir] = v[f.z] * cell_field(&cells[n], f.y) - v[f.y] * cell_field(&cells[n], f.z);

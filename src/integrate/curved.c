@@ -1,21 +1,25 @@
 #include "integrate/curved.h"
 
+#include "physics/relativity.h"
+
 /* The stress on the walls that slant along `dir`: the mean of T_xx over the directions x that widen
  * along it. The centrifugal force of the frame's own speed, `orbit`, is a part of gravity. */
 SIMD_INLINE VReal wall_stress(Eos eos, CoordinateSystem system, int dir, const Cell *cell,
                               VReal orbit) {
   const Prim w = prim_unpack(cell_along(cell, frame_along(2)));
   VReal sum = simd_splat(0);
+  VReal pressure = eos_total_pressure(eos, w, cell_field(cell, 2));
   for (int x = 1; x < 3; x++) {
     const VReal v = cell->q[CONS_M + x];
     const VReal motion =
         w.d * v * (x == coordinates_azimuth(system) ? simd_fma_by(2, orbit, v) : v);
-    if (coordinates_scale(system, dir, x)) {
+    if (coordinates_scale(system, dir, x) && HAS_RELATIVITY) {
+      sum += relativity_stress(eos, cell, x, &pressure);
+    } else if (coordinates_scale(system, dir, x)) {
       sum += HAS_FIELD ? simd_fnma(cell_field(cell, x), cell_field(cell, x), motion) : motion;
     }
   }
-  return simd_fma_by(1.0f / (Real)coordinates_power(system, dir), sum,
-                     eos_total_pressure(eos, w, cell_field(cell, 2)));
+  return simd_fma_by(1.0f / (Real)coordinates_power(system, dir), sum, pressure);
 }
 
 /* What a face's flux brings besides, because of the frames. The field's stress does its work on the

@@ -1,5 +1,7 @@
 #include "integrate/diode.h"
 
+#include "physics/relativity.h"
+
 static void stop_inflow(const RiemannRow *problem, int n, VMask on_side, bool upper) {
   const VReal mass = problem->flux[n].q[PACKED_D];
   const VMask inward = simd_and(on_side, upper ? simd_negative(mass) : simd_positive(mass));
@@ -7,10 +9,14 @@ static void stop_inflow(const RiemannRow *problem, int n, VMask on_side, bool up
   const VReal none = simd_splat(0);
   Cons f = cons_load(&problem->flux[n]);
   f.d = none;
-  f.my -= mass * w.vy;
-  f.mz -= mass * w.vz;
-  f.e -= mass * (problem->eos.gamma * problem->eos.inverse_gamma_1 * w.p / w.d +
-                 0.5f * simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz));
+  const VReal v2 = simd_dot(w.vx, w.vy, w.vz, w.vx, w.vy, w.vz);
+  const VReal inertia =
+      HAS_RELATIVITY ? mass * relativity_enthalpy(problem->eos, w.d, w.p) / w.d : mass;
+  f.my -= inertia * w.vy;
+  f.mz -= inertia * w.vz;
+  f.e -= inertia * (HAS_RELATIVITY ? simd_sqrt(1 + v2)
+                                   : problem->eos.gamma * problem->eos.inverse_gamma_1 * w.p / w.d +
+                                         0.5f * v2);
   f.e = HAS_FIELD ? f.e : none;
   for (int s = 0; s < NSCALARS; s++) {
     f.s[s] = none;

@@ -1,5 +1,7 @@
 #include "integrate/method.h"
 
+#include <strings.h>
+
 static const RiemannSolver *choose_solver(const MethodSettings *choice, const Input *input) {
   const RiemannSolver *solver = riemann_find(choice->flux);
   const bool h_correction = choice->h_correction;
@@ -26,7 +28,8 @@ static const Reconstruction *choose_reconstruction(const MethodSettings *choice)
   case '1':
     return &reconstruct_constant;
   case '2':
-    return strcmp(choice->limiter, "vanleer") == 0 ? &reconstruct_van_leer : &reconstruct_plm;
+    return strcmp(choice->limiter, "vanleer") == 0 || HAS_RELATIVITY ? &reconstruct_van_leer
+                                                                     : &reconstruct_plm;
   default:
     return strcmp(choice->limiter, "cs") == 0 ? &reconstruct_ppm_cs : &reconstruct_ppm;
   }
@@ -124,10 +127,30 @@ static void count_ghosts(const Integrator *integrator, Method *method) {
   method->ghosts_felt = int_max(method->ghosts_pulled, predicted);
 }
 
+static void check_relativistic(const Settings *settings, const Input *input) {
+  const MethodSettings *choice = &settings->method;
+  if (strncmp(choice->integrator, "ctu", 3) == 0) {
+    input_fail(input, "method", "integrator", "with relativity it must be vl or rk3");
+  }
+  if (choice->h_correction || strcmp(choice->well_balanced, "1") == 0) {
+    input_fail(input, "method", choice->h_correction ? "h_correction" : "well_balanced",
+               "has no relativistic form");
+  }
+  if (settings_has_taub_mathews(settings) && strcasecmp(choice->flux, "exact") == 0) {
+    input_fail(input, "method", "flux", "needs the ideal gas");
+  }
+  if (settings->gas.gamma > 2) {
+    input_fail(input, "problem", "gamma", "above 2, sound could outrun light");
+  }
+}
+
 Method method_choose(const Settings *settings, const Input *input) {
   const MethodSettings *choice = &settings->method;
   if (strcmp(choice->limiter, "vanleer") == 0 && strcmp(choice->order, "2p") != 0) {
     input_fail(input, "method", "limiter", "needs order = 2p");
+  }
+  if (HAS_RELATIVITY) {
+    check_relativistic(settings, input);
   }
   const RiemannSolver *solver = choose_solver(choice, input);
   const Integrator *integrator = choose_integrator(settings, solver, input);
@@ -135,11 +158,11 @@ Method method_choose(const Settings *settings, const Input *input) {
   Method method = {
       .advance = integrator->advance,
       .reconstruction = choose_reconstruction(choice),
-      .characteristic = choice->order[1] != 'p',
+      .characteristic = choice->order[1] != 'p' && !HAS_RELATIVITY,
       .tracing = TRACE_NONE,
       .solver = solver,
       .h_correction = choice->h_correction,
-      .well_balanced = strcmp(choice->well_balanced, "0") != 0,
+      .well_balanced = strcmp(choice->well_balanced, "0") != 0 && !HAS_RELATIVITY,
       .cour_no = settings->time.cour_no > 0 ? settings->time.cour_no : safe,
       .safe_cour_no = safe,
       .largest_cour_no = largest_cour_no(integrator, settings, solver),

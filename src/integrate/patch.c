@@ -42,7 +42,8 @@ void patch_row(Tile *tile, Row row) {
   transfer_load_values(tile, tile->task.marks, row, ring_row(&tile->marks, row));
   for (int dir = 0; dir < tile->ndim; dir++) {
     if (row_in(tile->safe.flux[dir].range, row)) {
-      fluxes_solve_first_order(tile, &tile->safe, hlle_solve, dir, row);
+      fluxes_solve_first_order(tile, &tile->safe,
+                               HAS_RELATIVITY ? relativistic_hlle_solve : hlle_solve, dir, row);
       patch_fluxes(tile, dir, row);
     }
   }

@@ -4,6 +4,7 @@
 #include "integrate/hydrostatic.h"
 #include "integrate/potential.h"
 #include "integrate/turning.h"
+#include "physics/relativity.h"
 
 /* Where a row of the halo starts in the grid's arrays, in cells. */
 static int64_t row_start(const Tile *tile, Row row) {
@@ -123,7 +124,12 @@ void transfer_load(Tile *tile, Row row) {
     for (int v = 0; v < NFLUID; v++) {
       fluid[n].q[v] = cells[n].q[fluid_in_cell(v)];
     }
-    eos_cell_primitive(eos, &cells[n], &cells[n]);
+    if (!HAS_RELATIVITY) {
+      eos_cell_primitive(eos, &cells[n], &cells[n]);
+    }
+  }
+  if (HAS_RELATIVITY) {
+    relativity_recover(eos, count, cells);
   }
   for (int dir = 0; dir < 3 && HAS_FIELD; dir++) {
     VReal *faces = ring_row(&tile->faces[dir], row);
@@ -140,6 +146,15 @@ void transfer_load(Tile *tile, Row row) {
   }
 }
 
+SIMD_INLINE void make_primitive(Eos eos, int count, Cell *cells) {
+  for (int n = 0; n < count && !HAS_RELATIVITY; n++) {
+    eos_cell_primitive(eos, &cells[n], &cells[n]);
+  }
+  if (HAS_RELATIVITY) {
+    relativity_recover(eos, count, cells);
+  }
+}
+
 void transfer_load_stage(Tile *tile, Row row) {
   if (!row_in(tile->halo, row)) {
     return;
@@ -150,15 +165,15 @@ void transfer_load_stage(Tile *tile, Row row) {
   Cell *cells = ring_row(&tile->half_cells, row);
   bool spoilt = false;
   transfer_load_cells(tile, stage, row, cells);
+  make_primitive(eos, count, cells);
   for (int n = 0; n < count; n++) {
-    eos_cell_primitive(eos, &cells[n], &cells[n]);
     spoilt |= !simd_all(eos_cell_is_physical(&cells[n]));
   }
   if (spoilt) {
     Cell old[ROW_MAX];
     transfer_load_cells(tile, tile->task.old, row, old);
+    make_primitive(eos, count, old);
     for (int n = 0; n < count; n++) {
-      eos_cell_primitive(eos, &old[n], &old[n]);
       eos_mend_cell(&old[n], &cells[n]);
     }
   }

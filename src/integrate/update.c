@@ -8,6 +8,7 @@
 #include "integrate/keep.h"
 #include "integrate/patch.h"
 #include "integrate/transfer.h"
+#include "physics/relativity.h"
 
 /* The rows that the update of one row reads. */
 typedef struct {
@@ -18,8 +19,8 @@ typedef struct {
   int ndim;
   Fluid (*change)[ROW_MAX]; /* What gravity and repairs add to each direction's share. */
   unsigned changed;         /* A bit for each direction in which they do. */
-  const Fluid *source;    /* Or NULL. */
-  const Gauge *gauges[3]; /* Or NULL. With them, `change` has the fluxes' part too. */
+  const Fluid *source;      /* Or NULL. */
+  const Gauge *gauges[3];   /* Or NULL. With them, `change` has the fluxes' part too. */
 } Balance;
 
 SIMD_INLINE Balance open_balance(Tile *tile, const Pass *pass, const Ring faces[3],
@@ -129,6 +130,24 @@ SIMD_INLINE void find_new_cells(const Balance *balance, int count, bool curved, 
   }
 }
 
+/* A cell that half a step has left without a physical state keeps its old one. */
+static void recover_half_cells(Tile *tile, Row row, const Balance *balance) {
+  const Cell *old = ring_row(&tile->cells, row);
+  Cell *half = ring_row(&tile->half_cells, row);
+  VMask good[ROW_MAX];
+  find_new_cells(balance, tile->count, tile->task.gauges, half);
+  for (int n = 0; n < tile->count; n++) {
+    good[n] = relativity_is_physical(&half[n]);
+  }
+  relativity_recover(tile->eos, tile->count, half);
+  for (int n = 0; n < tile->count; n++) {
+    for (int v = 0; v < NFLUID && !simd_all(good[n]); v++) {
+      VReal *value = &half[n].q[fluid_in_cell(v)];
+      *value = simd_select(good[n], *value, old[n].q[fluid_in_cell(v)]);
+    }
+  }
+}
+
 void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes) {
   ct_advance_faces(tile, &tile->predictor, 0.5f, row, tile->half_faces);
   if (!row_in(tile->half_cells.range, row)) {
@@ -136,7 +155,9 @@ void update_half_step(Tile *tile, Row row, Fluid *source, bool keep_changes) {
   }
   const Balance balance =
       open_balance(tile, &tile->predictor, tile->half_faces, &tile->cells, 0.5f, row, source);
-  if (tile->task.gauges) {
+  if (HAS_RELATIVITY) {
+    recover_half_cells(tile, row, &balance);
+  } else if (tile->task.gauges) {
     find_half_cells(tile, row, &balance, true, false);
   } else {
     find_half_cells(tile, row, &balance, false, keep_changes);

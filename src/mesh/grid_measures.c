@@ -120,6 +120,11 @@ char *grid_describe_cell(const GridS *grid, Index c) {
   }
   buffer_printf(&text, "cell (%d, %d, %d) at x = (%g, %g, %g) has d = %g, v = (%g, %g, %g), P = %g",
                 global.i, global.j, global.k, x.x, x.y, x.z, w.d, w.v.x, w.v.y, w.v.z, w.p);
+  if (HAS_RELATIVITY) {
+    const Conserved u = state_read(grid_cell(grid, c));
+    buffer_printf(&text, isfinite(u.d) ? ", a heat of %g" : " (is a speed not below 1?)",
+                  u.e - state_bulk_energy(u));
+  }
   if (HAS_FIELD) {
     buffer_printf(&text, ", B = (%g, %g, %g)", w.b.x, w.b.y, w.b.z);
   }

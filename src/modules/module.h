@@ -75,6 +75,9 @@ typedef struct {
    * not copy them first. */
   bool keeps_way_back;
 
+  /* It is right with special relativity too. Otherwise such a build refuses it. */
+  bool relativistic;
+
   /* It never changes the gas, which then needs no check and no new ghost cells. */
   bool only_watches;
 

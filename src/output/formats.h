@@ -95,6 +95,9 @@ static inline void view_name_coordinates(const View *view, SharedFile *file) {
   if (view->domain->curved) {
     shared_file_printf(file, ", coordinates= %s", coordinates_name(view->domain->coordinates));
   }
+  if (HAS_RELATIVITY) {
+    shared_file_printf(file, ", relativistic");
+  }
 }
 
 #endif

@@ -132,6 +132,9 @@ static void put_attributes(Hdf5 *out) {
   h5_put_attribute(out, "NumCycles", H5T_NATIVE_INT64, 0, &mesh->cycle);
   h5_put_attribute(out, HAS_ENERGY ? "Gamma" : "IsoSoundSpeed", H5T_NATIVE_DOUBLE, 0,
                    HAS_ENERGY ? &mesh->gas.gamma : &mesh->gas.iso_csound);
+  if (HAS_RELATIVITY) {
+    h5_put_attribute(out, "Relativistic", H5T_NATIVE_INT, 0, &(int){1});
+  }
   h5_put_attribute(out, "RootGridSize", H5T_NATIVE_INT, 3, mesh->domain.nx);
   h5_put_attribute(out, "MeshBlockSize", H5T_NATIVE_INT, 3, out->athdf.size.n);
   h5_put_attribute(out, "NumMeshBlocks", H5T_NATIVE_INT, 0, &out->athdf.blocks);

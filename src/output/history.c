@@ -5,7 +5,9 @@
 
 #include <string.h>
 
-enum { BUILT_IN = 7 + HAS_ENERGY + 3 * HAS_FIELD + NSCALARS };
+/* Those between the momentum and the scalars. */
+enum { KINDS_OF_ENERGY = HAS_RELATIVITY ? 5 + 6 * HAS_FIELD : 3 + 3 * HAS_FIELD };
+enum { BUILT_IN = 4 + HAS_ENERGY + KINDS_OF_ENERGY + NSCALARS };
 
 /* A file that Athena 4.2 began lacks the last columns, and its rows must stay equally long. */
 static bool was_begun_by_athena42(const char *path) {
@@ -50,8 +52,11 @@ static bool has_other_columns(const char *path, const Buffer *row) {
 }
 
 static void add_header(Buffer *text, const Dump *dump, bool brief) {
-  static const char *const labels[] = {"dt",    "mass",  "total E", "x1 Mom.", "x2 Mom.", "x3 Mom.",
-                                       "x1-KE", "x2-KE", "x3-KE",   "x1-ME",   "x2-ME",   "x3-ME"};
+  static const char *const labels[] = {"dt", "mass", "total E", "x1 Mom.", "x2 Mom.", "x3 Mom."};
+  static const char *const energies[2][11] = {
+      {"x1-KE", "x2-KE", "x3-KE", "x1-ME", "x2-ME", "x3-ME"},
+      {"Gamma", "x1-KE", "x2-KE", "x3-KE", "Press", "x0-ME", "x1-ME", "x2-ME", "x3-ME", "bsq",
+       "T^00_EM"}};
   static const char *const last_labels[] = {"max divB", "repaired", "floored"};
   const Domain *domain = dump->view.domain;
   double volume = 1;
@@ -62,10 +67,13 @@ static void add_header(Buffer *text, const Dump *dump, bool brief) {
   buffer_printf(text, "# Athena history dump for level=%d domain=%d volume=%e\n#   [1]=time   ",
                 domain->level, dump->view.number, volume);
   int column = 2;
-  for (int n = 0; n < COUNT_OF(labels) - 3 * !HAS_FIELD; n++) {
+  for (int n = 0; n < COUNT_OF(labels); n++) {
     if (HAS_ENERGY || n != 2) {
       buffer_printf(text, "   [%d]=%-8s", column++, labels[n]);
     }
+  }
+  for (int n = 0; n < KINDS_OF_ENERGY; n++) {
+    buffer_printf(text, "   [%d]=%-8s", column++, energies[HAS_RELATIVITY][n]);
   }
   if (dump->view.mesh->has_potential) {
     buffer_printf(text, "   [%d]=%-8s", column++, "grav PE");
@@ -101,6 +109,23 @@ static void add_batch(Totals *totals) {
   totals->filled = 0;
 }
 
+/* Those of Athena 4.2: the squares of the four-velocity and of the field in the frame of the gas.
+ */
+static void find_relativistic_energies(const GridS *grid, Index c, double values[11]) {
+  const Primitive w = grid_primitive(grid, c);
+  const double lorentz = grid_cell(grid, c)->d / w.d;
+  const double vb = vector_dot(w.v, w.b);
+  values[0] = lorentz * lorentz;
+  values[4] = w.p;
+  values[5] = values[0] * vb * vb;
+  for (int dir = 0; dir < 3; dir++) {
+    values[1 + dir] = values[0] * w.v.c[dir] * w.v.c[dir];
+    values[6 + dir] = pow(w.b.c[dir] / lorentz + lorentz * vb * w.v.c[dir], 2);
+  }
+  values[9] = vector_dot(w.b, w.b) / values[0] + vb * vb;
+  values[10] = vector_dot(w.b, w.b) - 0.5 * values[9];
+}
+
 static inline void add_cell(const Dump *dump, const GridS *grid, Index c, double weight,
                             Totals *totals) {
   const Conserved u = state_read(grid_cell(grid, c));
@@ -118,7 +143,14 @@ static inline void add_cell(const Dump *dump, const GridS *grid, Index c, double
       column[6 + dir][at] = weight * (0.5 * u.b.c[dir] * u.b.c[dir]);
     }
   }
-  column += 6 + 3 * HAS_FIELD;
+  if (HAS_RELATIVITY) {
+    double values[11];
+    find_relativistic_energies(grid, c, values);
+    for (int n = 0; n < KINDS_OF_ENERGY; n++) {
+      column[3 + n][at] = weight * values[n];
+    }
+  }
+  column += 3 + KINDS_OF_ENERGY;
   if (grid->Phi) {
     (*column++)[at] = weight * u.d * grid->Phi[c.k][c.j][c.i];
   }

@@ -11,6 +11,9 @@ static double magnetic_energy(const void *data, const GridS *grid, Index c) {
 
 static double sound_speed2(const void *data, const GridS *grid, Index c) {
   const Primitive w = grid_primitive(grid, c);
+  if (HAS_RELATIVITY) {
+    return relativistic_sound_speed2(grid->gas, w.d, w.p);
+  }
   return grid->gas->pressure ? gas_barotropic_speed2(grid->gas, w.d, w.p)
                              : (HAS_ENERGY ? grid->gas->gamma : 1) * w.p / w.d;
 }
@@ -22,6 +25,10 @@ static double entropy(const void *data, const GridS *grid, Index c) {
 
 static double pressure(const void *data, const GridS *grid, Index c) {
   return grid_primitive(grid, c).p;
+}
+
+static double lorentz_factor(const void *data, const GridS *grid, Index c) {
+  return grid_cell(grid, c)->d / grid_primitive(grid, c).d;
 }
 
 static double potential(const void *data, const GridS *grid, Index c) {
@@ -42,6 +49,7 @@ static const struct {
     {{.name = "S", .value = entropy}, NEEDS_ADIABATIC},
     {{.name = "P", .value = pressure}, NEEDS_ISOTHERMAL},
     {{.name = "Phi", .value = potential}, 0},
+    {{.name = "G", .value = lorentz_factor}, NEEDS_RELATIVITY},
 };
 
 void quantity_label(QuantityKind kind, int v, const char *scalar, char label[32]) {
@@ -123,6 +131,18 @@ static inline double primitive_member(const Gas *gas, const Real *u, int v) {
   return per_mass ? (double)u[v] / u[CONS_D] : u[v];
 }
 
+static void sample_relativistic(const Quantity *quantity, const GridS *grid, Index c, int width,
+                                double *values) {
+  const Primitive w = grid_primitive(grid, c);
+  Conserved q = {w.d, w.v, w.p, w.b, {0}};
+  memcpy(q.s, w.r, sizeof q.s);
+  ConsS members;
+  state_write(&members, q);
+  for (int v = 0; v < width; v++) {
+    values[v] = ((const Real *)&members)[quantity->first + v];
+  }
+}
+
 static Real *stored_values(const Quantity *quantity, const GridS *grid, Index c) {
   return quantity->kind == QUANTITY_FACE    ? grid_face(grid, quantity->first, c)
          : quantity->kind == QUANTITY_FIELD ? grid_field(grid, quantity->first, c)
@@ -143,6 +163,10 @@ static void sample_unlisted(const Quantity *quantity, const GridS *grid, Index c
   if (quantity->kind == QUANTITY_VARIABLE) {
     for (int i = 0; i < count; i++) {
       values[i] = quantity->variable.value(quantity->variable.data, grid, index_step(c, 0, i));
+    }
+  } else if (quantity->kind == QUANTITY_PRIMITIVE && HAS_RELATIVITY) {
+    for (int i = 0; i < count; i++, values += width) {
+      sample_relativistic(quantity, grid, index_step(c, 0, i), width, values);
     }
   } else if (quantity->with_potential) {
     for (int i = 0; i < count; i++, stored += stride, values += width) {

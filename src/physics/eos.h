@@ -8,6 +8,7 @@
 /* A Gas with its derived constants, in working precision. */
 typedef struct {
   Real gamma, gamma_1, inverse_gamma_1; /* gamma_1 is gamma - 1. */
+  bool taub_mathews;                    /* See relativity.h. */
   VReal iso_csound, iso_csound2;
   VReal offset; /* See Sound. */
 } Eos;
@@ -16,6 +17,7 @@ static inline Eos eos_of(const Gas *gas) {
   return (Eos){(Real)gas->gamma,
                (Real)(gas->gamma - 1),
                (Real)(HAS_ENERGY ? 1 / (gas->gamma - 1) : 0),
+               HAS_RELATIVITY && gas->taub_mathews,
                simd_splat((Real)gas->iso_csound),
                simd_splat((Real)(gas->iso_csound * gas->iso_csound)),
                simd_splat(0)};

@@ -47,6 +47,8 @@ typedef struct {
 
   /* Or in place of both, that of a barotropic gas. It takes `data` too. */
   double (*pressure)(const void *data, double d);
+
+  bool taub_mathews; /* With relativity, in place of gamma. */
 } Gas;
 
 /* dP/dd of a barotropic gas whose pressure at `d` is `p`. */
@@ -103,8 +105,18 @@ static inline void state_write(ConsS *cell, Conserved u) {
   }
 }
 
-/* Kinetic plus magnetic energy density. */
+/* With relativity these stand in for the functions below. The enthalpy is per unit volume. */
+Conserved relativistic_conserved(const Gas *gas, Primitive w);
+Primitive relativistic_primitive(const Gas *gas, Conserved u);
+double relativistic_cold_energy(Conserved u);
+double relativistic_enthalpy(const Gas *gas, double d, double p);
+double relativistic_sound_speed2(const Gas *gas, double d, double p);
+
+/* Kinetic plus magnetic energy density: what the state would have without pressure. */
 static inline double state_bulk_energy(Conserved u) {
+  if (HAS_RELATIVITY) {
+    return relativistic_cold_energy(u);
+  }
   return 0.5 * (vector_dot(u.m, u.m) / u.d + (HAS_FIELD ? vector_dot(u.b, u.b) : 0));
 }
 
@@ -116,6 +128,9 @@ static inline double state_least_heat(Conserved u) {
 }
 
 static inline Conserved state_conserved(const Gas *gas, Primitive w) {
+  if (HAS_RELATIVITY) {
+    return relativistic_conserved(gas, w);
+  }
   Conserved u = {.d = w.d, .m = vector_scale(w.d, w.v), .b = w.b};
   u.e = HAS_ENERGY ? w.p / (gas->gamma - 1) + state_bulk_energy(u) : 0;
   for (int n = 0; n < NSCALARS; n++) {
@@ -125,6 +140,9 @@ static inline Conserved state_conserved(const Gas *gas, Primitive w) {
 }
 
 static inline Primitive state_primitive(const Gas *gas, Conserved u) {
+  if (HAS_RELATIVITY) {
+    return relativistic_primitive(gas, u);
+  }
   Primitive w = {.d = u.d, .v = vector_make(u.m.x / u.d, u.m.y / u.d, u.m.z / u.d), .b = u.b};
   w.p = HAS_ENERGY                 ? (gas->gamma - 1) * (u.e - state_bulk_energy(u))
         : gas->pressure && u.d > 0 ? gas->pressure(gas->data, u.d)

@@ -2,13 +2,14 @@
 #include "prob/symmetry.h"
 
 typedef struct {
-  double radius, pamb, prat, damb, drat, b0, angle, tilt, x0, y0, z0, omega, amp;
+  double radius, pamb, prat, damb, drat, b0, angle, tilt, x0, y0, z0, omega, amp, taper;
   Vector field;
   const Domain *domain;
 } Blast;
 
 static const Key keys[] = {
     KEY(Blast, radius, KEY_REQUIRED, "[0, inf)", "Radius of the sphere"),
+    KEY(Blast, taper, "0", "[0, inf)", "Over this distance beyond, its excess falls exponentially"),
     KEY(Blast, x0, "0", KEY_ANY, "Cartesian x of its centre, on any grid"),
     KEY(Blast, y0, "0", KEY_ANY, "Cartesian y of its centre"),
     KEY(Blast, z0, "0", KEY_ANY, "Cartesian z of its centre"),
@@ -45,16 +46,18 @@ static Primitive state(const void *data, Vector x, double time) {
   const Blast *blast = data;
   const Vector offset = vector_make(x.x - blast->x0, x.y - blast->y0, x.z - blast->z0);
   const bool inside = vector_length(offset) < blast->radius;
+  const double share =
+      inside ? 1 : fmax(1 - (vector_length(offset) - blast->radius) / blast->taper, 0);
   const Domain *domain = blast->domain;
   const double noise =
       blast->amp > 0
           ? problem_noise(domain, coordinates_from_cartesian(domain->coordinates, x), 1, 0)
           : 0;
   return (Primitive){
-      .d = blast->damb * (inside ? blast->drat : 1) * (1 + blast->amp * noise),
+      .d = blast->damb * (share > 0 ? pow(blast->drat, share) : 1) * (1 + blast->amp * noise),
       .v = blast->omega != 0 ? vector_scale(blast->omega, vector_make(-x.y, x.x, 0))
                              : vector_make(0, 0, 0),
-      .p = blast->pamb * (inside ? blast->prat : 1),
+      .p = blast->pamb * (share > 0 ? pow(blast->prat, share) : 1),
       .b = blast->field,
       .r = {inside},
   };

@@ -6,6 +6,7 @@ typedef struct {
   Primitive ambient, beam;
   double rjet;
   Vector middle; /* Of the domain. */
+  bool is_round; /* The grid is, about the jet. */
 } Jet;
 
 static const Key keys[] = {
@@ -23,6 +24,11 @@ static void setup(void *data, const Setup *setup) {
   }
   jet->beam.r[0] = 1;
   jet->middle = vector_scale(0.5, vector_add(setup->domain->min, setup->domain->max));
+  jet->is_round = setup->domain->coordinates == COORDINATES_AXISYMMETRIC;
+  if (!jet->is_round && setup->domain->coordinates != COORDINATES_CARTESIAN) {
+    input_fail(setup->input, "mesh", "coordinates",
+               "the jet needs a cartesian or an axisymmetric grid");
+  }
 }
 
 static Primitive state(const void *data, Vector x, double time) {
@@ -31,7 +37,7 @@ static Primitive state(const void *data, Vector x, double time) {
 }
 
 static bool in_nozzle(const Jet *jet, Vector x) {
-  return hypot(x.y - jet->middle.y, x.z - jet->middle.z) <= jet->rjet;
+  return (jet->is_round ? fabs(x.y) : hypot(x.y - jet->middle.y, x.z - jet->middle.z)) <= jet->rjet;
 }
 
 static void wall_with_nozzle(const void *data, GridS *grid, Side side) {
@@ -57,8 +63,8 @@ static void wall_with_nozzle(const void *data, GridS *grid, Side side) {
 static const Variable variables[] = {COLOR_VARIABLE, {0}};
 
 const Problem THIS_PROBLEM = {
-    .summary = "A jet along x1; the first scalar marks its gas",
-    .grids = GRIDS_CARTESIAN,
+    .summary =
+        "A jet along x1, on a Cartesian or an axisymmetric grid; the first scalar marks its gas",
     .needs = NEEDS_ADIABATIC,
     .keys = keys,
     .data_size = sizeof(Jet),

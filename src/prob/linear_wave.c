@@ -1,6 +1,7 @@
 /* One linear eigenmode of a uniform medium: Stone et al. (2008) sections 8.1, 8.2 and 8.6,
  * figures 7, 12 and 32. The eigenvectors are those of appendix B, for this background. */
 #include "prob/color.h"
+#include "prob/relativistic_modes.h"
 #include "prob/wave.h"
 
 /* A wave speed, and the right eigenvector in the wave's frame. */
@@ -73,6 +74,13 @@ static Mode mhd_mode(int number, double u, double a, double h) {
                  .b = vector_make(0, a * field * beta_y, a * field * beta_z)}};
 }
 
+/* In the frame of the wave vector, before the gas is set moving. */
+static Primitive at_rest(const Gas *gas) {
+  return (Primitive){.d = 1,
+                     .p = HAS_ENERGY ? 1 / gas->gamma : 0,
+                     .b = HAS_FIELD ? vector_make(1, sqrt(2), 0.5) : vector_make(0, 0, 0)};
+}
+
 static Mode choose_mode(const LinearWave *linear, const Setup *setup) {
   const int number = linear->wave_flag + (!HAS_ENERGY && linear->wave_flag >= MODE_ENTROPY);
   if (number >= MODE_COUNT) {
@@ -80,6 +88,12 @@ static Mode choose_mode(const LinearWave *linear, const Setup *setup) {
                MODE_COUNT - 1 - !HAS_ENERGY);
   }
   const double u = linear->vflow;
+  if (HAS_RELATIVITY) {
+    double c = 0;
+    const Primitive change = modes_at_rest(setup->gas, at_rest(setup->gas), number, &c);
+    return (Mode){(u + c) / (1 + u * c),
+                  modes_conserved(setup->gas, at_rest(setup->gas), change, u)};
+  }
   const double a = HAS_ENERGY ? 1 : setup->gas->iso_csound;
   const double h = HAS_ENERGY ? 1 / (setup->gas->gamma - 1) + 0.5 * u * u : 0;
   if (number == MODE_ENTROPY) {
@@ -92,12 +106,11 @@ static void setup(void *data, const Setup *setup) {
   LinearWave *linear = data;
   wave_set_up(&linear->wave, setup);
   linear->mode = choose_mode(linear, setup);
-  linear->background = (Primitive){
-      .d = 1,
-      .v = vector_scale(linear->vflow, linear->wave.frame.x),
-      .p = HAS_ENERGY ? 1 / setup->gas->gamma : 0,
-      .b = frame_to_grid(&linear->wave.frame, vector_make(1, sqrt(2), 0.5)),
-  };
+  const Primitive rest = at_rest(setup->gas);
+  linear->background = rest;
+  linear->background.v = vector_scale(linear->vflow, linear->wave.frame.x);
+  linear->background.b = frame_to_grid(
+      &linear->wave.frame, HAS_RELATIVITY ? modes_boost(rest, linear->vflow).b : rest.b);
   snprintf(linear->error_file, sizeof linear->error_file, "LinWave-errors.%d.dat",
            linear->wave_flag);
   setup->problem->error_file = linear->error_file;
@@ -165,5 +178,6 @@ const Problem THIS_PROBLEM = {
     .initial = {.state = background, .vector_potential = vector_potential, .fill = perturb},
     .refine = follow_wave,
     .exact = {.state = background, .vector_potential = vector_potential, .fill = perturb},
+    .exact_with_relativity = true,
     .variables = variables,
 };

@@ -161,6 +161,8 @@ struct Problem {
 
   OpacityFunction opacity;
   IntensityFunction intensity;
+
+  bool exact_with_relativity; /* Without this, a relativistic build ignores `exact`. */
 };
 
 /* Does the gas have a potential of its own, in each grid's Phi? */

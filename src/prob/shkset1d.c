@@ -17,6 +17,11 @@ static void setup(void *data, const Setup *setup) {
   AlignedTube *aligned = data;
   const int axis = aligned->shk_dir;
   shock_tube_check_direction(axis, setup);
+  if (setup->domain->min.c[axis - 1] >= 0 || setup->domain->max.c[axis - 1] <= 0) {
+    input_warn(setup->input, "problem", "shk_dir",
+               "the jump is at x%d = 0, which is not inside the domain, so the gas is uniform",
+               axis);
+  }
   aligned->tube.frame = frame_along(vector_make(axis == 1, axis == 2, axis == 3));
   shock_tube_set_up(&aligned->tube, setup, "b1r");
 }

@@ -117,11 +117,12 @@ static inline void shock_tube_set_up(ShockTube *tube, const Setup *setup, const 
   if (!tube->error_test) {
     return;
   }
-  if (!HAS_ENERGY || !shock_tube_close(setup->gas->gamma, HAS_FIELD ? 5.0 / 3 : 1.4) ||
+  if (!HAS_ENERGY || HAS_RELATIVITY ||
+      !shock_tube_close(setup->gas->gamma, HAS_FIELD ? 5.0 / 3 : 1.4) ||
       !shock_tube_same_state(tube->left, shock_tube_tabulated(-INFINITY)) ||
       !shock_tube_same_state(tube->right, shock_tube_tabulated(INFINITY))) {
     input_fail(setup->input, "problem", "error_test",
-               "the exact solution is known only for the states of %s",
+               "the exact solution is known only without relativity, and for the states of %s",
                HAS_FIELD ? "RJ2a, in an adiabatic gas with gamma = 5/3"
                          : "Sod's problem, in an adiabatic gas with gamma = 1.4");
   }

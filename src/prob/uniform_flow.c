@@ -41,5 +41,6 @@ const Problem THIS_PROBLEM = {
     .setup = setup,
     .initial = {.state = state, .cartesian = true},
     .exact = {.state = state, .cartesian = true},
+    .exact_with_relativity = true,
     .error_file = "uniform_flow-errors.dat",
 };

@@ -5,10 +5,19 @@
 #define SOLVERS(ROW)                                                                               \
   ROW(llf) ROW(force) ROW(hlle) ROW(hllc) ROW(hlld) ROW(roe) ROW(exact) ROW(two_shock)
 
+#define RELATIVISTIC_SOLVERS(ROW) ROW(llf) ROW(hlle) ROW(hllc) ROW(hlld) ROW(exact)
+
+#if HAS_RELATIVITY
+#define DECLARE(name) extern const RiemannSolver relativistic_##name;
+#define POINT_TO(name) &relativistic_##name,
+RELATIVISTIC_SOLVERS(DECLARE)
+const RiemannSolver *const riemann_solvers[] = {RELATIVISTIC_SOLVERS(POINT_TO) NULL};
+#else
 #define DECLARE(name) extern const RiemannSolver riemann_##name;
 #define POINT_TO(name) &riemann_##name,
 SOLVERS(DECLARE)
 const RiemannSolver *const riemann_solvers[] = {SOLVERS(POINT_TO) NULL};
+#endif
 
 const RiemannSolver *riemann_find(const char *name) {
   const RiemannSolver *const *solver = riemann_solvers;

@@ -40,8 +40,9 @@ const RiemannSolver *riemann_find(const char *name);
 /* Prints their table, as Markdown. */
 void riemann_print(FILE *stream);
 
-/* The one that others fall back on. */
+/* The one that others fall back on, without relativity and with it. */
 void hlle_solve(const RiemannRow *given);
+void relativistic_hlle_solve(const RiemannRow *given);
 
 SIMD_INLINE Eos riemann_eos(const RiemannRow *row, int n) {
   return eos_at(row->eos, row->sound, n);

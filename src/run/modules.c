@@ -74,7 +74,8 @@ static void add_fields(Modules *modules, const Instance *instance) {
     mesh->field_count += first.width;
     mesh->fields = (const Field *)modules->fields.bytes;
     if (!field->directions) {
-      add_variables(&modules->variables, (Variable[]){{field->name, field_value, NULL}, {0}}, number);
+      add_variables(&modules->variables, (Variable[]){{field->name, field_value, NULL}, {0}},
+                    number);
     }
   }
 }
@@ -140,9 +141,17 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
 /* The inner modules come first, since they may change the boundaries. */
 void modules_choose(Modules *modules, const Problem *problem, const void *data) {
   World *world = &modules->world;
-  world->hooks = (ModuleHooks){
-      problem->transport, problem->cooling,   problem->resistivity, problem->phi_boundary, data,
-      problem->orbit,     problem->phi_fixed, problem->grain,       problem->variables, problem->opacity, problem->intensity};
+  world->hooks = (ModuleHooks){problem->transport,
+                               problem->cooling,
+                               problem->resistivity,
+                               problem->phi_boundary,
+                               data,
+                               problem->orbit,
+                               problem->phi_fixed,
+                               problem->grain,
+                               problem->variables,
+                               problem->opacity,
+                               problem->intensity};
   for (int n = modules->count - 1; n >= 0; n--) {
     Instance *instance = &modules->all[n];
     instance->on = instance->present &&
@@ -150,6 +159,11 @@ void modules_choose(Modules *modules, const Problem *problem, const void *data) 
   }
   modules->count_on = modules->of_cycle.count = modules->of_levels.count = 0;
   for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
+    if (instance->on && HAS_RELATIVITY && !instance->module->relativistic) {
+      error_all("the module %s (%s) has Newton's equations, and this athena is built for special "
+                "relativity",
+                instance->module->name, instance->module->summary);
+    }
     if (instance->on) {
       const Module *module = instance->module;
       const bool takes_turns =

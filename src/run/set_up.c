@@ -78,6 +78,9 @@ static void choose_problem(Run *run) {
                                            .write_outputs = write_on_request,
                                            .run = run});
   }
+  if (HAS_RELATIVITY && !run->problem.exact_with_relativity) {
+    run->problem.exact = (Solution){0};
+  }
   choose_gas(run);
 }
 
@@ -141,10 +144,11 @@ void run_plan(Run *run) {
   run->settings = settings_read(run->input);
   restart_check_grid(&run->restart, &run->settings, run->input);
   run->method = method_choose(&run->settings, run->input);
-  run->mesh =
-      (Mesh){.comm = comm_world(),
-             .domain = layout_domain(&run->settings),
-             .gas = {.gamma = run->settings.gas.gamma, .iso_csound = run->settings.gas.iso_csound}};
+  run->mesh = (Mesh){.comm = comm_world(),
+                     .domain = layout_domain(&run->settings),
+                     .gas = {.gamma = run->settings.gas.gamma,
+                             .iso_csound = run->settings.gas.iso_csound,
+                             .taub_mathews = settings_has_taub_mathews(&run->settings)}};
   choose_problem(run);
   run->method.well_balanced &=
       !run->problem.habits.plain_gravity || strcmp(run->settings.method.well_balanced, "1") == 0;

@@ -141,18 +141,24 @@ class Athena42(Code):
                   "unsplit integrator": case.integrator, "passive scalars": str(case.scalars),
                   "problem": case.problem, "precision": "double_prec"}
         order = self.settings.get("order of accuracy", "")
+        if (self.settings.get("special relativity") == "on") != case.relativity:
+            return False
         return (wanted.items() <= self.settings.items() and order.startswith(case.order[0])
                 and ("prim" in order) == case.order.endswith("p"))
 
     def blocks(self, case: Case) -> Blocks:
         sides = (PERIODIC, REFLECTING if case.problem == CLASSIC else PERIODIC, PERIODIC)
+        blast = {"radius": 0.3, "pamb": 0.1, "prat": 100, "b0": 1, "angle": 45}
+        is_blast = case.relativity and case.problem == "blast"
+        box = TALL_BOX if case.problem == CLASSIC else CUBE if is_blast else BOX
         return {
             "job": {"problem_id": "Bench", "num_domains": 1, "maxout": 0},
             "time": {"cour_no": case.courant, "tlim": FOREVER if case.steps else case.end or PERIOD,
                      "nlim": case.steps or -1},
-            "domain1": harness.domain(case.nx, TALL_BOX if case.problem == CLASSIC else BOX, sides),
+            "domain1": harness.domain(case.nx, box, sides),
             "problem": {"gamma": 5 / 3, "iso_csound": 1, "wave_flag": 0, "amp": 1e-6,
-                        **({"ang_2": 0} if len(case.nx) < 3 else {})},
+                        **({"ang_2": 0} if len(case.nx) < 3 else {}),
+                        **(blast if is_blast else {})},
             **({"particle": {"partypes": 1, "parnumcell": 1, "tsmode": 3}}
                if case.problem == DUSTY else {}),
         }
@@ -164,7 +170,8 @@ class Athena(Athena42):
     name = "athena"
 
     def suits(self, case: Case) -> bool:
-        wanted = {"gas": case.gas, "eq_state": case.eos, "precision": case.precision}
+        wanted = {"gas": case.gas, "eq_state": case.eos, "precision": case.precision,
+                  "relativity": "yes" if case.relativity else "no"}
         if case.problem in (CLASSIC, DUSTY):
             wanted |= {"problem": case.problem}
         return (wanted.items() <= self.settings.items() and case.threads == 1
@@ -189,12 +196,12 @@ class Athena(Athena42):
             setup = setup_of(case)
             blocks |= {"domain1": harness.domain(case.nx, setup.extents, setup.sides),
                        "mesh": {"coordinates": case.coordinates}, **setup.ours}
-        elif case.problem == "blast":
+        elif case.problem == "blast" and not case.relativity:
             reach = [n / min(case.nx) / (len(case.nx) - 1) for n in case.nx]
             blocks["domain1"] = harness.domain(case.nx, [(-half, half) for half in reach])
             blocks["problem"] = {"gamma": 5 / 3, "radius": 0.125, "pamb": 0.1, "prat": 100,
                                  "b0": 1, "angle": 45}
-        if case.problem == "blast" and case.end and not case.nested:
+        if case.problem == "blast" and case.end and not (case.nested or case.relativity):
             blocks["output1"] = {"out_fmt": "hst", "dt": FOREVER}
         if case.light:
             blocks = harness.merge(blocks, LIGHT[case.light], {
@@ -251,7 +258,9 @@ class AthenaPP(Code):
     def suits(self, case: Case) -> bool:
         wanted = {"magnetic fields": "on" if case.gas == "mhd" else "off",
                   "equation of state": case.eos, "riemann solver": case.flux,
-                  "problem generator": case.problem, "floating-point precision": "double",
+                  "problem generator": "gr_" * case.relativity + case.problem,
+                  "floating-point precision": "double",
+                  "relativistic dynamics": "on" if case.relativity else "off",
                   "coordinate system": (case.coordinates or "cartesian").replace(
                       "spherical", "spherical_polar")}
         return wanted.items() <= self.settings.items()
@@ -287,6 +296,10 @@ class AthenaPP(Code):
                 "problem": {**JEANS_WAVE, "compute_error": "false"},
                 "gravity": {"mgmode": case.solver, "threshold": TARGET_RESIDUAL * source,
                             **{f"{end}x{n}_bc": "periodic" for end in "io" for n in (1, 2, 3)}}})
+        if case.relativity:  # Its wave runs along x1.
+            setup = replace(setup, theirs={"problem": {
+                "wave_flag": 0, "amp": 1e-6, "compute_error": "false", "rho": 1, "pgas": 0.6,
+                "vx": 0, "vy": 0, "vz": 0, "Bx": 1, "By": math.sqrt(2), "Bz": 0.5}})
         if case.rays:
             setup = replace(setup, theirs={
                 "problem": {"er": 10, "tgas": 1, "sigma": DEPTH},
@@ -332,6 +345,7 @@ def build_for(case: Case) -> Code:
     options = {"hydro": (case.gas == "hydro", "--with-gas=hydro"),
                "isothermal": (case.eos == "isothermal", "--with-eos=isothermal"),
                "single": (case.precision == "single", "--enable-single"),
+               "relativity": (case.relativity, "--enable-special-relativity"),
                "openmp": (case.threads > 1, "--enable-openmp"),
                "scalars": (case.scalars > 0, f"--with-nscalars={case.scalars}"),
                "classic": (case.problem in (CLASSIC, DUSTY),

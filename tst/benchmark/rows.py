@@ -41,6 +41,7 @@ class Case:
     nested: int = 0  # Levels above the root, each on the middle eighth of the last.
     adapts: int = 0  # Levels that follow the pressure of a blast, in blocks of 16 cells a side.
     solver: str = "MGI"  # Athena++ starts from the last potential, or with FMG anew.
+    relativity: bool = False
     rays: int = 0  # Of radiation, which relaxes with uniform gas.
     light: str = ""  # An H II region, from a "plane" or a "star".
     coordinates: str = ""  # Given, it selects a set-up of curved.py.
@@ -112,6 +113,9 @@ TRACERS = (("tracers/per_cell", 1),)
 DUSTY_WAVE = replace(ISOHYDRO, problem=DUSTY, courant=1, end=1)
 REFINED = replace(LONG_STEPS, refined=True)
 JEANS = replace(HYDRO, problem="jeans", integrator="vl", order="2p", refined=True)
+RELATIVISTIC = Case(problem="blast", integrator="vl", order="2p", relativity=True, nx=(64, 64, 64),
+                    end=0.05)
+FAST_WAVE = replace(RELATIVISTIC, problem="linear_wave", nx=(128, 32, 32), end=None)
 GLOWING = Case(problem="thermal_relaxation", order="2p", nx=(64, 32, 32), rays=80)
 CLOUD = replace(BLAST, nx=(64, 64, 64))
 
@@ -210,12 +214,14 @@ ROWS = {
     "multigrid10": Row("that wave on ten times the cells", replace(JEANS, nx=(256, 128, 160)),
                        JEANS, 0.9),
     "tracers": Row("a blast with one tracer a cell", replace(BLAST, keys=TRACERS), BLAST, 1 / 1.25),
-    "plane": Row("a slow front from a plane source, half way through the box",
+    "plane": Row("a slow front from a plane source, in the middle of the box",
                  replace(CLOUD, light="plane"), CLOUD, 1 / 1.5),
-    "star": Row("that from a star, which has reached the sides", replace(CLOUD, light="star"), CLOUD,
+    "star": Row("that from a star, whose region fills half of it", replace(CLOUD, light="star"), CLOUD,
                 1 / 2.5),
     "radiation++": Row("MHD with radiation on 80 directions", GLOWING, ATHENA_PP, 4,
                        peer_case=replace(GLOWING, integrator="vl")),
+    "relativity": against_42("a relativistic MHD blast, VL, order 2p, HLLD", RELATIVISTIC),
+    "relativity++": Row("a relativistic MHD wave", FAST_WAVE, ATHENA_PP, 3),
     "shear": real_run("a shearing box", omega=1),
     "blocks": real_run("adaptive blocks of 8 cells a side",
                        replace(BLAST, nx=(32, 48, 32), keys=SMALL_BLOCKS), 0.65),

@@ -16,13 +16,15 @@ from .paths import BUILDS, ROOT, TESTS
 PROBE = f"--with-problem={TESTS / 'regression' / 'problems' / 'probe.c'}"
 MODULE = f"--with-module={ROOT / 'doc' / 'tutorial' / 'friction.c'}"
 
-# A build takes longer than most tests, so the suite shares these five.
+# A build takes longer than most tests, so the suite shares these.
 CONFIGURATIONS: dict[str, list[str]] = {
     "mhd": [],
     "hydro": ["--with-gas=hydro", "--with-nscalars=2", PROBE, MODULE],
     "isomhd": ["--with-eos=isothermal", "--with-nscalars=1", PROBE],
     "isohydro": ["--with-gas=hydro", "--with-eos=isothermal", "--disable-mpi", "CC=clang"],
     "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers", PROBE, MODULE],
+    "srmhd": ["--enable-special-relativity", "--with-nscalars=1"],
+    "srhydro": ["--enable-special-relativity", "--with-gas=hydro", "--disable-mpi"],
 }
 REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
 

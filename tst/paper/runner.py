@@ -37,6 +37,8 @@ def grid(cells: Sequence[int]) -> dict[str, object]:
 def regime_of(source: Path) -> str:
     """The physics that an input's `config` line asks for, as the name of a shared build."""
     flags = re.findall(r"^config *=(.*)$", source.read_text(), re.MULTILINE)[0].split()
+    if "--enable-special-relativity" in flags:
+        return "srmhd" if "--with-gas=mhd" in flags else "srhydro"
     return harness.regime("--with-gas=mhd" in flags, "--with-eos=isothermal" in flags)
 
 

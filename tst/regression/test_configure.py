@@ -32,7 +32,7 @@ REFUSALS = [
     ("--with-coord=cylindrical --with-gravity=fft", "--with-coord=cartesian"),
     (f"--with-coord=spherical --with-problem={classic.FOLDER}/bare.c", "cartesian or cylindrical"),
     ("--with-particles=passive", "with no flag"),
-    ("--enable-special-relativity", "no relativity"),
+    ("--enable-special-relativity --with-eos=isothermal", "needs --with-eos=adiabatic"),
     ("--with-order=3pck", "not available"),
     ("CFLAGS=-Ofast", "IEEE"),
     ("CFLAGS=-funsafe-math-optimizations", "IEEE"),

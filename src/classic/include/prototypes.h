@@ -90,6 +90,12 @@ Cons1DS Prim1D_to_Cons1D(const Prim1DS *w, const Real *bx);
 Prim1DS Cons1D_to_Prim1D(const Cons1DS *u, const Real *bx);
 ConsS Prim_to_Cons(const PrimS *w);
 PrimS Cons_to_Prim(const ConsS *u);
+#ifdef SPECIAL_RELATIVITY /* The recovery has no floors and cannot fail, so these are the same. */
+#define check_Prim Cons_to_Prim
+#define check_Prim1D Cons1D_to_Prim1D
+#define fix_vsq Cons_to_Prim
+#define entropy_fix(u, entropy) Cons_to_Prim(u)
+#endif
 
 /* The eigensystem of appendix B. Right vectors are columns. Either matrix may be NULL. */
 #if NWAVE == 7

@@ -20,9 +20,10 @@ double levers_arm(const GridS *grid, int dir, Index c) {
   return lever_of(grid, dir, c).arm;
 }
 
-/* Into a frame in which the old one moves at `speed`. It suits densities and their fluxes alike. */
+/* Into a frame in which the old one moves at `speed`. It suits densities and their fluxes alike.
+ * A relativistic grid does not turn, so there it only shares out a tiny angular momentum. */
 static Conserved boosted(Conserved u, int azimuth, double speed) {
-  u.e += speed * (u.m.c[azimuth] + 0.5 * speed * u.d);
+  u.e += HAS_RELATIVITY ? 0 : speed * (u.m.c[azimuth] + 0.5 * speed * u.d);
   u.m.c[azimuth] += speed * u.d;
   return u;
 }

@@ -40,8 +40,10 @@ SIMD_INLINE VReal value_on_face(const Cargo *cargo, int64_t at, ptrdiff_t stride
   const VReal above = simd_load(q);
   const VReal donor = simd_select(upward, below, above);
   const VReal ahead = simd_select(upward, above, below) - donor;
-  const VReal behind = donor - simd_select(upward, simd_load(q - 2 * stride), simd_load(q + stride));
-  const VReal mass = simd_select(upward, simd_load(cargo->mass + at - stride), simd_load(cargo->mass + at));
+  const VReal behind =
+      donor - simd_select(upward, simd_load(q - 2 * stride), simd_load(q + stride));
+  const VReal mass =
+      simd_select(upward, simd_load(cargo->mass + at - stride), simd_load(cargo->mass + at));
   const VReal staying = simd_max(1 - simd_abs(moved) / mass, simd_splat(0));
   return donor + staying * simd_bound(0.25f * (ahead + behind), ahead, behind);
 }
@@ -50,7 +52,8 @@ static Real *openings_of(const Cargo *cargo, int dir, int side) {
   return cargo->openings + (ptrdiff_t)(2 * dir + side) * (cargo->grid->Nx[0] + 1 + LANES);
 }
 
-/* Those of "direction 3" are for the lower face of the next cell, so that two cells agree on a face. */
+/* Those of "direction 3" are for the lower face of the next cell, so that two cells agree on a
+ * face. */
 static void find_openings(const Cargo *cargo, Index c) {
   const GridS *grid = cargo->grid;
   for (int dir = 0; dir < grid->domain->ndim; dir++) {
@@ -140,8 +143,12 @@ static void after(void *self, World *world, double dt) {
     const size_t length = (size_t)grid->Nx[0] + 1 + LANES;
     room->size = 0;
     Real *values = buffer_extend(room, sizeof(Real) * (2 * (count + LANES) + 9 * length));
-    Cargo cargo = {grid, world->stepper->flow.last[n], values, values + count + LANES,
-                   values + 2 * (count + LANES), (Real)dt};
+    Cargo cargo = {grid,
+                   world->stepper->flow.last[n],
+                   values,
+                   values + count + LANES,
+                   values + 2 * (count + LANES),
+                   (Real)dt};
     for (size_t at = 0; at < count + LANES; at++) {
       cargo.mass[at] = at < count ? mesh->spares[n].U[0][0][at].d : 1;
     }
@@ -170,4 +177,5 @@ const Module module_carrying = {
     .takes_turns = module_always,
     .keeps_way_back = true,
     .only_watches = true,
+    .relativistic = true,
 };

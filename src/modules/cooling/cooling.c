@@ -13,7 +13,8 @@ static void choose_curve(Cooling *cooling, const Physics *physics, const Input *
     input_fail(input, "physics", "cooling_table",
                "is missing. It is: the file of the cooling curve");
   }
-  cooling->table = table ? table_read(input, cooling_table_key, physics->cooling_table, stored) : (Buffer){0};
+  cooling->table =
+      table ? table_read(input, cooling_table_key, physics->cooling_table, stored) : (Buffer){0};
   cooling->curve =
       table ? curve_parse(cooling->table.bytes, physics->cooling_table) : curve_koyama_inutsuka();
   static const double usual_heating[2] = {2e-26, 0};
@@ -224,9 +225,13 @@ static void cool_band(void *context, int number, const GridS *grid, Box band) {
       const int lanes = int_min(grid->Nx[0] - i, LANES);
       const unsigned spared =
           work->ionized < 0 ? 0 : find_ionized(grid, work->ionized, index_step(c, 0, i), lanes);
+      if (spared == (1U << lanes) - 1) {
+        continue;
+      }
       const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt, spared)
                                     : cool_cells(cooling, grid->gas, cells + i, lanes, dt, spared);
-      work->tally += work->cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, work->cap, spared) : 0;
+      work->tally +=
+          work->cap > 0 ? tally_growth(cooling, grid->gas, w, lanes, work->cap, spared) : 0;
     }
   }
 }

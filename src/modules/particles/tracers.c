@@ -87,10 +87,9 @@ static void place_batch(const Mesh *mesh, const GridS *grid, const Flock *flock,
 }
 
 /* The momentum over the density, each interpolated. They lie side by side in a cell. */
-SIMD_INLINE void interpolate(const GridS *grid, int ndim, Batch *batch) {
+SIMD_INLINE void interpolate(const GridS *grid, const Real *values, int ndim, Batch *batch) {
   const ptrdiff_t row = NCONS * grid_stride(grid, 1);
   const ptrdiff_t plane = NCONS * grid_stride(grid, 2);
-  const Real *values = grid_values(grid, PART_CELLS);
   double sums[BATCH][4];
   for (int p = 0; p < batch->count; p++) {
     const Real *first = values + (ptrdiff_t)NCONS * batch->cell[p];
@@ -151,6 +150,18 @@ static void move_curved(const Mesh *mesh, const Flock *flock, const Batch *batch
   }
 }
 
+/* With relativity the momentum is not the flux of mass. This gives new cells in which it is. */
+static Real *list_mass_fluxes(const GridS *grid) {
+  Real *values = grid_allocate_values(grid, NCONS);
+  const Box box = box_grow(grid->cells, grid->domain->ndim, 1);
+  for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
+    const double d = grid_cell(grid, c)->d;
+    state_write((ConsS *)values + box_offset(grid->all, c),
+                (Conserved){.d = d, .m = vector_scale(d, grid_primitive(grid, c).v)});
+  }
+  return values;
+}
+
 void tracers_follow_velocity(Swarm *swarm, const World *world, double dt) {
   const Mesh *mesh = world->mesh;
   const int ndim = mesh->domain.ndim;
@@ -159,12 +170,14 @@ void tracers_follow_velocity(Swarm *swarm, const World *world, double dt) {
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     const Flock *flock = &swarm->flocks[n];
+    Real *own = HAS_RELATIVITY && flock->count > 0 ? list_mass_fluxes(grid) : NULL;
+    const Real *values = own ? own : grid_values(grid, PART_CELLS);
     for (batch.first = 0; batch.first < flock->count; batch.first += BATCH) {
       batch.count = flock->count - batch.first < BATCH ? (int)(flock->count - batch.first) : BATCH;
       place_batch(mesh, grid, flock, &batch);
-      ndim == 3   ? interpolate(grid, 3, &batch)
-      : ndim == 2 ? interpolate(grid, 2, &batch)
-                  : interpolate(grid, 1, &batch);
+      ndim == 3   ? interpolate(grid, values, 3, &batch)
+      : ndim == 2 ? interpolate(grid, values, 2, &batch)
+                  : interpolate(grid, values, 1, &batch);
       const Flock part = flock_part(flock, batch.first, BATCH);
       path_follow_orbits(world, &part, 0.5 * dt);
       if (path_is_straight(&mesh->domain)) {
@@ -174,6 +187,7 @@ void tracers_follow_velocity(Swarm *swarm, const World *world, double dt) {
       }
       path_follow_orbits(world, &part, 0.5 * dt);
     }
+    free(own);
   }
 }
 

@@ -190,6 +190,7 @@ const Module module_tracers = {
     .after = after,
     .keeps_way_back = true,
     .only_watches = true,
+    .relativistic = true,
     .resume = resume,
     .leave_blocks = leave_blocks,
     .save = save,

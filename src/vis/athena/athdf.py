@@ -139,4 +139,4 @@ def _assemble(file: Any, wanted: int | None) -> Dump:
     faces = tuple(faces_of(axis, level) for axis in range(3))
     return Dump(float(attributes["Time"]), centroids(system, faces), faces,
                 dict(zip(names, grid)), gamma=attributes.get("Gamma"), blocks=blocks,
-                coordinates=system)
+                coordinates=system, relativistic="Relativistic" in attributes)

@@ -50,6 +50,7 @@ class Dump:
     axis_names: tuple[str, ...] = ("x1", "x2", "x3")
     blocks: list[Block] = field(default_factory=list)  # Only an athdf file records them.
     coordinates: str = "cartesian"
+    relativistic: bool = False  # Then no variable is derived, as the formulas are Newton's.
 
     @property
     def x1(self) -> Array:
@@ -116,6 +117,8 @@ class Dump:
         if name in recipes:
             return recipes[name]()
         needs_gamma = self.gamma is None and name in ("E", "P", "cs2", "S")
+        if self.relativistic:
+            raise KeyError(f"a relativistic dump has only what it stores: {', '.join(self)}")
         if needs_gamma and ("E" in self.variables or "P" in self.variables):
             raise KeyError(f"{name} needs gamma, which this file does not record")
         raise KeyError(f"no variable {name}; there are {', '.join([*self.variables, *recipes])}")
@@ -129,7 +132,7 @@ class Dump:
 
     def _recipes(self) -> dict[str, Callable[[], Array]]:
         """How to compute each variable that follows from the stored ones."""
-        stored, gamma = self.variables, self.gamma
+        stored, gamma = {} if self.relativistic else self.variables, self.gamma
         recipes: dict[str, Callable[[], Array]] = {}
         if all(name in stored for name in FIELD):
             recipes["ME"] = lambda: self._half_square(FIELD)
@@ -199,7 +202,7 @@ def centres_between(faces: Array) -> Array:
 
 def named_system(header: str) -> str:
     """The system that a vtk or tab file names after its time."""
-    match = re.search(r", coordinates= *(\S+)", header)
+    match = re.search(r", coordinates= *([^\s,]+)", header)
     if match and match[1] not in SYSTEMS:
         raise FormatError(f"its coordinates, {match[1]}, are none of {', '.join(SYSTEMS)}")
     return match[1] if match else "cartesian"

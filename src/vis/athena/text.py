@@ -164,7 +164,8 @@ def _full_dump(comments: list[str], table: Array) -> Dump:
     if listed or system != "cartesian":
         centres = centroids(system, faces)
     return Dump(_header_value(comments, "Time"), centres, faces,
-                {name: cubes[name] for name in names}, coordinates=system)
+                {name: cubes[name] for name in names}, coordinates=system,
+                relativistic=any(", relativistic" in line for line in comments))
 
 
 def _single_variable(name: str, table: Array) -> Dump:

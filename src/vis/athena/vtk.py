@@ -136,7 +136,7 @@ def read_vtk(path: Path) -> Dump:
         raise FormatError("truncated: it ends after the header")
     system = named_system(title)
     dump = Dump(float(time[1]) if time else math.nan, centroids(system, faces), faces, variables,
-                coordinates=system)
+                coordinates=system, relativistic=", relativistic" in title)
     if mapped:
         _turn_to_local(dump)
     return dump
