@@ -41,7 +41,8 @@ static void move_field(const Mesh *mesh, int number, OwnLeaf *leaf, void *bytes,
   const Box rows = box_row_starts(grid_local_box(grid, tree_cells(&mesh->tree, leaf->node.place)));
   const int length = mesh->tree.leaf_nx[0];
   double *values = bytes;
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c), values += (ptrdiff_t)length * quantity.width) {
+  for (Index c = rows.lo; box_has(rows, c);
+       c = box_next(rows, c), values += (ptrdiff_t)length * quantity.width) {
     if (storing) {
       quantity_store(&quantity, grid, c, length, values);
     } else {
@@ -65,7 +66,8 @@ void checkpoint_fields_write(ArchiveWriter *writer, const Mesh *mesh) {
 static void load_field(const Archive *archive, const Mesh *mesh, int number, int64_t start,
                        bool from_tree) {
   if (from_tree) {
-    checkpoint_leaves_load(archive, mesh, start, leaf_bytes(mesh, number), (LeafMover){move_field, number});
+    checkpoint_leaves_load(archive, mesh, start, leaf_bytes(mesh, number),
+                           (LeafMover){move_field, number});
     return;
   }
   Raster raster = raster_begin(raster_whole_view(mesh), quantity_of(mesh, number));
@@ -84,7 +86,8 @@ void checkpoint_fields_load(const Archive *archive, const Mesh *mesh, bool from_
     const bool is_field = strncmp(stored->name, prefix, strlen(prefix)) == 0;
     const int number = is_field ? fields_look_for(mesh, stored->name + strlen(prefix)) : -1;
     if (number >= 0 && stored->size != section_of(mesh, number).size) {
-      error_all("%s: the section \"%s\" does not fit the grid, or its number of rays", archive->path, stored->name);
+      error_all("%s: the section \"%s\" does not fit the grid, or its number of rays",
+                archive->path, stored->name);
     }
     if (number >= 0) {
       load_field(archive, mesh, number, stored->offset, from_tree);

@@ -13,9 +13,17 @@ enum { ACCOUNT_WIDTH = sizeof(Account) / sizeof(Real) };
 typedef enum { SUM_HEAT, SUM_ASKS, SUM_GRANTED } Sum;
 
 /* A share of what the cell had, so that it needs no units. It must also stand clear of the
- * round-off in the total energy. */
+ * round-off in the total energy.
+ *
+ * With relativity heat is inertia, and without it a light gas would race along a strong field. So
+ * the cell gets about what keeps its Lorentz factor. */
 double lend_least_heat(const Gas *gas, Primitive before, Conserved now) {
-  return fmax(1e-3 * before.p / (gas->gamma - 1), state_least_heat(now));
+  double least = fmax(1e-3 * before.p / (gas->gamma - 1), state_least_heat(now));
+  if (HAS_RELATIVITY && vector_length(now.b) > 0) {
+    const double along = vector_dot(now.m, now.b) / vector_length(now.b);
+    least = fmax(least, 0.5 * (hypot(now.d, along) - now.d) * (1 - vector_dot(before.v, before.v)));
+  }
+  return least;
 }
 
 static Account *account_of(const GridS *grid, Real *accounts, Index c) {
@@ -77,13 +85,14 @@ static void open_accounts(const GridS *old, const GridS *next, const Buffer *fai
 }
 
 /* Each stage reads one cell further out than it writes, and three fit in the ghost cells. */
-static void settle_accounts(GridS *grid, Real *accounts) {
+static void settle_accounts(GridS *grid, Real *accounts, bool forced) {
   const Box askers = box_grow(grid->cells, grid->domain->ndim, 2);
   for (Index c = askers.lo; box_has(askers, c); c = box_next(askers, c)) {
     Account *account = account_of(grid, accounts, c);
     if (account->heat < 0) {
       const Box box = around(grid, c);
-      account->asks = (Real)fmin(1, -account->heat / sum_around(grid, accounts, c, SUM_HEAT));
+      account->asks =
+          (Real)fmin(forced ? 1e9 : 1, -account->heat / sum_around(grid, accounts, c, SUM_HEAT));
       for (Index near = box.lo; box_has(box, near); near = box_next(box, near)) {
         account_of(grid, accounts, near)->is_asked = 1;
       }
@@ -93,7 +102,7 @@ static void settle_accounts(GridS *grid, Real *accounts) {
   for (Index c = givers.lo; box_has(givers, c); c = box_next(givers, c)) {
     Account *account = account_of(grid, accounts, c);
     if (account->is_asked > 0 && account->heat > 0) {
-      account->granted = (Real)fmin(1, 0.5 / sum_around(grid, accounts, c, SUM_ASKS));
+      account->granted = forced ? 1 : (Real)fmin(1, 0.5 / sum_around(grid, accounts, c, SUM_ASKS));
     }
   }
   for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
@@ -112,7 +121,7 @@ static void settle_accounts(GridS *grid, Real *accounts) {
   }
 }
 
-void lend_heat(Stepper *stepper) {
+void lend_heat(Stepper *stepper, bool forced) {
   Mesh *mesh = stepper->mesh;
   Real **accounts = memory_allocate((size_t)mesh->grid_count, sizeof(Real *));
   for (int n = mesh_first(mesh); n < mesh_end(mesh); n++) {
@@ -121,7 +130,7 @@ void lend_heat(Stepper *stepper) {
   }
   exchange_values(stepper->exchange, accounts, ACCOUNT_WIDTH);
   for (int n = mesh_first(mesh); n < mesh_end(mesh); n++) {
-    settle_accounts(&mesh->spares[n], accounts[n]);
+    settle_accounts(&mesh->spares[n], accounts[n], forced);
     free(accounts[n]);
   }
   free(accounts);

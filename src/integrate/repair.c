@@ -52,9 +52,11 @@ static void queue_marked(Stepper *stepper, int n, int round) {
   }
 }
 
+/* A relativistic field may hold 1e4 times the heat, so its errors must be spread more widely. */
 static void lend_where_needed(Stepper *stepper) {
-  for (int round = 0; HAS_ENERGY && stepper->failed && round < MAX_ROUNDS; round++) {
-    lend_heat(stepper);
+  const int rounds = HAS_RELATIVITY ? 8 * MAX_ROUNDS : MAX_ROUNDS;
+  for (int round = 0; HAS_ENERGY && stepper->failed && round < rounds; round++) {
+    lend_heat(stepper, round >= MAX_ROUNDS && round % 2 == 0);
     stepper_check(stepper, stepper->mesh->spares);
   }
 }

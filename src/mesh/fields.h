@@ -14,7 +14,8 @@ typedef struct ModuleField {
   bool carried;     /* It is an amount per unit mass, which moves with the gas. */
 
   /* With this it has so many values, for as many directions. Bit n of a value's number is set if
-   * its direction points down along x(n+1). The core swaps them across a pole, but not at a wall. */
+   * its direction points down along x(n+1). The core swaps them across a pole, but not at a wall.
+   */
   int (*directions)(const void *self);
   int width; /* Set by the core. A mesh lists a wide field's further values with a width of 0. */
 } Field;

@@ -7,7 +7,8 @@ const Key physics_keys[] = {
         "1: the problem's potential does not change, so it need not be evaluated in each step"),
     KEY(Physics, gm, "0", "[0, inf)", "G times a point mass at the origin"),
     KEY(Physics, frozen, "0", "0|1",
-        "1: the gas does not move, and radiation does not push it. Steps keep the length of the Courant condition"),
+        "1: the gas does not move, and radiation does not push it. Steps keep the length of the "
+        "Courant condition"),
     KEY_END,
 };
 

@@ -41,7 +41,8 @@ void way_back_swap_fields(WayBack *way, const Mesh *mesh) {
 }
 
 void way_back_copy_fields(WayBack *way, const Mesh *mesh) {
-  for (int n = mesh_first(mesh); n < mesh_end(mesh) && mesh->field_count && !way->holds_fields; n++) {
+  for (int n = mesh_first(mesh); n < mesh_end(mesh) && mesh->field_count && !way->holds_fields;
+       n++) {
     memcpy(fields_in(&way->fields, mesh)[n], mesh->grids[n].fields,
            sizeof(Real) * mesh->field_count * box_volume(mesh->grids[n].all));
   }

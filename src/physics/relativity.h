@@ -22,18 +22,28 @@ SIMD_INLINE VReal relativity_stiffness(Eos eos, VReal enthalpy, VReal p) {
 /* All that follows from a primitive state. */
 typedef struct {
   Cons u, flux;
-  VReal vx, vy, vz; /* The three-velocity. */
-  VReal pressure;   /* With the field's. */
-  VReal slow, fast; /* No signal along x is outside these. */
-  VReal inertia;    /* Against a push along x. */
+  VReal vx, vy, vz;   /* The three-velocity. */
+  VReal pressure;     /* With the field's. */
+  VReal slow, fast;   /* No signal along x is outside these. */
+  VReal inertia;      /* Against a push along x. */
+  VMask is_field_led; /* The field has ten times the enthalpy of the gas. */
 } Relativistic;
 
+typedef struct {
+  VReal factor, inverse;
+} Lorentz;
+
+SIMD_INLINE Lorentz relativity_motion(Prim w) {
+  const VReal factor = simd_sqrt(simd_fma(w.vx, w.vx, 1 + (w.vy * w.vy + w.vz * w.vz)));
+  return (Lorentz){factor, 1 / factor};
+}
+
 /* The speeds take the fast wave across the field, which is the fastest: Gammie et al. (2003). */
-SIMD_INLINE Relativistic relativity_state(Eos eos, Prim w, VReal bx) {
+SIMD_INLINE Relativistic relativity_state_with(Eos eos, Prim w, VReal bx, Lorentz motion) {
   const VReal across2 = 1 + (w.vy * w.vy + w.vz * w.vz);
   const VReal lorentz2 = simd_fma(w.vx, w.vx, across2);
-  const VReal lorentz = simd_sqrt(lorentz2);
-  const VReal inverse = 1 / lorentz;
+  const VReal lorentz = motion.factor;
+  const VReal inverse = motion.inverse;
   const VReal inverse2 = inverse * inverse;
   const VReal enthalpy = relativity_enthalpy(eos, w.d, w.p);
   Relativistic s = {.vx = w.vx * inverse, .vy = w.vy * inverse, .vz = w.vz * inverse};
@@ -43,6 +53,7 @@ SIMD_INLINE Relativistic relativity_state(Eos eos, Prim w, VReal bx) {
   const VReal b2 = HAS_FIELD ? simd_fma(field2, inverse2, vb * vb) : zero;
   const VReal mass = simd_fma(enthalpy, lorentz2, field2);
   s.pressure = simd_fma_by(0.5f, b2, w.p);
+  s.is_field_led = simd_less(10 * enthalpy, b2);
   s.inertia = HAS_FIELD ? simd_fnma(bx, bx, mass) : mass;
   s.u = (Cons){w.d * lorentz,     mass * s.vx, mass * s.vy, mass * s.vz,
                mass - s.pressure, w.by,        w.bz,        {zero}};
@@ -73,6 +84,10 @@ SIMD_INLINE Relativistic relativity_state(Eos eos, Prim w, VReal bx) {
   s.slow = (drift - spread) * scale;
   s.fast = (drift + spread) * scale;
   return s;
+}
+
+SIMD_INLINE Relativistic relativity_state(Eos eos, Prim w, VReal bx) {
+  return relativity_state_with(eos, w, bx, relativity_motion(w));
 }
 
 /* Has a conserved cell a positive density and pressure, and a speed below that of light? The test

@@ -8,7 +8,8 @@ typedef struct {
 
 static const Key keys[] = {
     KEY(Planet, gm, KEY_REQUIRED, "(0, inf)", "G times its mass"),
-    KEY(Planet, warmth, KEY_REQUIRED, "(0, inf)", "P/d of the atmosphere, whose density is 1 at r = 1"),
+    KEY(Planet, warmth, KEY_REQUIRED, "(0, inf)",
+        "P/d of the atmosphere, whose density is 1 at r = 1"),
     KEY(Planet, core, "0.8", "(0, 1)", "Within this radius the gas is held in its first state"),
     KEY(Planet, ambient, "1e-5", "(0, inf)", "The least density at the start"),
     KEY_END,

@@ -10,8 +10,10 @@ typedef struct {
 static const Key keys[] = {
     KEY(Beams, angle, "45", "[0, 90)",
         "Degrees by which each beam leans from x1 towards the plane x2 = 0"),
-    KEY(Beams, spread, "10", "(0, 180]", "It lights the directions within so many degrees of that, seen along x3"),
-    KEY(Beams, offset, KEY_REQUIRED, "[0, inf)", "The distance from that plane at which each enters"),
+    KEY(Beams, spread, "10", "(0, 180]",
+        "It lights the directions within so many degrees of that, seen along x3"),
+    KEY(Beams, offset, KEY_REQUIRED, "[0, inf)",
+        "The distance from that plane at which each enters"),
     KEY(Beams, width, KEY_REQUIRED, "(0, inf)", "Along x2"),
     KEY(Beams, radius, "0", "[0, inf)", "Of a clump at the origin"),
     KEY(Beams, d, "1000", "(1, inf)", "Its density. That of the clear gas around it is 1"),

@@ -125,6 +125,16 @@ char *health_inspect_cycle(const Run *run) {
   return inspect_boundaries(run);
 }
 
+void health_check_repairs(Run *run, int64_t count) {
+  if (HAS_RELATIVITY && !run->health.mends_much && count > 100 + mesh_cell_count(&run->mesh) / 50) {
+    run->health.mends_much = true;
+    report_interrupt(run);
+    error_warn("at time %g one step had to repair %lld cells. Their gas has less energy than the "
+               "errors in the field's, so its pressure and its speed cannot be trusted",
+               run->mesh.time, (long long)count);
+  }
+}
+
 void health_check_step(Run *run) {
   Health *health = &run->health;
   const Stepper *stepper = &run->stepper;

@@ -22,4 +22,7 @@ void health_check_step(Run *run);
 /* Warns once if the field has gained a divergence. It looks only now and then, unless `at_end`. */
 void health_check_field(Run *run, bool at_end);
 
+/* With relativity, warns once of a step that has repaired `count` cells, if that is many. */
+void health_check_repairs(Run *run, int64_t count);
+
 #endif

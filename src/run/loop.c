@@ -219,12 +219,14 @@ void run_advance(Run *run) {
         run, memory_format("the time step collapsed: %s", stepper_describe_fastest(&run->stepper)));
   }
   const int64_t floored = mesh->floored;
+  const int64_t repaired = mesh->repaired;
   const char *fault = health_inspect_cycle(run);
   fault = fault ? fault : advance_state(run);
   if (fault) {
     fail_step(run, fault);
   }
   health_check_step(run);
+  health_check_repairs(run, mesh->repaired - repaired);
   run_warn_of_floors(run, floored);
   if (run->problem.in_loop) {
     ledger_open(&run->clocks.ledger, ACCOUNT_PROBLEM);

@@ -23,7 +23,7 @@ typedef struct {
 
 /* What the checks of health.h remember. Each warning is given once. */
 typedef struct {
-  bool diverges, source_is_stiff, crawls, overruled, wastes_steps;
+  bool diverges, source_is_stiff, crawls, overruled, wastes_steps, mends_much;
   double longest_step; /* That the Courant condition has allowed. */
 } Health;
 

@@ -107,7 +107,8 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
       world->needs_check || world->too_long || world->fault ? mend(run) : (Outcome){0};
 
   /* Heating can raise the sound speed so much that the step is no longer stable. */
-  if (step_is_good(outcome) && motion == splitting_gas && !world->physics->frozen && dt > 1.1 * run->stepper.stable_dt) {
+  if (step_is_good(outcome) && motion == splitting_gas && !world->physics->frozen &&
+      dt > 1.1 * run->stepper.stable_dt) {
     outcome.shorter = fmax(run->stepper.stable_dt, 0.25 * dt);
   }
   world->fill_ghosts(world);

@@ -114,7 +114,7 @@ DUSTY_WAVE = replace(ISOHYDRO, problem=DUSTY, courant=1, end=1)
 REFINED = replace(LONG_STEPS, refined=True)
 JEANS = replace(HYDRO, problem="jeans", integrator="vl", order="2p", refined=True)
 RELATIVISTIC = Case(problem="blast", integrator="vl", order="2p", relativity=True, nx=(64, 64, 64),
-                    end=0.05)
+                    end=0.1)
 FAST_WAVE = replace(RELATIVISTIC, problem="linear_wave", nx=(128, 32, 32), end=None)
 GLOWING = Case(problem="thermal_relaxation", order="2p", nx=(64, 32, 32), rays=80)
 CLOUD = replace(BLAST, nx=(64, 64, 64))

@@ -136,7 +136,7 @@ def test_komissarovs_blast(simulate, field):
         "domain1/Nx1": 64, "domain1/Nx2": 64, "problem/b0": field, "output1/dat_fmt": "%.17e"})
     history = run.history()
     assert history["time"][-1] == 4 and history["floored"][-1] == 0
-    assert history["max divB"].max() < 1e-13
+    assert history["max divB"].max() < 1e-13 and ("cannot be trusted" in run.stderr) == (field == 1)
     for name in ("mass", "total E"):
         assert measured(name, cases.drift(history[name]) / history[name][0]) < 1e-14
 

@@ -30,7 +30,8 @@ static const Key keys[] = {
     KEY(Physics, mu, "1.27", "(0, inf)",
         "The mean mass of a particle in hydrogen masses, which turns P/d into T"),
     KEY(Physics, mu_n, KEY_OPTIONAL, "(0, inf)",
-        "The same for the n of n^2 Lambda and n Gamma, which with ionization counts the hydrogen; left out, `mu`"),
+        "The same for the n of n^2 Lambda and n Gamma, which with ionization counts the hydrogen; "
+        "left out, `mu`"),
     KEY_END,
 };
 
@@ -61,9 +62,10 @@ static bool choose(void *data, World *world) {
   if (!world->running || world->hooks.cooling != self->known_function ||
       !cools_alike(physics, &self->known)) {
     Cooling old = self->cooling;
-    const bool same_table = world->running
-                                ? same_text(physics->cooling_table, self->known.cooling_table)
-                                : table_is_the_stored_one(world->input, world->stored_input, cooling_table_key);
+    const bool same_table =
+        world->running
+            ? same_text(physics->cooling_table, self->known.cooling_table)
+            : table_is_the_stored_one(world->input, world->stored_input, cooling_table_key);
     self->cooling = cooling_create(physics, world->input, &world->mesh->gas, world->hooks.cooling,
                                    world->hooks.data,
                                    !same_table      ? &(Buffer){0}

@@ -8,11 +8,11 @@ typedef struct {
   Vector x;    /* A point in its next cell, in the grid's coordinates. */
   double share, faint;
   double distance;
-  double angles[2][2]; /* The ranges of theta and phi, within a right angle. */
+  double angles[2][2];       /* The ranges of theta and phi, within a right angle. */
   double sine[2], cosine[2]; /* Of their middles. */
   Vector heading;
-  double sides[2];     /* Its widths along those, in radians. */
-  double octant;       /* Bit n is set if it goes down along the Cartesian axis n. */
+  double sides[2]; /* Its widths along those, in radians. */
+  double octant;   /* Bit n is set if it goes down along the Cartesian axis n. */
 } Beam;
 
 typedef struct {
@@ -184,7 +184,8 @@ static inline int64_t sooner(int64_t a, int64_t b) {
   return a < b ? a : b;
 }
 
-/* Where the faces are planes at equal steps, it goes from one to the next: Amanatides & Woo (1987). */
+/* Where the faces are planes at equal steps, it goes from one to the next: Amanatides & Woo (1987).
+ */
 static void walk_by_faces(Journey *journey, Beam beam) {
   const GridS *grid = journey->grid;
   const Vector origin = origin_of(journey->light, &beam);
@@ -265,14 +266,17 @@ static void launch(Journey *journey, int star) {
   const bool meridional = flat && (domain->coordinates == COORDINATES_AXISYMMETRIC ||
                                    domain->coordinates == COORDINATES_SPHERICAL);
   const int unused = !flat ? 0 : meridional ? 3 : 4;
-  const double share =
-      light->stars[star].rate / light->total / (!flat ? 8 : meridional ? 4 * PI : 4);
+  const double share = light->stars[star].rate / light->total /
+                       (!flat        ? 8
+                        : meridional ? 4 * PI
+                                     : 4);
   for (int octant = 0; octant < 8; octant++) {
-    Beam beam = {.star = star,
-                 .share = share,
-                 .faint = LIGHT_FAINT * share,
-                 .angles = {{flat && !meridional ? 0.5 * PI : 0, 0.5 * PI}, {0, meridional ? 0 : 0.5 * PI}},
-                 .octant = octant};
+    Beam beam = {
+        .star = star,
+        .share = share,
+        .faint = LIGHT_FAINT * share,
+        .angles = {{flat && !meridional ? 0.5 * PI : 0, 0.5 * PI}, {0, meridional ? 0 : 0.5 * PI}},
+        .octant = octant};
     aim(&beam, 0);
     aim(&beam, 1);
     buffer_append(&journey->stack, &beam, octant & unused ? 0 : sizeof beam);

@@ -75,7 +75,8 @@ static void take(void *context, int n, const double *record) {
   for (Index part = parts.lo; box_has(parts, part); part = box_next(parts, part)) {
     const Index first = grid_local_index(grid, part);
     const double fraction = section_of(grid->domain, part) / whole;
-    walk(journey, n, first, column_of(grid, first, fraction * column.share, fraction * column.faint));
+    walk(journey, n, first,
+         column_of(grid, first, fraction * column.share, fraction * column.faint));
   }
 }
 

@@ -7,7 +7,8 @@ static const Real tiny = 1e-18f;
 
 /* (1 - exp(-x)) / x */
 SIMD_INLINE VReal mean_decay(VReal x) {
-  static const double taylor[] = {1, -1 / 2.0, 1 / 6.0, -1 / 24.0, 1 / 120.0, -1 / 720.0, 1 / 5040.0, -1 / 40320.0};
+  static const double taylor[] = {1,         -1 / 2.0,   1 / 6.0,    -1 / 24.0,
+                                  1 / 120.0, -1 / 720.0, 1 / 5040.0, -1 / 40320.0};
   const VMask is_small = simd_less(x, simd_splat(0.25f));
   const VReal series = simd_polynomial(taylor, 8, simd_min(x, simd_splat(1)));
   return simd_all(is_small) ? series : simd_select(is_small, series, -simd_expm1(-x) / x);
@@ -21,9 +22,11 @@ SIMD_INLINE VReal recombinations_for(const Hydrogen *cells, VReal dose) {
     return cells->recombinations;
   }
   const VReal z = cells->when_new;
-  const VReal of_new = simd_select(simd_less(z, simd_splat(0.01f)), 0.5f * z, 1 / mean_decay(z) - 1);
+  const VReal of_new =
+      simd_select(simd_less(z, simd_splat(0.01f)), 0.5f * z, 1 / mean_decay(z) - 1);
   const VReal made = cells->neutral * dose / (1 + dose);
-  const VReal weight = (1 - 2 * cells->last_dose / dose) * made / ((1 - cells->neutral) + made + tiny);
+  const VReal weight =
+      (1 - 2 * cells->last_dose / dose) * made / ((1 - cells->neutral) + made + tiny);
   return simd_select(arrives, cells->recombinations + weight * (of_new - cells->recombinations),
                      cells->recombinations);
 }
@@ -35,7 +38,8 @@ SIMD_INLINE void evolve(Hydrogen *cells, VReal dose, VReal z) {
   const VReal inverse = 2 / (rate + g);
   const VReal balanced = (z * inverse) * (g * inverse);
   const VReal gap = balanced - cells->neutral;
-  const VReal decayed = simd_all(simd_less(simd_splat(40), rate)) ? simd_splat(1) : -simd_expm1(-rate);
+  const VReal decayed =
+      simd_all(simd_less(simd_splat(40), rate)) ? simd_splat(1) : -simd_expm1(-rate);
   const VReal lag = gap * (decayed / rate);
   const VReal u = z * lag;
   VReal slowing = 1 - 0.5f * u;
@@ -89,7 +93,8 @@ VReal hydrogen_damp(Hydrogen *cells, VReal shown) {
                                  simd_min(1.3f * size, simd_splat(1)));
   const VMask moves = simd_less(simd_splat(1e-5f), simd_abs(change));
   cells->pace = simd_select(moves, simd_flip(pace, change), cells->pace);
-  return simd_select(simd_and(moves, simd_less(pace, simd_splat(1))), (shown + tiny) * simd_exp(pace * change), cells->mean);
+  return simd_select(simd_and(moves, simd_less(pace, simd_splat(1))),
+                     (shown + tiny) * simd_exp(pace * change), cells->mean);
 }
 
 VReal hydrogen_recombination(VReal t) {
@@ -111,9 +116,10 @@ VReal hydrogen_temperature(Balance balance, VReal guess) {
     const VReal lyman = 118348 * inverse;
     const VReal kept = balance.particles * t;
     const VReal recombined = 611 * balance.ions * simd_exp((Real)0.11 * simd_log(t));
-    const VReal by_metals =
-        (Real)1.052e6 * balance.metals * balance.ions * simd_exp(-simd_min(line + cut, simd_splat(50)));
-    const VReal by_lyman = (Real)5.432e9 * balance.atoms * simd_exp(-simd_min(lyman, simd_splat(50)));
+    const VReal by_metals = (Real)1.052e6 * balance.metals * balance.ions *
+                            simd_exp(-simd_min(line + cut, simd_splat(50)));
+    const VReal by_lyman =
+        (Real)5.432e9 * balance.atoms * simd_exp(-simd_min(lyman, simd_splat(50)));
     const VReal sum = (kept + recombined) + (by_metals + by_lyman);
     const VReal slope =
         (kept + (Real)0.11 * recombined) + ((line + 2 * cut) * by_metals + lyman * by_lyman);
@@ -122,8 +128,8 @@ VReal hydrogen_temperature(Balance balance, VReal guess) {
     low = simd_select(too_hot, low, t);
 
     /* Both the logarithm and the exponential are Pade's approximants. */
-    const VReal step = simd_clamp(
-        (balance.heat - sum) / (balance.heat + sum) * (sum / slope), simd_splat(0.5f));
+    const VReal step =
+        simd_clamp((balance.heat - sum) / (balance.heat + sum) * (sum / slope), simd_splat(0.5f));
     const VReal newton = t * (1 + step) / (1 - step);
     const VMask beyond = simd_or(simd_less(newton, low), simd_less(high, newton));
     const VReal next = simd_select(beyond, simd_sqrt(low * high), newton);

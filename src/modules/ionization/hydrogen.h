@@ -1,5 +1,5 @@
-/* The ionization and the temperature of hydrogen, on lanes. The rates are those of Krumholz, Stone &
- * Gardiner (2007), with the metal lines of Henney et al. (2009). */
+/* The ionization and the temperature of hydrogen, on lanes. The rates are those of Krumholz, Stone
+ * & Gardiner (2007), with the metal lines of Henney et al. (2009). */
 #ifndef ATHENA_MODULES_IONIZATION_HYDROGEN_H
 #define ATHENA_MODULES_IONIZATION_HYDROGEN_H
 

@@ -105,7 +105,8 @@ static void predict(const Step *step, int n) {
   const Ionization *self = step->self;
   const GridS *grid = &self->light.mesh->grids[n];
   const bool is_fixed = !isnan(self->recombination);
-  const Real alpha = (Real)((is_fixed ? self->recombination : 2.59e-13) * step->density * step->seconds);
+  const Real alpha =
+      (Real)((is_fixed ? self->recombination : 2.59e-13) * step->density * step->seconds);
   const double t_new = !isnan(self->temperature) ? self->temperature
                                                  : (grid->gas->gamma - 1) * HYDROGEN_HEAT /
                                                        (BOLTZMANN * ionization_particles(self, 1));
@@ -120,10 +121,12 @@ static void predict(const Step *step, int n) {
        c = next_vector(grid->cells, c), hydrogen++, lit += LANES) {
     const Cells cells = cells_at(grid, c);
     const Thermal gas = load_gas(grid, cells);
-    const VReal ionized = simd_min(simd_max(load_field(grid, self->ionized, cells), simd_splat(0)), one);
+    const VReal ionized =
+        simd_min(simd_max(load_field(grid, self->ionized, cells), simd_splat(0)), one);
     const VReal dose = (Real)step->seconds * load_field(grid, self->gamma, cells);
     const VReal z = alpha * gas.d;
-    *hydrogen = (Hydrogen){1 - ionized, z * when_new, z * when_new, dose, opacity * gas.d, dose, one, one, -one};
+    *hydrogen = (Hydrogen){1 - ionized, z * when_new, z * when_new, dose, opacity * gas.d,
+                           dose,        one,          one,          -one};
     const VMask astir = is_astir(hydrogen, dose);
     if (simd_any(astir)) {
       if (!is_fixed) {
@@ -139,7 +142,8 @@ static void predict(const Step *step, int n) {
 }
 
 /* Returns by how many photons a second the cells disagree with the beams, in units of 2^-32 of
- * those `allowed`. Ionized gas counts for less: it forgets an error in its balance by the next step. */
+ * those `allowed`. Ionized gas counts for less: it forgets an error in its balance by the next
+ * step. */
 static int64_t correct(const Step *step, int n, double allowed) {
   const Ionization *self = step->self;
   const Light *light = &self->light;
@@ -173,17 +177,21 @@ static int64_t correct(const Step *step, int n, double allowed) {
       continue;
     }
     const VReal shown = simd_load(opacities) / hydrogen->opacity;
-    hydrogen_absorb(hydrogen, dose, simd_load(opacities), simd_load(lengths), (Real)(0.1 * self->tolerance));
+    hydrogen_absorb(hydrogen, dose, simd_load(opacities), simd_load(lengths),
+                    (Real)(0.1 * self->tolerance));
     hydrogen->mean = simd_select(astir, hydrogen->mean, simd_splat(1));
     hydrogen->end = simd_select(astir, hydrogen->end, simd_splat(1));
-    const VReal weight = simd_select(simd_less(hydrogen->neutral, simd_splat(0.1f)), simd_splat(0.1f), simd_splat(1));
-    const VReal change = weight * hydrogen->opacity * simd_abs(hydrogen->dose * hydrogen->mean - dose * shown);
+    const VReal weight = simd_select(simd_less(hydrogen->neutral, simd_splat(0.1f)),
+                                     simd_splat(0.1f), simd_splat(1));
+    const VReal change =
+        weight * hydrogen->opacity * simd_abs(hydrogen->dose * hydrogen->mean - dose * shown);
     for (int lane = 0; lane < lanes && mismatch <= (int64_t)1 << 32; lane++) {
       const double units = per_dose * volumes[lane] * simd_lane(change, lane);
       mismatch += (int64_t)(units < 0x1p33 ? units : 0x1p33);
     }
     const bool damps = step->traces >= FREE_TRACES;
-    show_opacity(hydrogen->opacity * (damps ? hydrogen_damp(hydrogen, shown) : hydrogen->mean), lit);
+    show_opacity(hydrogen->opacity * (damps ? hydrogen_damp(hydrogen, shown) : hydrogen->mean),
+                 lit);
   }
   return mismatch;
 }
@@ -217,12 +225,13 @@ static void finish(void *context, int n, const GridS *grid, Box band) {
   const Hydrogen *hydrogen = self->cells[n] + light_index(grid, band.lo) / LANES;
   for (Index c = band.lo; box_has(band, c); c = next_vector(band, c), hydrogen++) {
     const Cells cells = cells_at(grid, c);
-    const VReal astir = simd_select(is_astir(hydrogen, hydrogen->dose), simd_splat(1), simd_splat(sets_all));
+    const VReal astir =
+        simd_select(is_astir(hydrogen, hydrogen->dose), simd_splat(1), simd_splat(sets_all));
     VReal energy = astir;
     if (simd_any(simd_positive(astir))) {
       const Thermal gas = load_gas(grid, cells);
-      const VReal heat =
-          per_kelvin * gas.d * (particles - hydrogen->end) * find_temperature(step, hydrogen, gas, gamma);
+      const VReal heat = per_kelvin * gas.d * (particles - hydrogen->end) *
+                         find_temperature(step, hydrogen, gas, gamma);
       energy = gas.bulk + simd_max(heat, LEAST_HEAT_SHARE * gas.bulk);
     }
     const VReal rate = (Real)(1 / step->seconds) * hydrogen->dose;
@@ -264,7 +273,8 @@ void ionization_advance(Ionization *self, World *world, double dt) {
   }
   for (; !trace_and_absorb(&step); step.traces++) {
     if (step.traces == MOST_TRACES && dt < 1e-6 * world->courant_dt) {
-      world->fault = memory_format("the ionizing light does not settle within ionization/tolerance");
+      world->fault =
+          memory_format("the ionizing light does not settle within ionization/tolerance");
     }
     if (step.traces == MOST_TRACES) {
       world_advise(world, 0.25 * dt, true);

@@ -3,23 +3,28 @@
 #include "modules/module.h"
 
 static const Key keys[] = {
-    KEY(Ionization, flux, "0", "[0, inf)", "Photons a cm^2 and second that enter by the lower x1 side"),
+    KEY(Ionization, flux, "0", "[0, inf)",
+        "Photons a cm^2 and second that enter by the lower x1 side"),
     KEY(Ionization, cross_section, "6.3e-18", "(0, inf)", "Of an atom, in cm^2"),
     KEY(Ionization, recombination, KEY_OPTIONAL, "[0, inf)",
         "alpha, in cm^3/s. Left out, 2.59e-13 (T / 1e4 K)^-0.7"),
-    KEY(Ionization, metals, "1", "[0, inf)", "Their abundance in solar units, for the cooling of ionized gas"),
-    KEY(Ionization, initial, "0", "[0, 1]", "The share of the hydrogen that is ionized at the start"),
+    KEY(Ionization, metals, "1", "[0, inf)",
+        "Their abundance in solar units, for the cooling of ionized gas"),
+    KEY(Ionization, initial, "0", "[0, 1]",
+        "The share of the hydrogen that is ionized at the start"),
     KEY(Ionization, temperature, KEY_OPTIONAL, "(0, inf)",
         "In place of heating and cooling, ionized gas has this many kelvins"),
     KEY(Ionization, neutral_temperature, KEY_OPTIONAL, "(0, inf)", "And neutral gas this many"),
     KEY_NAMED("rays_per_cell", Ionization, light.rays_per_cell, "3", "[1, 1000]",
               "The fewest of a star's rays that cross a cell's face"),
     KEY(Ionization, tolerance, "0.003", "[1e-5, 0.1]",
-        "The share of all photons on which a step's rays and its cells may disagree; ten times that in ionized gas"),
+        "The share of all photons on which a step's rays and its cells may disagree; ten times "
+        "that in ionized gas"),
     KEY_END,
 };
 
-static const KeyBlock blocks[] = {{"star", "A point source of ionizing photons", star_keys, true}, {0}};
+static const KeyBlock blocks[] = {{"star", "A point source of ionizing photons", star_keys, true},
+                                  {0}};
 
 /* Gamma is the rate at which one atom is ionized, in 1/s. */
 static const Field fields[] = {{.name = "ionized", .carried = true}, {.name = "Gamma"}, {0}};
@@ -32,7 +37,8 @@ static bool choose(void *data, World *world) {
   }
   physics_need_units(world->physics, world->input, "Ionization");
   if (isnan(self->temperature) != isnan(self->neutral_temperature)) {
-    input_fail(world->input, "ionization", isnan(self->temperature) ? "neutral_temperature" : "temperature",
+    input_fail(world->input, "ionization",
+               isnan(self->temperature) ? "neutral_temperature" : "temperature",
                "temperature and neutral_temperature go together");
   }
   if (self->flux > 0 && domain_side_is_degenerate(domain, SIDE_IX1)) {

@@ -1,8 +1,8 @@
 /* Ionizing light on its way through the mesh, in the code's units of length.
  *
  * A beam that crosses an optical depth tau keeps exp(-tau) of its photons, and the cell takes the
- * rest, so none is lost: Krumholz, Stone & Gardiner (2007). The cells sum whole numbers, which do not
- * depend on the order of the beams. All ranks call these. */
+ * rest, so none is lost: Krumholz, Stone & Gardiner (2007). The cells sum whole numbers, which do
+ * not depend on the order of the beams. All ranks call these. */
 #ifndef ATHENA_MODULES_IONIZATION_LIGHT_H
 #define ATHENA_MODULES_IONIZATION_LIGHT_H
 
@@ -32,8 +32,8 @@ typedef struct {
   LitCell **cells; /* For each grid: see light_index(). */
 
   /* From light_trace(). */
-  double total;     /* Beams hold shares of these photons a second. */
-  double root_cell; /* No path through a cell of level 0 is longer. */
+  double total;           /* Beams hold shares of these photons a second. */
+  double root_cell;       /* No path through a cell of level 0 is longer. */
   int64_t shone, escaped; /* Shares, in quanta. */
 } Light;
 
@@ -60,7 +60,8 @@ static inline double light_quanta(const Light *light, const GridS *grid) {
 /* Takes a beam `length` through a cell, and returns the share that is left. */
 static inline double light_cross(LitCell *cell, double share, double length, double quanta) {
   const double tau = cell->opacity * length;
-  const double series = 1 - tau * ((0.5 - tau * (1.0 / 6)) + tau * tau * (1.0 / 24 - tau * (1.0 / 120)));
+  const double series =
+      1 - tau * ((0.5 - tau * (1.0 / 6)) + tau * tau * (1.0 / 24 - tau * (1.0 / 120)));
   const double mean = tau < 0.25 ? series : (tau > 25 ? 1 : 1 - exp(-tau)) / tau;
   cell->glow += (int64_t)(share * length * quanta * mean);
   return share * (1 - tau * mean);

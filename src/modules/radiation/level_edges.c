@@ -36,9 +36,11 @@ static void take(void *context, const Contact *contact, const Real *means) {
   const bool upper = box.lo.n[dir] == grid->cells.hi.n[dir];
   for (Index face = box.lo; box_has(box, face); face = box_next(box, face), means += self->rays) {
     const Index c = index_step(face, dir, -upper);
-    const Real inward = (Real)((upper ? -0.5 : 0.5) * edges->path * grid_opening(grid, dir, upper, c));
+    const Real inward =
+        (Real)((upper ? -0.5 : 0.5) * edges->path * grid_opening(grid, dir, upper, c));
     const Real *used = radiation_kept(self, contact->coarse, dir, face);
-    Real *intensity = edges->fields[contact->coarse] + (grid_field(grid, self->field, c) - grid->fields);
+    Real *intensity =
+        edges->fields[contact->coarse] + (grid_field(grid, self->field, c) - grid->fields);
     for (int n = 0; n < self->rays; n++) {
       intensity[n] += inward * (means[n] - used[n]);
     }

@@ -20,7 +20,8 @@ typedef struct {
   VReal energy, flux[3];
 } Moments;
 
-SIMD_INLINE void add_moments(Moments *moments, const Directions *directions, int n, VReal intensity) {
+SIMD_INLINE void add_moments(Moments *moments, const Directions *directions, int n,
+                             VReal intensity) {
   const VReal part = directions->weight[n] * intensity;
   moments->energy += part;
   for (int dir = 0; dir < 3; dir++) {
@@ -66,7 +67,8 @@ static void turn_rays(const Work *work, int dir, VReal widening) {
     const VReal ahead = simd_select(onward, old[next], old[n]) - donor;
     const VReal behind = donor - simd_select(onward, old[chain[n].before], old[chain[next].after]);
     const VReal rise = simd_bound(0.25f * (ahead + behind), ahead, behind);
-    const VReal passed = chain[n].passed * widening * simd_min(donor + rise, 1.5f * simd_abs(donor));
+    const VReal passed =
+        chain[n].passed * widening * simd_min(donor + rise, 1.5f * simd_abs(donor));
     work->intensity[n] -= passed * (1 / directions->weight[n]);
     work->intensity[next] += passed * (1 / directions->weight[next]);
   }
@@ -79,7 +81,8 @@ static void follow_curvature(const Work *work, const GridS *grid, Index c, int l
     Real widening[LANES];
     for (int lane = 0; lane < LANES && self->directions.chain[dir]; lane++) {
       const Index cell = index_step(c, 0, int_min(lane, lanes - 1));
-      widening[lane] = work->path * (Real)(grid_opening(grid, dir, 1, cell) - grid_opening(grid, dir, 0, cell));
+      widening[lane] =
+          work->path * (Real)(grid_opening(grid, dir, 1, cell) - grid_opening(grid, dir, 0, cell));
     }
     if (self->directions.chain[dir]) {
       turn_rays(work, dir, simd_load(widening));
@@ -119,7 +122,8 @@ SIMD_INLINE void foresee_velocity(const Work *work, Matter *gas) {
 
 /* The root of capacity T + cooling T^4 = heat. Newton's method comes down to it from any bound. */
 SIMD_INLINE VReal find_temperature(VReal capacity, VReal cooling, VReal heat, VReal t) {
-  const VReal bound = simd_min(heat / capacity, simd_sqrt(simd_sqrt(heat / simd_max(cooling, simd_splat(1e-30f)))));
+  const VReal bound =
+      simd_min(heat / capacity, simd_sqrt(simd_sqrt(heat / simd_max(cooling, simd_splat(1e-30f)))));
   t = simd_min(t, bound);
   VMask is_off = simd_positive(t);
   for (int n = 0; n < 30 && simd_any(is_off); n++) {
@@ -163,14 +167,16 @@ SIMD_INLINE VReal solve_source(const Work *work, const Matter *gas, Eos eos) {
                            simd_fma(depth, filled, emptied) / gas->lorentz;
     const VReal capacity = eos.inverse_gamma_1 * gas->d;
     const VReal heat = simd_max(simd_fma(coupling, survived, gas->heat), 1e-6f * gas->heat);
-    const VReal t = find_temperature(capacity, (Real)self->a_rad * coupling * emptied, heat, gas->heat / capacity);
+    const VReal t = find_temperature(capacity, (Real)self->a_rad * coupling * emptied, heat,
+                                     gas->heat / capacity);
     emission = (Real)self->a_rad * simd_square(t * t);
   }
   const VReal mean = simd_fma(gas->absorbed * emission, filled, survived) * lost;
   return simd_fma(gas->scattered, mean, gas->absorbed * emission);
 }
 
-SIMD_INLINE Matter load_matter(const Work *work, const Medium *medium, const Cell *cell, int lanes) {
+SIMD_INLINE Matter load_matter(const Work *work, const Medium *medium, const Cell *cell,
+                               int lanes) {
   Real values[3][LANES];
   for (int lane = 0; lane < LANES; lane++) {
     const Medium *own = medium + int_min(lane, lanes - 1);
@@ -181,9 +187,13 @@ SIMD_INLINE Matter load_matter(const Work *work, const Medium *medium, const Cel
   const Eos eos = eos_of(&work->self->world->mesh->gas);
   Cell w;
   eos_cell_primitive(eos, cell, &w);
-  Matter gas = {work->path * simd_load(values[0]), work->path * simd_load(values[1]),
-                simd_load(values[2]), w.q[CONS_D], eos.inverse_gamma_1 * w.q[HAS_ENERGY ? CONS_E : 0],
-                {w.q[0]}, w.q[0]};
+  Matter gas = {work->path * simd_load(values[0]),
+                work->path * simd_load(values[1]),
+                simd_load(values[2]),
+                w.q[CONS_D],
+                eos.inverse_gamma_1 * w.q[HAS_ENERGY ? CONS_E : 0],
+                {w.q[0]},
+                w.q[0]};
   for (int dir = 0; dir < 3; dir++) {
     gas.beta[dir] = (Real)(1 / work->self->light_speed) * w.q[CONS_M + dir];
   }
@@ -236,7 +246,8 @@ static void couple_band(void *context, int number, const GridS *grid, Box band) 
 void matter_couple(const Radiation *self, Real *const *fields, double dt) {
   const size_t count = (size_t)self->rays + LANES;
   VReal *room = memory_allocate_aligned(4 * count, sizeof(VReal));
-  Work work = {self, fields, (Real)(self->speed * dt), !self->world->physics->frozen, room, room + count, room + 2 * count, room + 3 * count};
+  Work work = {self, fields,       (Real)(self->speed * dt), !self->world->physics->frozen,
+               room, room + count, room + 2 * count,         room + 3 * count};
   world_change_cells(self->world, couple_band, &work);
   free(room);
 }

@@ -34,7 +34,8 @@ char *medium_find(const Radiation *self) {
     const GridS *grid = &mesh->grids[n];
     const Box box = box_grow(grid->cells, mesh->domain.ndim, 1);
     for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
-      const char *why = medium_of_cell(self, grid, c, &self->grids[n].medium[box_offset(grid->all, c)]);
+      const char *why =
+          medium_of_cell(self, grid, c, &self->grids[n].medium[box_offset(grid->all, c)]);
       if (why && !fault && box_has(grid->cells, c)) {
         char *cell = grid_describe_cell(grid, c);
         fault = memory_format("%s: %s", why, cell);
@@ -51,7 +52,8 @@ char *medium_find(const Radiation *self) {
 static double half_depth(const Domain *domain) {
   double least = domain->length.x;
   for (int dir = 1; dir < domain->ndim; dir++) {
-    least = coordinates_is_angle(domain->coordinates, dir) ? least : fmin(least, domain->length.c[dir]);
+    least =
+        coordinates_is_angle(domain->coordinates, dir) ? least : fmin(least, domain->length.c[dir]);
   }
   return 0.5 * least;
 }
@@ -69,14 +71,16 @@ void medium_check_speeds(Radiation *self) {
       const double sound = self->world->physics->frozen ? 0 : sqrt(w.p / w.d);
       speeds[0] = fmax(speeds[0], vector_length(w.v));
       speeds[1] = fmax(speeds[1], vector_length(w.v) + sound);
-      exact_sum_add(&sum, (medium->absorption + medium->scattering) * mesh_weight_of_cell(mesh, grid, c));
+      exact_sum_add(&sum,
+                    (medium->absorption + medium->scattering) * mesh_weight_of_cell(mesh, grid, c));
     }
   }
   comm_max(mesh->comm, speeds, 2);
   exact_sum_reduce(mesh->comm, &sum, 1);
   const double tau = half_depth(&mesh->domain) * exact_sum_value(sum) /
                      mesh_weight_of_box(mesh, &mesh->domain, box_of_size(mesh->domain.nx));
-  const bool is_slow = self->speed < self->light_speed && speeds[1] * fmax(tau, 1) > 0.1 * self->speed;
+  const bool is_slow =
+      self->speed < self->light_speed && speeds[1] * fmax(tau, 1) > 0.1 * self->speed;
   self->has_warned = is_slow || speeds[0] > 0.3 * self->light_speed;
   if (is_slow) {
     error_warn("at time %g the gas has signals of speed %g and an optical depth of about %.3g, so "

@@ -42,7 +42,8 @@ OpacityTable opacity_table_parse(const char *text, const char *path) {
                               memory_allocate((size_t)count, sizeof(Opacity))};
   for (int n = 0; n < count; n++) {
     const Row *row = &rows[n];
-    if (row->place[1] != rows[n % across].place[1] || row->place[0] != row[-(n % across)].place[0] ||
+    if (row->place[1] != rows[n % across].place[1] ||
+        row->place[0] != row[-(n % across)].place[0] ||
         (n > 0 && compare_rows(row - 1, row) == 0) || (n == count - 1 && count % across != 0)) {
       error_all("%s:%.0f: each density must have one row for each of the same temperatures", path,
                 row->line);
@@ -83,8 +84,10 @@ bool opacity_table_find(const OpacityTable *table, double d, double temperature,
   }
   Opacity logs = {0, 0};
   for (int corner = 0; corner < 4; corner++) {
-    const Opacity *node = &table->logs[(below[0] + corner / 2) * table->count[1] + below[1] + corner % 2];
-    const double weight = (corner / 2 ? part[0] : 1 - part[0]) * (corner % 2 ? part[1] : 1 - part[1]);
+    const Opacity *node =
+        &table->logs[(below[0] + corner / 2) * table->count[1] + below[1] + corner % 2];
+    const double weight =
+        (corner / 2 ? part[0] : 1 - part[0]) * (corner % 2 ? part[1] : 1 - part[1]);
     logs.absorption += weight * node->absorption;
     logs.scattering += weight * node->scattering;
   }

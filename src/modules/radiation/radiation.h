@@ -38,7 +38,7 @@ typedef struct {
   const char *opacity_table, *sides[SIDE_COUNT];
 
   World *world;
-  int field; /* The number of the first intensity. */
+  int field;    /* The number of the first intensity. */
   double speed; /* At which they move: the reduced one, or c. */
   Directions directions;
   OpacityTable table;
@@ -52,7 +52,8 @@ typedef struct {
 } Radiation;
 
 /* Of a black body with this energy density, which moves at `beta`, along direction `n`. */
-static inline double radiation_boosted(const Radiation *self, double energy, const Real beta[3], int n) {
+static inline double radiation_boosted(const Radiation *self, double energy, const Real beta[3],
+                                       int n) {
   const Real *const *along = (const Real *const *)self->directions.along;
   const Vector b = vector_make(beta[0], beta[1], beta[2]);
   const double lag = 1 - vector_dot(b, vector_make(along[0][n], along[1][n], along[2][n]));
@@ -60,7 +61,8 @@ static inline double radiation_boosted(const Radiation *self, double energy, con
   return energy / (shift2 * shift2);
 }
 
-/* Twice the fluxes over c on the lower face of `c` along `dir`, which lies on a side of the grid. */
+/* Twice the fluxes over c on the lower face of `c` along `dir`, which lies on a side of the grid.
+ */
 static inline Real *radiation_kept(const Radiation *self, int n, int dir, Index c) {
   const Box cells = self->world->mesh->grids[n].cells;
   const Box faces = box_slab(cells, dir, c.n[dir], c.n[dir] + 1);

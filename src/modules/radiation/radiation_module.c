@@ -12,16 +12,21 @@ static const TableKey table_key = {"radiation", "opacity_table", "opacity table"
 
 static const Key keys[] = {
     KEY(Radiation, rays, "48", "[8, 4096]", "Directions in the whole sphere: a multiple of 8"),
-    KEY(Radiation, light_speed, KEY_REQUIRED, "(0, inf)", "c, in the code's units like all these keys"),
-    KEY(Radiation, reduced_light_speed, KEY_OPTIONAL, "(0, inf)", "A lower speed for the radiation to move at"),
-    KEY(Radiation, a_rad, KEY_REQUIRED, "[0, inf)", "A black body has the energy density a_rad (P/d)^4"),
+    KEY(Radiation, light_speed, KEY_REQUIRED, "(0, inf)",
+        "c, in the code's units like all these keys"),
+    KEY(Radiation, reduced_light_speed, KEY_OPTIONAL, "(0, inf)",
+        "A lower speed for the radiation to move at"),
+    KEY(Radiation, a_rad, KEY_REQUIRED, "[0, inf)",
+        "A black body has the energy density a_rad (P/d)^4"),
     KEY(Radiation, kappa_a, "0", "[0, inf)", "The opacity of absorption, per unit mass"),
     KEY(Radiation, kappa_s, "0", "[0, inf)", "That of scattering"),
     KEY(Radiation, opacity_table, KEY_OPTIONAL, KEY_ANY,
         "In place of those, a file with rows of d, P/d, kappa_a and kappa_s"),
     KEY(Radiation, initial_energy, KEY_OPTIONAL, "[0, inf)",
-        "The energy density at the start. Left out: the problem's, or else that of the gas's black body"),
-    KEY(Radiation, substeps, "10", "[1, 1000000]", "The most steps of the radiation in one of the gas"),
+        "The energy density at the start. Left out: the problem's, or else that of the gas's black "
+        "body"),
+    KEY(Radiation, substeps, "10", "[1, 1000000]",
+        "The most steps of the radiation in one of the gas"),
     SIDE_KEY("bc_ix1", SIDE_IX1,
              "vacuum, reflecting, outflow, prescribed, or the energy density of what enters. Left "
              "out, it reflects at a wall, and is vacuum where the gas may leave"),
@@ -56,13 +61,16 @@ static void check_keys(const Radiation *self, const World *world) {
   if (self->reduced_light_speed > self->light_speed) {
     input_fail(input, "radiation", "reduced_light_speed", "is above light_speed");
   }
-  if (world->physics->frame_omega != 0 || world->physics->orbital_advection || world->physics->omega != 0) {
-    input_fail(input, "radiation", "light_speed",
-               "radiation needs an inertial frame: no shearing box, frame_omega or orbital_advection");
+  if (world->physics->frame_omega != 0 || world->physics->orbital_advection ||
+      world->physics->omega != 0) {
+    input_fail(
+        input, "radiation", "light_speed",
+        "radiation needs an inertial frame: no shearing box, frame_omega or orbital_advection");
   }
   if ((self->opacity_table || world->hooks.opacity) && (self->kappa_a > 0 || self->kappa_s > 0)) {
     input_fail(input, "radiation", self->kappa_a > 0 ? "kappa_a" : "kappa_s",
-               "the opacities already come from %s", self->opacity_table ? "a table" : "the problem");
+               "the opacities already come from %s",
+               self->opacity_table ? "a table" : "the problem");
   }
 }
 
@@ -104,8 +112,9 @@ static void take_blocks(Radiation *self) {
     const GridS *grid = &mesh->grids[n];
     self->grids[n].medium = memory_allocate((size_t)box_volume(grid->all), sizeof(Medium));
     for (Side side = 0; side_direction(side) < mesh->domain.ndim && mesh_is_refined(mesh); side++) {
-      self->grids[n].kept[side] = memory_allocate(
-          (size_t)(box_volume(grid->cells) / grid->Nx[side_direction(side)]), self->rays * sizeof(Real));
+      self->grids[n].kept[side] =
+          memory_allocate((size_t)(box_volume(grid->cells) / grid->Nx[side_direction(side)]),
+                          self->rays * sizeof(Real));
     }
   }
 }
@@ -167,7 +176,8 @@ static void before(void *data, World *world, double dt) {
   }
   comm_max(mesh->comm, &rate, 1);
   const double advice = fmax(0.3 / rate, longest);
-  world_advise(world, world->physics->frozen ? INFINITY : advice, !world->physics->frozen && dt > 2 * advice);
+  world_advise(world, world->physics->frozen ? INFINITY : advice,
+               !world->physics->frozen && dt > 2 * advice);
 }
 
 static void save(const void *data, Buffer *bytes) {
@@ -219,11 +229,17 @@ MOMENT(pressure_12, 0, 1, 0)
 MOMENT(pressure_13, 0, 2, 0)
 MOMENT(pressure_23, 1, 2, 0)
 
-static const Variable variables[] = {
-    {"Er", energy, NULL},        {"Fr1", flux_1, NULL},       {"Fr2", flux_2, NULL},
-    {"Fr3", flux_3, NULL},       {"Pr11", pressure_11, NULL}, {"Pr22", pressure_22, NULL},
-    {"Pr33", pressure_33, NULL}, {"Pr12", pressure_12, NULL}, {"Pr13", pressure_13, NULL},
-    {"Pr23", pressure_23, NULL}, {0}};
+static const Variable variables[] = {{"Er", energy, NULL},
+                                     {"Fr1", flux_1, NULL},
+                                     {"Fr2", flux_2, NULL},
+                                     {"Fr3", flux_3, NULL},
+                                     {"Pr11", pressure_11, NULL},
+                                     {"Pr22", pressure_22, NULL},
+                                     {"Pr33", pressure_33, NULL},
+                                     {"Pr12", pressure_12, NULL},
+                                     {"Pr13", pressure_13, NULL},
+                                     {"Pr23", pressure_23, NULL},
+                                     {0}};
 
 static const Variable history[] = {{"Er", energy, NULL},
                                    {"rad x1 Mom.", momentum_1, NULL},

@@ -24,23 +24,27 @@ void rims_choose(Radiation *self) {
   const Domain *domain = &world->mesh->domain;
   for (Side side = 0; side < SIDE_COUNT && side_direction(side) < domain->ndim; side++) {
     const bool is_periodic = boundary_is_periodic(world->boundaries, side_direction(side));
-    const RimKind usual = is_periodic || domain_has_pole(domain, side)  ? RIM_OF_MESH
+    const RimKind usual = is_periodic || domain_has_pole(domain, side)    ? RIM_OF_MESH
                           : boundary_may_be_open(world->boundaries, side) ? RIM_VACUUM
                                                                           : RIM_MIRROR;
     char key[8];
-    snprintf(key, sizeof key, "bc_%cx%d", side_is_upper(side) ? 'o' : 'i', side_direction(side) + 1);
+    snprintf(key, sizeof key, "bc_%cx%d", side_is_upper(side) ? 'o' : 'i',
+             side_direction(side) + 1);
     self->inflow[side] = NAN;
     self->rims[side] = self->sides[side] ? read_kind(self, side, key) : usual;
-    if (self->rims[side] != usual && (domain->axis[side] || is_periodic || self->rims[side] == RIM_OF_MESH)) {
-      input_fail(world->input, "radiation", key,
-                 "a side is periodic, or an axis, for both the gas and the radiation or for neither");
+    if (self->rims[side] != usual &&
+        (domain->axis[side] || is_periodic || self->rims[side] == RIM_OF_MESH)) {
+      input_fail(
+          world->input, "radiation", key,
+          "a side is periodic, or an axis, for both the gas and the radiation or for neither");
     }
   }
 }
 
 /* From an `energy` density in the frame of the grid; if that is NaN, from the problem; and failing
  * that, the black body of the gas. */
-static void prescribe(const Radiation *self, const GridS *grid, Index c, double energy, double time) {
+static void prescribe(const Radiation *self, const GridS *grid, Index c, double energy,
+                      double time) {
   const ModuleHooks *hooks = &self->world->hooks;
   const Real *const *along = (const Real *const *)self->directions.along;
   const Vector x = grid_centre(grid, c);
@@ -48,9 +52,10 @@ static void prescribe(const Radiation *self, const GridS *grid, Index c, double 
   medium_of_cell(self, grid, c, &medium);
   for (int n = 0; n < self->rays; n++) {
     const Vector direction = vector_make(along[0][n], along[1][n], along[2][n]);
-    const double intensity = !isnan(energy)     ? energy
-                             : hooks->intensity ? hooks->intensity(hooks->data, x, direction, time)
-                                                : radiation_boosted(self, medium.emission, medium.beta, n);
+    const double intensity = !isnan(energy) ? energy
+                             : hooks->intensity
+                                 ? hooks->intensity(hooks->data, x, direction, time)
+                                 : radiation_boosted(self, medium.emission, medium.beta, n);
     if (!(intensity >= 0 && intensity < INFINITY)) {
       error_here("the intensity %s is %g at time %g, where %s",
                  hooks->intensity ? "that the problem gives" : "of the black body", intensity, time,
@@ -80,8 +85,8 @@ static void fill_cell(const Radiation *self, int number, Side side, Index c, dou
   const bool upper = side_is_upper(side);
   const int wall = upper ? grid->cells.hi.n[normal] : grid->cells.lo.n[normal];
   const RimKind kind = self->rims[side];
-  const Index source =
-      index_step(c, normal, (kind == RIM_MIRROR ? 2 * wall - c.n[normal] - 1 : wall - upper) - c.n[normal]);
+  const Index source = index_step(
+      c, normal, (kind == RIM_MIRROR ? 2 * wall - c.n[normal] - 1 : wall - upper) - c.n[normal]);
   const int flips = kind == RIM_MIRROR ? find_flips(grid->domain, side) : 0;
   const Real *from = grid_field(grid, self->field, source);
   Real *to = grid_field(grid, self->field, c);
@@ -93,7 +98,8 @@ static void fill_cell(const Radiation *self, int number, Side side, Index c, dou
     to[n] = !is_given ? from[n ^ flips] : kind == RIM_VACUUM ? 0 : to[n];
   }
   Medium *medium = self->grids[number].medium + box_offset(grid->all, c);
-  *medium = kind >= RIM_VACUUM ? (Medium){0} : self->grids[number].medium[box_offset(grid->all, source)];
+  *medium =
+      kind >= RIM_VACUUM ? (Medium){0} : self->grids[number].medium[box_offset(grid->all, source)];
   for (int dir = 0; dir < 3; dir++) {
     medium->beta[dir] *= flips >> dir & 1 ? -1 : 1;
   }

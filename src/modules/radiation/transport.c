@@ -11,9 +11,9 @@ typedef struct {
   const GridS *grid;
   const Medium *medium;
   int number;
-  Box box;        /* The cells and one layer around them. */
-  Real path;      /* That the light goes in this step. */
-  Real cap;       /* A face with so many times a cell's intensity would empty it. */
+  Box box;   /* The cells and one layer around them. */
+  Real path; /* That the light goes in this step. */
+  Real cap;  /* A face with so many times a cell's intensity would empty it. */
   Real *to;
   Real *upper[3]; /* The intensities on the upper faces of the last cell, row and plane. */
   Real *unwanted; /* For the fluxes that no one keeps. */
@@ -53,7 +53,8 @@ SIMD_INLINE Real per_length(const GridS *grid, int dir, Index c) {
 SIMD_INLINE Real *find_flux_place(const Sweep *sweep, int dir, Index c) {
   const Box cells = sweep->grid->cells;
   const bool on_side = c.n[dir] == cells.lo.n[dir] || c.n[dir] == cells.hi.n[dir];
-  return sweep->self->grids[sweep->number].kept[0] && on_side && box_has(box_extend(cells, dir, 0, 1), c)
+  return sweep->self->grids[sweep->number].kept[0] && on_side &&
+                 box_has(box_extend(cells, dir, 0, 1), c)
              ? radiation_kept(sweep->self, sweep->number, dir, c)
              : sweep->unwanted;
 }
@@ -66,8 +67,9 @@ SIMD_INLINE Shared prepare_cell(const Sweep *sweep, Index c, Real mean, int ndim
   const ptrdiff_t columns[3] = {0, place.i, place.i + (ptrdiff_t)place.j * box_size(sweep->box, 0)};
   Shared shared;
   shared.kept = 1 / (1 + 0.5f * sweep->path * opacity);
-  shared.relaxed = 0.5f * sweep->path * shared.kept *
-                   (medium->scattering * mean - medium->absorption * greater(-medium->emission, -mean));
+  shared.relaxed =
+      0.5f * sweep->path * shared.kept *
+      (medium->scattering * mean - medium->absorption * greater(-medium->emission, -mean));
   shared.cap = sweep->cap;
   for (int dir = 0; dir < ndim; dir++) {
     const Index lower = index_step(c, dir, -1);
@@ -81,7 +83,8 @@ SIMD_INLINE Shared prepare_cell(const Sweep *sweep, Index c, Real mean, int ndim
         (inverse + per_length(grid, dir, lower)) /
         greater(-greater(-opacity, -(below->absorption + below->scattering)), tiny);
     shared.fastest[dir] = greater((Real)fabs(medium->beta[dir]), (Real)fabs(below->beta[dir]));
-    shared.upper[dir] = sweep->upper[dir] + columns[dir] * LANES * int_ceiling(sweep->self->rays, LANES);
+    shared.upper[dir] =
+        sweep->upper[dir] + columns[dir] * LANES * int_ceiling(sweep->self->rays, LANES);
     shared.flux[dir] = find_flux_place(sweep, dir, c);
   }
   shared.cap *= 1 / shared.kept;
@@ -112,8 +115,9 @@ SIMD_INLINE void advance_cell(const Sweep *sweep, Index c, const Shared *shared,
       const VReal ahead = simd_load(from + n + stride) - old;
       const Real drift = 2 * shared->drift[dir];
       rise[dir] = simd_bound(0.25f * (behind + ahead), behind, ahead);
-      half = simd_fnma(simd_fma_by(drift * kept, along[dir], simd_splat(drift * (1 - kept) * beta[dir])),
-                       rise[dir], half);
+      half = simd_fnma(
+          simd_fma_by(drift * kept, along[dir], simd_splat(drift * (1 - kept) * beta[dir])),
+          rise[dir], half);
     }
     const VReal most = shared->cap * simd_abs(old);
     VReal next = old;
@@ -127,7 +131,8 @@ SIMD_INLINE void advance_cell(const Sweep *sweep, Index c, const Shared *shared,
       const VReal flux = simd_fnma(damping, right - left, along[dir] * (left + right));
       Real *below = to + n - grid->field_count * grid_stride(grid, dir);
       simd_store_first(shared->flux[dir] + n, flux, lanes);
-      simd_store_first(below, simd_fma_by(-0.5f * shared->opening[dir][0], flux, simd_load(below)), lanes);
+      simd_store_first(below, simd_fma_by(-0.5f * shared->opening[dir][0], flux, simd_load(below)),
+                       lanes);
       next = simd_fma_by(0.5f * shared->opening[dir][1], flux, next);
     }
     simd_store_first(to + n, next, lanes);
@@ -150,7 +155,8 @@ SIMD_INLINE double advance_cells(const Sweep *sweep, int ndim) {
         sweep->to[from - grid->fields + n] = from[n];
       }
     }
-    const Real drift = greater(shared.drift[0], greater(shared.drift[ndim / 2], shared.drift[ndim - 1]));
+    const Real drift =
+        greater(shared.drift[0], greater(shared.drift[ndim / 2], shared.drift[ndim - 1]));
     const double cell_rate2 = drift * drift * (1 - shared.kept) * mean / grid_cell(grid, c)->d;
     rate2 = cell_rate2 > rate2 && box_has(grid->cells, c) ? cell_rate2 : rate2;
   }
@@ -197,8 +203,8 @@ static double emptying_rate(const Directions *directions, const GridS *grid, Ind
     for (int dir = 0; dir < 3; dir++) {
       rate += directions->along[dir][n] * fmax(openings[dir][0], openings[dir][1]);
       const Link *chain = dir < 2 ? directions->chain[dir] : NULL;
-      rate += chain ? 1.5 * fabs(openings[dir][1] - openings[dir][0]) * chain[chain[n].before].passed /
-                          directions->weight[n]
+      rate += chain ? 1.5 * fabs(openings[dir][1] - openings[dir][0]) *
+                          chain[chain[n].before].passed / directions->weight[n]
                     : 0;
     }
     most = fmax(most, rate);

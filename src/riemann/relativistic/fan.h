@@ -13,12 +13,16 @@ typedef struct {
   VReal bx;
 } Opening;
 
+SIMD_INLINE void fan_bound(Opening *fan) {
+  fan->speed[0] = simd_min(fan->side[0].slow, fan->side[1].slow);
+  fan->speed[1] = simd_max(fan->side[0].fast, fan->side[1].fast);
+}
+
 SIMD_INLINE void fan_open(const RiemannRow *row, int n, Opening *fan) {
   fan->bx = riemann_bx(row, n);
   fan->side[0] = relativity_state(row->eos, prim_load(&row->left[n]), fan->bx);
   fan->side[1] = relativity_state(row->eos, prim_load(&row->right[n]), fan->bx);
-  fan->speed[0] = simd_min(fan->side[0].slow, fan->side[1].slow);
-  fan->speed[1] = simd_max(fan->side[0].fast, fan->side[1].fast);
+  fan_bound(fan);
 }
 
 /* speed U - F, which is the same behind a wave of that speed. */
@@ -39,8 +43,14 @@ SIMD_INLINE Packed fan_hlle_flux(const Opening *fan) {
                        simd_max(fan->speed[1], simd_splat(0)));
 }
 
-SIMD_INLINE VMask fan_holds_face(const Opening *fan) {
-  return simd_and(simd_negative(fan->speed[0]), simd_positive(fan->speed[1]));
+/* Does the face need more than HLLE? Where the field outweighs the gas, that gas is so light that
+ * the other solvers' errors in the field's waves would stir it up. */
+SIMD_INLINE VMask fan_is_resolved(const Opening *fan) {
+  const VMask holds_face = simd_and(simd_negative(fan->speed[0]), simd_positive(fan->speed[1]));
+  return HAS_FIELD
+             ? simd_and(holds_face,
+                        simd_not(simd_or(fan->side[0].is_field_led, fan->side[1].is_field_led)))
+             : holds_face;
 }
 
 /* The flux of a state with this total pressure, velocity and field, given those of its mass and its
@@ -67,10 +77,10 @@ SIMD_INLINE Cons fan_inner_flux(VReal mass, VReal energy, VReal pressure, const 
   return f;
 }
 
-/* Stores a solver's `flux` where it is `good` and the fan holds the face. */
+/* Stores a solver's `flux` where it is `good` and needed. */
 SIMD_INLINE void fan_store(const RiemannRow *row, int n, const Opening *fan, VMask good,
                            Cons flux) {
-  good = simd_and(good, fan_holds_face(fan));
+  good = simd_and(good, fan_is_resolved(fan));
   riemann_store(row, n,
                 simd_all(good)
                     ? flux

@@ -26,9 +26,9 @@ typedef struct {
 } Attempt;
 
 /* The first pressure is that at which two sound waves would meet. */
-SIMD_INLINE void begin(const RiemannRow *row, int n, Attempt *attempt) {
+SIMD_INLINE void begin(Attempt *attempt) {
   Opening *fan = &attempt->fan;
-  fan_open(row, n, fan);
+  fan_bound(fan);
   VReal stiff[2];
   VReal soft[2];
   for (int s = 0; s < 2; s++) {
@@ -56,11 +56,10 @@ SIMD_INLINE void begin(const RiemannRow *row, int n, Attempt *attempt) {
       simd_max(inverse_sum * ((weights[0] * sides[0].pressure + weights[1] * sides[1].pressure) -
                               (stiff[0] * stiff[1]) * (sides[1].vx - sides[0].vx)),
                0.05f * simd_min(sides[0].pressure, sides[1].pressure));
-  attempt->is_off = fan_holds_face(fan);
+  attempt->is_off = fan_is_resolved(fan);
 }
 
-/* `sign` is -1 on the left. */
-SIMD_INLINE void cross_outer_wave(Flank *flank, VReal p, VReal bx, Real sign) {
+SIMD_INLINE void cross_outer_wave(Flank *flank, VReal p, VReal bx) {
   const Cons r = flank->r;
   const VReal speed = flank->speed;
   const VReal a = simd_fma(p, flank->slack, flank->a);
@@ -73,28 +72,35 @@ SIMD_INLINE void cross_outer_wave(Flank *flank, VReal p, VReal bx, Real sign) {
   VReal per_gap = simd_fma(speed, x, -along);
   simd_invert_both(&inverse, &per_gap);
   per_gap *= x;
-  const VReal v[3] = {along * inverse, simd_fma(q, r.my, r.by * flank->push) * inverse,
-                      simd_fma(q, r.mz, r.bz * flank->push) * inverse};
-  const VReal enthalpy = simd_fma(r.e - simd_dot(v[0], v[1], v[2], r.mx, r.my, r.mz), per_gap, p);
-  const VReal eta = simd_flip(sign * simd_sqrt(enthalpy), bx);
-  const VReal scale = 1 / simd_fma(bx, eta, energy);
-  for (int dir = 0; dir < 3; dir++) {
-    flank->v[dir] = v[dir];
-  }
-  flank->b[0] = bx;
-  flank->b[1] = simd_fnma(bx, v[1], r.by) * per_gap;
-  flank->b[2] = simd_fnma(bx, v[2], r.bz) * per_gap;
   flank->per_gap = per_gap;
-  flank->enthalpy = enthalpy;
-  flank->eta = eta;
-  flank->k[0] = simd_fma(speed * bx, eta, r.mx + p) * scale;
+  flank->v[0] = along * inverse;
+  flank->v[1] = simd_fma(q, r.my, r.by * flank->push) * inverse;
+  flank->v[2] = simd_fma(q, r.mz, r.bz * flank->push) * inverse;
+}
+
+/* `sign` is -1 on the left. */
+SIMD_INLINE void find_enthalpy(Flank *flank, VReal p, VReal bx, Real sign) {
+  const Cons r = flank->r;
+  const VReal *v = flank->v;
+  flank->enthalpy = simd_fma(r.e - simd_dot(v[0], v[1], v[2], r.mx, r.my, r.mz), flank->per_gap, p);
+  flank->eta = simd_flip(sign * simd_sqrt(flank->enthalpy), bx);
+  flank->b[0] = bx;
+  flank->b[1] = simd_fnma(bx, v[1], r.by) * flank->per_gap;
+  flank->b[2] = simd_fnma(bx, v[2], r.bz) * flank->per_gap;
+}
+
+SIMD_INLINE void find_alfven_wave(Flank *flank, VReal p, VReal bx) {
+  const Cons r = flank->r;
+  const VReal eta = flank->eta;
+  const VReal scale = 1 / simd_fma(bx, eta, simd_fma(flank->speed, p, r.e));
+  flank->k[0] = simd_fma(flank->speed * bx, eta, r.mx + p) * scale;
   flank->k[1] = simd_fma(r.by, eta, r.my) * scale;
   flank->k[2] = simd_fma(r.bz, eta, r.mz) * scale;
 }
 
 /* Equations 45 to 48. Where the Alfven waves all but meet, the field between them hardly matters.
  */
-SIMD_INLINE void find_mismatch(Attempt *attempt) {
+SIMD_INLINE void find_inner_field(Attempt *attempt) {
   const VReal bx = attempt->fan.bx;
   Flank *left = &attempt->flanks[0];
   Flank *right = &attempt->flanks[1];
@@ -108,6 +114,12 @@ SIMD_INLINE void find_mismatch(Attempt *attempt) {
                        simd_fma(left->b[dir], left->k[0] - left->v[0], bx * left->v[dir]);
     b[dir] = simd_select(apart, jump * inverse, 0.5f * (left->b[dir] + right->b[dir]));
   }
+}
+
+SIMD_INLINE void find_mismatch(Attempt *attempt) {
+  const Flank *left = &attempt->flanks[0];
+  const Flank *right = &attempt->flanks[1];
+  const VReal *b = attempt->inner_b;
   VReal inverses[2];
   for (int s = 0; s < 2; s++) {
     const VReal *k = attempt->flanks[s].k;
@@ -118,7 +130,7 @@ SIMD_INLINE void find_mismatch(Attempt *attempt) {
     const VReal *k = attempt->flanks[s].k;
     attempt->flanks[s].drag = (1 - simd_dot(k[0], k[1], k[2], k[0], k[1], k[2])) * inverses[s];
   }
-  attempt->mismatch = simd_fnma(bx, right->drag - left->drag, width);
+  attempt->mismatch = simd_fnma(b[0], right->drag - left->drag, right->k[0] - left->k[0]);
 }
 
 /* A lane that is near enough keeps its pressure, and so its states. What is left of the error is a
@@ -198,25 +210,66 @@ SIMD_INLINE void finish(const RiemannRow *row, int n, const Attempt *attempt) {
   fan_store(row, n, &attempt->fan, good, fan_inner_flux(mass, energy, p, v, b));
 }
 
-/* Each stage goes along several vectors, so that one's roots need not wait for another's. */
+/* Here and below each stage goes along several vectors, so that none waits for its own roots. */
+SIMD_INLINE void begin_all(const RiemannRow *row, int first, int count, Attempt *attempts) {
+  const Packed *states[2] = {row->left + first, row->right + first};
+  Lorentz motions[IN_FLIGHT][2];
+  for (int n = 0; n < count; n++) {
+    for (int s = 0; s < 2; s++) {
+      motions[n][s] = relativity_motion(prim_load(&states[s][n]));
+    }
+  }
+  for (int n = 0; n < count; n++) {
+    Opening *fan = &attempts[n].fan;
+    fan->bx = riemann_bx(row, first + n);
+    for (int s = 0; s < 2; s++) {
+      fan->side[s] =
+          relativity_state_with(row->eos, prim_load(&states[s][n]), fan->bx, motions[n][s]);
+    }
+  }
+  for (int n = 0; n < count; n++) {
+    begin(&attempts[n]);
+  }
+}
+
+SIMD_INLINE void improve_all(Attempt *const *open, int count, bool is_first) {
+#pragma GCC unroll 6
+  for (int stage = 0; stage < 6; stage++) {
+    for (int n = 0; n < count; n++) {
+      Attempt *attempt = open[n];
+      for (int s = 0; s < 2; s++) {
+        Flank *flank = &attempt->flanks[s];
+        if (stage == 0) {
+          cross_outer_wave(flank, attempt->p, attempt->fan.bx);
+        } else if (stage == 1) {
+          find_enthalpy(flank, attempt->p, attempt->fan.bx, s ? 1 : -1);
+        } else if (stage == 2) {
+          find_alfven_wave(flank, attempt->p, attempt->fan.bx);
+        }
+      }
+      if (stage == 3) {
+        find_inner_field(attempt);
+      } else if (stage == 4) {
+        find_mismatch(attempt);
+      } else if (stage == 5) {
+        choose_pressure(attempt, is_first);
+      }
+    }
+  }
+}
+
 static void hlld_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   Attempt attempts[IN_FLIGHT];
   for (int first = 0; first < row.count && HAS_RELATIVITY && HAS_FIELD; first += IN_FLIGHT) {
     const int count = row.count - first < IN_FLIGHT ? row.count - first : IN_FLIGHT;
     Attempt *open[IN_FLIGHT];
+    begin_all(&row, first, count, attempts);
     for (int n = 0; n < count; n++) {
-      begin(&row, first + n, open[n] = &attempts[n]);
+      open[n] = &attempts[n];
     }
     for (int round = 0, left = count; round < MOST_ITERATIONS && left > 0; round++) {
-      for (int n = 0; n < left; n++) {
-        cross_outer_wave(&open[n]->flanks[0], open[n]->p, open[n]->fan.bx, -1);
-        cross_outer_wave(&open[n]->flanks[1], open[n]->p, open[n]->fan.bx, 1);
-      }
-      for (int n = 0; n < left; n++) {
-        find_mismatch(open[n]);
-        choose_pressure(open[n], round == 0);
-      }
+      improve_all(open, left, round == 0);
       const int before = left;
       for (int n = left = 0; n < before; n++) {
         open[left] = open[n];
