@@ -32,7 +32,8 @@ JEANS_WAVE = {"amp": 1e-2, "njeans": 0.5}
 CUBE = ((-0.5, 0.5),) * 3
 LIGHT_SPEED, DEPTH = 10, 100  # The second is for a unit length.
 CGS = {"unit_length": 3e19, "unit_velocity": 1e6, "unit_density": 2.1e-22}  # 100 atoms a cm^3.
-LIGHT: dict[str, Blocks] = {"plane": {"ionization": {"flux": 3.5e10}}, "star": {"star1": {"rate": 2e49}}}
+LIGHT: dict[str, Blocks] = {"plane": {"ionization": {"flux": 3.5e10}},
+                            "star": {"star1": {"rate": 2e49}}}
 BLAST_TIME = 0.2  # By then the shocks fill most of their box.
 
 

@@ -14,6 +14,7 @@ from typing import Iterator, Sequence
 from .paths import BUILDS, ROOT, TESTS
 
 PROBE = f"--with-problem={TESTS / 'regression' / 'problems' / 'probe.c'}"
+FIREBALL = f"--with-problem={TESTS / 'regression' / 'classic' / 'fireball.c'}"
 MODULE = f"--with-module={ROOT / 'doc' / 'tutorial' / 'friction.c'}"
 
 # A build takes longer than most tests, so the suite shares these.
@@ -24,7 +25,7 @@ CONFIGURATIONS: dict[str, list[str]] = {
     "isohydro": ["--with-gas=hydro", "--with-eos=isothermal", "--disable-mpi", "CC=clang"],
     "sanitized": ["--with-nscalars=1", "--disable-mpi", "--enable-sanitizers", PROBE, MODULE],
     "srmhd": ["--enable-special-relativity", "--with-nscalars=1"],
-    "srhydro": ["--enable-special-relativity", "--with-gas=hydro", "--disable-mpi"],
+    "srhydro": ["--enable-special-relativity", "--with-gas=hydro", "--disable-mpi", FIREBALL],
 }
 REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
 

@@ -42,7 +42,7 @@ def steady_shock(ahead: tuple[float, float, float], behind: tuple[float, float, 
     up, down = branch(ahead, 1), branch(behind, -1)[::-1]
     up = up[up[:, 2] < down[:, 2].max()]
     gap = np.interp(up[:, 2], down[:, 2], down[:, 3], left=np.nan) - up[:, 3]
-    up = up[:np.nanargmin(np.abs(gap)) + 1]
+    up = up[:int(np.nanargmin(np.abs(gap))) + 1]
     down = down[down[:, 2] >= up[-1, 2]]
     up[:, 0] -= up[-1, 0]
     down[:, 0] -= down[0, 0]

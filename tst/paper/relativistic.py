@@ -1,4 +1,4 @@
-"""The exact solution of a relativistic shock tube whose gas moves along it: Marti & Muller (1994)."""
+"""The exact solution of a relativistic tube whose gas moves along it: Marti & Muller (1994)."""
 
 from __future__ import annotations
 

@@ -93,7 +93,8 @@ def test_gas_and_dust_fall_as_in_plummers_potential(simulate, changes):
         assert np.abs(v1 - exact).max() < 1e-4 * np.abs(exact).max()
 
 
-HUNGRY = {"body1": {"gm": 0.1, "x1": 0.3, "x2": 0.1, "v1": 0.5, "v2": 0.2, "accretion_radius": 0.15},
+HUNGRY = {"body1": {"gm": 0.1, "x1": 0.3, "x2": 0.1, "v1": 0.5, "v2": 0.2,
+                    "accretion_radius": 0.15},
           "body7": {"gm": 0.03, "x1": 0.45, "x2": 3.3, "v1": -0.2, "softening": 0.1}}
 LEVELS = {**BLOCKS, "time": {"by_level": 1}, "refine1": {"level": 1, "x1min": 0.3, "x2max": -0.4}}
 ADAPTIVE = {**BLOCKS, "amr": {"max_level": 1, "interval": 2, "variable": "d", "refine": 0.05}}
@@ -133,12 +134,14 @@ def test_two_bodies_merge_with_their_spin(simulate):
                  body2={"gm": 1e-9, "x1": 0.2, "x2": -0.03, "v1": -0.5, "accretion_radius": 0.07})
     body = last(simulate("mhd", source))
     assert list(body["id"]) == [1] and body["mass"][0] == pytest.approx(4e-9, rel=1e-9)
-    assert [body[name][0] for name in ("x1", "x2", "v1")] == pytest.approx([-0.025, 0, 0.25], abs=1e-7)
+    assert [body[name][0] for name in ("x1", "x2", "v1")] == pytest.approx(
+        [-0.025, 0, 0.25], abs=1e-7)
     assert body["Lz"][0] == pytest.approx(-0.75e-9 * 0.04, rel=1e-5)
 
 
 def test_a_collision_stops_the_run(simulate):
-    source = gas([8, 8], 1, bc=WALL, body1={"gm": 1e-3, "x1": -0.05}, body2={"gm": 1e-3, "x1": 0.05},
+    source = gas([8, 8], 1, bc=WALL, body1={"gm": 1e-3, "x1": -0.05},
+                 body2={"gm": 1e-3, "x1": 0.05},
                  d=1e-20)
     run = simulate("mhd", source, check=False)
     assert run.status != 0 and "1 and 2 have collided" in run.stderr
@@ -218,7 +221,8 @@ def test_a_restart_may_release_a_body_and_add_one(simulate):
     source = gas([8, 8], 0.1, {"output3": {"out_fmt": "rst", "dt": 1}}, d=1e-20,
                  body1={"gm": 1e-9, "v1": 1, "fixed": 1})
     start = simulate("mhd", source).files("*.rst")[-1]
-    run = simulate("mhd", None, {"time/tlim": 0.3, "body1/fixed": 0, "body1/gm": 5, "body2/gm": 1e-9,
+    run = simulate("mhd", None, {"time/tlim": 0.3, "body1/fixed": 0, "body1/gm": 5,
+                                 "body2/gm": 1e-9,
                                  "body2/x2": 0.4}, options=["-r", start])
     assert list(last(run)["x1"]) == pytest.approx([0.2, 0], abs=1e-6)
     assert "gm = 5: is ignored" in run.stderr

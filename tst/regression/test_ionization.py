@@ -114,10 +114,9 @@ def test_each_photon_ionizes_one_atom_even_as_the_gas_moves(simulate, mesh):
 
 
 def test_thin_gas_reaches_the_balance_of_its_rates(simulate):
-    source = cloud([8], [(0, 1e-4)], 3e6 * YEAR, n=1, ionization={"flux": 1e8, "recombination": None},
-                   time={"cour_no": 0.8})
-    run = simulate("mhd", harness.merge(source, {"domain1": {"x1max": 1}, "problem": {"pamb": 80}},
-                                        {"ionization": {"initial": 1}}))
+    source = cloud([8], [(0, 1)], 3e6 * YEAR, n=1, problem={"pamb": 80},
+                   ionization={"flux": 1e8, "recombination": None, "initial": 1})
+    run = simulate("mhd", source)
     t, x = last(run, "T").flat[0], last(run).flat[0]
     alpha = ALPHA * (t / 1e4) ** -0.7
     assert 1 - x == pytest.approx(alpha / (1e8 * 6.3e-18), rel=3e-3)
@@ -169,7 +168,8 @@ def test_a_star_rides_on_its_body(simulate):
 
 
 def test_the_cooling_curve_spares_ionized_gas(simulate):
-    source = cloud([32], [(0, 1)], 1e4 * YEAR, ionization={"flux": 1.5e9}, physics={"cooling_cfl": 0})
+    source = cloud([32], [(0, 1)], 1e4 * YEAR, ionization={"flux": 1.5e9},
+                   physics={"cooling_cfl": 0})
     source = harness.merge(source, {"problem": {"pamb": 8}, "time": {"cour_no": 0.02}})
     plain = simulate("mhd", source)
     cooled = simulate("mhd", source, {"physics/cooling": "koyama-inutsuka"})

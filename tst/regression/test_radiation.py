@@ -30,7 +30,8 @@ def last(run, name="Er"):
 
 
 def refined(ndim, **more):
-    region = {f"x{n + 1}{end}": at for n in range(ndim) for end, at in (("min", 0.01), ("max", 0.2))}
+    region = {f"x{n + 1}{end}": at for n in range(ndim)
+              for end, at in (("min", 0.01), ("max", 0.2))}
     return harness.merge({"mesh": {f"block_nx{n + 1}": 8 for n in range(ndim)},
                           "refine1": {"level": 1, **region}},
                          {f"output{n}": {"level": 1} for n in (2, 4, 5, 6)}, more)
@@ -80,7 +81,8 @@ def test_beams_cross_and_a_clump_casts_shadows(simulate):
     for sign in (1, -1):
         aside, along = abs(y - sign * x) / math.sqrt(2), x + sign * y
         exact += (aside < 0.4 / math.sqrt(2)) * ((aside > 0.15) | (along < 0)) / 4
-        sharp &= (abs(aside - 0.4 / math.sqrt(2)) > 0.08) & ((abs(aside - 0.15) > 0.08) | (along < 0))
+        sharp &= abs(aside - 0.4 / math.sqrt(2)) > 0.08
+        sharp &= (abs(aside - 0.15) > 0.08) | (along < 0)
     assert measured("beams", np.abs(dump["Er"][0] - exact)[sharp].max() * 4) < 0.05
     assert dump["Er"].min() > -1e-6
 
@@ -139,7 +141,8 @@ def test_sound_waves(simulate, pressure, kappa_a, kappa_s):
         run = simulate("hydro", source)
         first, end = (np.array([np.fft.fft(run.dump(index=index)[name].ravel())[1]
                                 for name in ("d", "V1", "P")]) for index in (0, -1))
-        exact = radiating.sound_wave(first, 2 * math.pi, 0.5, GAMMA, 10, a_rad, (kappa_a, kappa_s), 4)
+        exact = radiating.sound_wave(first, 2 * math.pi, 0.5, GAMMA, 10, a_rad,
+                                     (kappa_a, kappa_s), 4)
         errors.append(np.abs(end - exact).max() / np.abs(first).max())
     assert measured("sound", errors[1]) < min(0.02, 0.4 * errors[0])
 
@@ -251,7 +254,8 @@ def test_a_table_gives_power_laws_and_outlives_its_file(simulate, tmp_path):
                    {"output3": {"out_fmt": "rst", "dt": 0.05}})
     rows = "".join(f"{d} {t} 0 {d * t**2}\n" for t in (1, 5, 9) for d in (4, 1))
     run = simulate("mhd", source, table(tmp_path, rows))
-    assert last(run) == pytest.approx(last(simulate("mhd", source, {"radiation/kappa_s": 18})), 1e-3)
+    constant = simulate("mhd", source, {"radiation/kappa_s": 18})
+    assert last(run) == pytest.approx(last(constant), rel=1e-3)
     (tmp_path / "table").unlink()
     again = simulate("mhd", None, options=["-r", str(run.files("*.0001.rst")[0])])
     assert np.array_equal(last(again), last(run))
@@ -279,5 +283,6 @@ def test_refusals(simulate, changes, key, reason):
 
 @pytest.mark.parametrize("kappa, speed, warns", [(1, 20, False), (1, 5, True), (100, 20, True)])
 def test_a_speed_of_light_that_is_too_low_draws_a_warning(simulate, kappa, speed, warns):
-    run = simulate("mhd", pulse([16], 0.01, light_speed=1e4, reduced_light_speed=speed, kappa_s=kappa))
+    run = simulate("mhd", pulse([16], 0.01, light_speed=1e4, reduced_light_speed=speed,
+                                kappa_s=kappa))
     assert ("cannot keep up" in run.stderr) == warns

@@ -29,9 +29,9 @@ def at(dump, name, x):
 
 
 @pytest.mark.parametrize("build, flag, changes", [
-    *((build, flag, {}) for build, count in (("srmhd", 7), ("srhydro", 5)) for flag in range(count)),
-    *((build, 0, {"method/flux": flux}) for build, fluxes in (
-        ("srmhd", ("llf", "hlle", "hllc")), ("srhydro", ("llf", "hlle", "exact"))) for flux in fluxes),
+    *(("srmhd", flag, {}) for flag in range(7)), *(("srhydro", flag, {}) for flag in range(5)),
+    *(("srmhd", 0, {"method/flux": flux}) for flux in ("llf", "hlle", "hllc")),
+    *(("srhydro", 0, {"method/flux": flux}) for flux in ("llf", "hlle", "exact")),
     ("srmhd", 2, {"problem/eos": "taub-mathews"}), ("srhydro", 4, {"problem/eos": "taub-mathews"}),
     ("srmhd", 6, {"method/integrator": "rk3", "method/order": "3p", "method/limiter": "cs"})])
 def test_linear_waves_converge(simulate, build, flag, changes):
@@ -61,7 +61,8 @@ def test_a_large_alfven_wave_converges(simulate):
 
 
 # Mignone & Bodo (2005), and the mean error of Athena 4.2's density with hllc at order 2p.
-TUBES = [((1, 0.9, 1), (1, 0, 10), 4 / 3, 0.024586), ((1, -0.6, 10), (10, 0.5, 20), 5 / 3, 0.021857),
+TUBES = [((1, 0.9, 1), (1, 0, 10), 4 / 3, 0.024586),
+         ((1, -0.6, 10), (10, 0.5, 20), 5 / 3, 0.021857),
          ((10, 0, 40 / 3), (1, 0, 2e-6 / 3), 5 / 3, 0.035865),
          ((1, 0, 1000), (1, 0, 0.01), 5 / 3, 0.141453)]
 
@@ -123,8 +124,8 @@ def test_hlld_keeps_a_contact_and_a_rotation_sharp(simulate, left, right, tolera
 @pytest.mark.parametrize("flux", ["hlld", "hllc"])
 def test_the_rows_of_a_planar_shock_stay_equal(simulate, flux):
     """Streams collide at 0.999, and leave gas at rest."""
-    run = simulate("srmhd", tube((1, 0.999, 0, 0, 0.1, 10, 7, 7), (1, -0.999, 0, 0, 0.1, 10, -7, -7),
-                                 [100, 9], 0.4), {"method/flux": flux})
+    run = simulate("srmhd", tube((1, 0.999, 0, 0, 0.1, 10, 7, 7),
+                                 (1, -0.999, 0, 0, 0.1, 10, -7, -7), [100, 9], 0.4), {"method/flux": flux})
     d = run.dump("*.tab")["d"][0]
     assert (d == d[0]).all() and np.array_equal(d, d[:, ::-1]) and 50 < d.max() < 75
     assert run.history()["floored"][-1] == 0
@@ -214,7 +215,8 @@ def test_tracers_move_at_the_three_velocity(simulate):
 @pytest.mark.parametrize("changes, reason", [
     ({"method/integrator": "ctu"}, "vl or rk3"), ({"method/flux": "roe"}, "must be one of"),
     ({"problem/gamma": 2.5}, "outrun light"), ({"problem/omega": 3}, "speed not below 1"),
-    ({"physics/nu_iso": 0.1}, "Newton's equations"), ({"physics/four_pi_G": 1}, "Newton's equations"),
+    ({"physics/nu_iso": 0.1}, "Newton's equations"),
+    ({"physics/four_pi_G": 1}, "Newton's equations"),
     ({"body1/gm": 1}, "Newton's equations")])
 def test_refusals(simulate, changes, reason):
     run = simulate("srmhd", blast("cartesian"), changes, check=False)
@@ -223,7 +225,17 @@ def test_refusals(simulate, changes, reason):
 
 def test_a_checkpoint_needs_relativity(simulate):
     path = str(simulate("srmhd", blast("cartesian")).files("*.rst")[0])
-    assert "with --enable-special" in simulate("mhd", None, options=["-r", path], check=False).stderr
+    run = simulate("mhd", None, options=["-r", path], check=False)
+    assert run.status == 1 and "with --enable-special-relativity" in run.stderr
+
+
+def test_a_problem_file_of_athena_42(simulate):
+    source = tube((10, 0, 0, 0, 40 / 3), (1, 0, 0, 0, 2e-6 / 3), [400], 0.4)
+    ours = simulate("srhydro", source).dump("*.tab")
+    source["problem"] = {"gamma": 5 / 3}
+    run = simulate("srhydro", source, {"job/problem": "fireball"})
+    assert np.array_equal(run.dump("*.tab")["d"], ours["d"])
+    assert run.history()["<P>"] == pytest.approx(run.history()["Press"], rel=1e-14)
 
 
 def test_a_tube_outside_the_domain_draws_a_warning(simulate):
