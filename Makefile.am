@@ -137,7 +137,7 @@ figures:
 
 dist_bin_SCRIPTS = src/vis/athena-plot
 dist_man_MANS = doc/athena.1
-input_folders = 1D-hydro 1D-mhd 2D-hydro 2D-mhd 3D-hydro 3D-mhd
+input_folders = $(notdir $(wildcard $(srcdir)/tst/[123]D-*))
 
 install-data-local:
 	for folder in $(input_folders); do \

@@ -266,9 +266,8 @@ static Packed pack_state(const Prim1DS *w) {
   for (int v = 0; v < NPACKED; v++) {
     packed.q[v] = simd_splat(((const Real *)w)[v]);
   }
-  const double rest = 1 - (SQR(w->Vx) + SQR(w->Vy) + SQR(w->Vz));
   for (int v = PACKED_X; v <= PACKED_Z && HAS_RELATIVITY; v++) {
-    packed.q[v] /= (Real)sqrt(rest);
+    packed.q[v] /= (Real)sqrt(1 - (SQR(w->Vx) + SQR(w->Vy) + SQR(w->Vz)));
   }
   return packed;
 }

@@ -17,7 +17,7 @@ static void record_failures(Tile *tile, Row row, int n, VMask failed) {
  * quadratic of equation A10, and the margins exceed any round-off. `sum` is d a^2 + B^2. */
 SIMD_INLINE VMask is_slower(Eos eos, Prim w, VReal bx, VReal sum, VReal most) {
   const Real margin = 64 * REAL_EPSILON;
-  if (!HAS_FIELD && !HAS_ENERGY) {
+  if (!(HAS_FIELD || HAS_ENERGY)) {
     return simd_less(simd_abs(w.vx) + eos.iso_csound, (1 - margin) * most);
   }
   const VReal room = simd_max((1 - margin) * most - simd_abs(w.vx), simd_splat(0));

@@ -35,11 +35,11 @@ typedef struct {
   unsigned takes;
   int least_axes, most_axes; /* For one variable. 0 where it cannot be sliced. */
   bool whole;                /* One file for the domain, even with per_rank_files. */
+  bool is_table;             /* A series has one file, which grows. */
+  bool has_id;               /* Its files have that in their names, even for a whole state. */
   const char *package;
   unsigned uses;
   void (*write_roll)(const Dump *dump, const Roll *roll); /* NULL if it cannot hold particles. */
-  bool is_table;                                          /* A series has one file, which grows. */
-  bool has_id; /* Its files have that in their names, even for a whole state. */
 } Format;
 
 /* What an adapter adds for the particles of another code. */

@@ -63,13 +63,13 @@ static bool differs(double a, double b) {
 }
 
 static void choose_mode(Streaming *box, const Setup *setup, int species, double dust_to_gas) {
-  const Domain *domain = box->domain;
   const Mode *mode = box->mode = &modes[strcmp(box->mode_name, modes[0].name) != 0];
   const double length = 2 * PI * box->headwind / (mode->wavenumber * setup->physics->omega);
   if (HAS_ENERGY || species > 1 || differs(box->stokes[0], 0.1) ||
       differs(dust_to_gas, mode->dust_to_gas) ||
-      differs(setup->gas->iso_csound, 20 * box->headwind) || 3 - box->azimuth >= domain->ndim ||
-      differs(domain->length.x, length) || differs(domain->length.c[3 - box->azimuth], length)) {
+      differs(setup->gas->iso_csound, 20 * box->headwind) ||
+      3 - box->azimuth >= box->domain->ndim || differs(box->domain->length.x, length) ||
+      differs(box->domain->length.c[3 - box->azimuth], length)) {
     input_fail(
         setup->input, "problem", "mode",
         "needs isothermal gas with iso_csound = 20 headwind, one species with stopping_time = "

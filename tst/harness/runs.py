@@ -15,6 +15,9 @@ import athena
 
 from .inputs import Blocks, Overrides, write_input
 
+# MPI would spend a third of a tiny run in surveying the machine.
+QUICK = {"HWLOC_COMPONENTS": "no_os,stop"}
+
 
 class RunError(RuntimeError):
     """A run failed or took too long."""
@@ -96,7 +99,8 @@ def run(binary: Path, folder: Path, source: Blocks | Path | None,
     arguments += [f"{key}={value}" for key, value in (overrides or {}).items()]
     command = command_line(binary.resolve(), arguments, ranks)
 
-    with subprocess.Popen(command, cwd=folder, env={**os.environ, **(environment or {})},
+    variables = {**QUICK, **os.environ, **(environment or {})}
+    with subprocess.Popen(command, cwd=folder, env=variables,
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE,
                           text=True, errors="replace") as process:
         try:

@@ -91,7 +91,7 @@ SIMD_INLINE void try_velocity(const Mesh *mesh, const SumRow *row, int width, Re
   const int azimuth = coordinates_azimuth(mesh->domain.coordinates);
   Real *u = row->cells;
   for (int i = 0; i < row->grid->Nx[0]; i++, u += NCONS, kept += 4) {
-    double sums[LOAD_WIDEST];
+    double sums[LOAD_WIDEST] = {0};
     find_densities(row, i, width, sums);
     for (int dir = 1; dir < 3 && mesh->spin.orbit; dir++) {
       sums[dir] += dir == azimuth

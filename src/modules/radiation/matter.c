@@ -161,7 +161,7 @@ SIMD_INLINE VReal solve_source(const Work *work, const Matter *gas, Eos eos) {
     survived = simd_fma(part, work->comoving[n], survived);
   }
   const VReal lost = 1 / simd_fma(gas->absorbed, filled, emptied);
-  VReal emission = gas->emission;
+  VReal emission;
   if (HAS_ENERGY) {
     const VReal coupling = (Real)(self->light_speed / self->speed) * gas->absorbed * lost *
                            simd_fma(depth, filled, emptied) / gas->lorentz;
@@ -170,6 +170,8 @@ SIMD_INLINE VReal solve_source(const Work *work, const Matter *gas, Eos eos) {
     const VReal t = find_temperature(capacity, (Real)self->a_rad * coupling * emptied, heat,
                                      gas->heat / capacity);
     emission = (Real)self->a_rad * simd_square(t * t);
+  } else {
+    emission = gas->emission;
   }
   const VReal mean = simd_fma(gas->absorbed * emission, filled, survived) * lost;
   return simd_fma(gas->scattered, mean, gas->absorbed * emission);

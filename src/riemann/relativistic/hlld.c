@@ -261,7 +261,7 @@ SIMD_INLINE void improve_all(Attempt *const *open, int count, bool is_first) {
 static void hlld_solve(const RiemannRow *given) {
   const RiemannRow row = *given;
   Attempt attempts[IN_FLIGHT];
-  for (int first = 0; first < row.count && HAS_RELATIVITY && HAS_FIELD; first += IN_FLIGHT) {
+  for (int first = 0; HAS_RELATIVITY && HAS_FIELD && first < row.count; first += IN_FLIGHT) {
     const int count = row.count - first < IN_FLIGHT ? row.count - first : IN_FLIGHT;
     Attempt *open[IN_FLIGHT];
     begin_all(&row, first, count, attempts);
