@@ -27,7 +27,7 @@ def test_default_row_suits_the_given_binary(capsys):
 
 @pytest.mark.parametrize("row, cores", [("blast", 1), ("ranks", 2)])
 def test_ratio_is_that_of_the_rates(capsys, row, cores):
-    status, printed = bench(capsys, row)
+    status, printed = bench(capsys, row, "--athena", str(harness.build("mhd")))
     assert status == 0
     ours, baseline = rates(printed.out)
     ratio = float(re.search(r"ratio +(\S+)", printed.out)[1])

@@ -13,12 +13,13 @@ import harness
 
 BARE = ["--disable-mpi", "--without-png", "--without-hdf5"]
 
-# Builds are slow, so two of the widths also serve for OpenMP: one alone, and one with MPI.
+# Builds are slow, so two of the widths also serve for OpenMP: one alone, and one with MPI. Two
+# others are optimised less, which must not change the bytes either.
 BUILDS = {
-    "scalar": ["--with-march=scalar", *BARE],
+    "scalar": ["--with-march=scalar", "CFLAGS=-O1", *BARE],
     "SSE2": ["--with-march=x86-64", "--enable-openmp", *BARE],
     "AVX2": ["--with-march=x86-64-v3", "--enable-openmp"],
-    "NEON": ["--host=aarch64-linux-gnu", "LDFLAGS=-static"],
+    "NEON": ["--host=aarch64-linux-gnu", "CFLAGS=-O1", "LDFLAGS=-static"],
     "single": ["--enable-single"],
 }
 CPU_FLAGS = {"SSE2": "sse2", "AVX2": "avx2", "AVX-512": "avx512f"}

@@ -3,59 +3,69 @@
  * fixed on a 2D grid. */
 #include "modules/ionization/light.h"
 
+enum { MOST_CUTS = 40 };
+
+/* A range of theta or of phi, within a right angle. */
+typedef struct {
+  double sine, cosine; /* Of its middle. */
+  float width;         /* In right angles. It is 0 for one that is fixed. */
+  int cuts;            /* How often it has been halved. */
+} Range;
+
 typedef struct {
   double star; /* Its place in the list. */
   Vector x;    /* A point in its next cell, in the grid's coordinates. */
+  Index cell;  /* That cell, once the beam has come to its grid. */
+  int octant;  /* Bit n is set if it goes down along the Cartesian axis n. */
   double share, faint;
   double distance;
-  double angles[2][2];       /* The ranges of theta and phi, within a right angle. */
-  double sine[2], cosine[2]; /* Of their middles. */
-  Vector heading;
-  double sides[2]; /* Its widths along those, in radians. */
-  double octant;   /* Bit n is set if it goes down along the Cartesian axis n. */
+  Range ranges[2];
 } Beam;
 
 typedef struct {
   Light *light;
-  Buffer waiting; /* Beams for other grids. */
-  Buffer stack;   /* And for this one: */
+  double fineness;           /* Beams across a cell. */
+  Range quarters[MOST_CUTS]; /* The angle between the middles of a range and of its halves. */
+  Buffer waiting;            /* Beams for other grids. */
+  Buffer stack;              /* And for this one: */
   const GridS *grid;
   LitCell *cells;
   Ruler rulers[3];
   double quanta;
-  double fineness; /* Beams across a cell. */
 } Journey;
 
-/* Call after the range of an angle has changed. */
-static void aim(Beam *beam, int angle) {
-  const double middle = 0.5 * (beam->angles[angle][0] + beam->angles[angle][1]);
-  const double cosine = cos(middle);
-  beam->sine[angle] = sin(middle);
-  beam->cosine[angle] = middle < 0.5 * PI ? cosine : 0;
-  const double radius = beam->sine[0];
-  beam->heading = vector_make(radius * beam->cosine[1], radius * beam->sine[1], beam->cosine[0]);
-  for (int axis = 0; axis < 3; axis++) {
-    beam->heading.c[axis] *= (int)beam->octant >> axis & 1 ? -1 : 1;
-  }
-  beam->sides[0] = beam->angles[0][1] - beam->angles[0][0];
-  beam->sides[1] = (beam->angles[1][1] - beam->angles[1][0]) * radius;
+static inline Vector heading_of(const Beam *beam) {
+  const Range *theta = &beam->ranges[0];
+  const Range *phi = &beam->ranges[1];
+  return vector_make(theta->sine * phi->cosine * (1 - 2 * (beam->octant & 1)),
+                     theta->sine * phi->sine * (1 - (beam->octant & 2)),
+                     theta->cosine * (1 - (beam->octant & 4) / 2.0));
 }
 
-static double width_of(const Beam *beam) {
-  return beam->sides[beam->sides[1] > beam->sides[0]];
+/* Along theta or phi, in radians on the sky. */
+static inline double side_of(const Beam *beam, int angle) {
+  return 0.5 * PI * beam->ranges[angle].width * (angle ? beam->ranges[0].sine : 1);
 }
 
-static Vector origin_of(const Light *light, const Beam *beam) {
+static inline int longer_side(const Beam *beam) {
+  return side_of(beam, 1) > side_of(beam, 0);
+}
+
+static inline double width_of(const Beam *beam) {
+  return side_of(beam, longer_side(beam));
+}
+
+static inline Vector origin_of(const Light *light, const Beam *beam) {
   const CoordinateSystem system = light->mesh->domain.coordinates;
   const Vector x = light->stars[(int)beam->star].x;
   return system == COORDINATES_CARTESIAN ? x : coordinates_to_cartesian(system, x);
 }
 
 /* Sets its point, and returns whether that is in the domain. The nudge takes it off a face. */
-static bool locate(const Light *light, Beam *beam, Vector origin) {
+static inline bool locate(const Light *light, Beam *beam, Vector origin) {
   const Domain *domain = &light->mesh->domain;
   const double nudge = 1e-6 * light->root_cell / (1 << light->mesh->tree.finest);
-  beam->x = vector_add(origin, vector_scale(beam->distance + nudge, beam->heading));
+  beam->x = vector_add(origin, vector_scale(beam->distance + nudge, heading_of(beam)));
   if (domain->coordinates != COORDINATES_CARTESIAN) {
     beam->x = coordinates_from_cartesian(domain->coordinates, beam->x);
   }
@@ -63,15 +73,20 @@ static bool locate(const Light *light, Beam *beam, Vector origin) {
 }
 
 /* The halves share its photons as they do its solid angle. */
-static void halve(const Beam *beam, Beam halves[2]) {
-  const int angle = beam->sides[1] > beam->sides[0];
+static inline void halve(const Journey *journey, const Beam *beam, Beam halves[2]) {
+  const int angle = longer_side(beam);
+  const Range whole = beam->ranges[angle];
+  const Range by = journey->quarters[whole.cuts];
   for (int half = 0; half < 2; half++) {
+    const double sine = half ? by.sine : -by.sine;
     halves[half] = *beam;
-    halves[half].angles[angle][1 - half] = 0.5 * (beam->angles[angle][0] + beam->angles[angle][1]);
-    aim(&halves[half], angle);
+    halves[half].ranges[angle] =
+        (Range){whole.sine * by.cosine + whole.cosine * sine,
+                whole.cosine * by.cosine - whole.sine * sine, 0.5f * whole.width, whole.cuts + 1};
   }
+  const double per_sine = 1 / (halves[0].ranges[0].sine + halves[1].ranges[0].sine);
   for (int half = 0; half < 2; half++) {
-    halves[half].share *= halves[half].sine[0] / (halves[0].sine[0] + halves[1].sine[0]);
+    halves[half].share *= halves[half].ranges[0].sine * per_sine;
     halves[half].faint *= 0.5;
   }
 }
@@ -80,19 +95,24 @@ static void escape(Journey *journey, const Beam *beam) {
   journey->light->escaped += (int64_t)(LIGHT_QUANTA * beam->share);
 }
 
-static Index cell_of(const Journey *journey, const Beam *beam) {
-  return grid_local_index(journey->grid, post_measure_cell(journey->rulers, beam->x.c));
+/* Sets its cell, and returns whether that is in the grid. */
+static inline bool find_cell(const Journey *journey, Beam *beam) {
+  beam->cell = grid_local_index(journey->grid, post_measure_cell(journey->rulers, beam->x.c));
+  return box_has(journey->grid->cells, beam->cell);
+}
+
+static inline void push(Buffer *beams, const Beam *beam) {
+  *(Beam *)buffer_extend(beams, sizeof *beam) = *beam;
 }
 
 static void split(Journey *journey, const Beam *beam, Vector origin) {
   Beam halves[2];
-  halve(beam, halves);
+  halve(journey, beam, halves);
   for (Beam *half = halves; half < halves + 2; half++) {
-    if (!locate(journey->light, half, origin)) {
-      escape(journey, half);
+    if (locate(journey->light, half, origin)) {
+      push(find_cell(journey, half) ? &journey->stack : &journey->waiting, half);
     } else {
-      const bool stays = box_has(journey->grid->cells, cell_of(journey, half));
-      buffer_append(stays ? &journey->stack : &journey->waiting, half, sizeof *half);
+      escape(journey, half);
     }
   }
 }
@@ -116,7 +136,8 @@ static void walk_in_steps(Journey *journey, Beam beam) {
   const GridS *grid = journey->grid;
   const Vector origin = origin_of(journey->light, &beam);
   const double reach = reach_of(journey, &beam);
-  for (Index c = cell_of(journey, &beam); box_has(grid->cells, c); c = cell_of(journey, &beam)) {
+  while (find_cell(journey, &beam)) {
+    const Index c = beam.cell;
     const double size = least_length(grid, c);
     if (beam.distance > reach * size) {
       split(journey, &beam, origin);
@@ -133,7 +154,7 @@ static void walk_in_steps(Journey *journey, Beam beam) {
       return;
     }
   }
-  buffer_append(&journey->waiting, &beam, sizeof beam);
+  push(&journey->waiting, &beam);
 }
 
 /* The beam has come to a cell outside its grid. The line is in the grid's coordinates. */
@@ -146,7 +167,7 @@ static void hand_on(Journey *journey, Beam beam, Index c, Vector from, Vector n)
                          domain_coordinate(domain, dir, global.n[dir] + (1 - 1e-6)));
   }
   if (box_has(box_of_size(domain->nx), global)) {
-    buffer_append(&journey->waiting, &beam, sizeof beam);
+    push(&journey->waiting, &beam);
   } else {
     escape(journey, &beam);
   }
@@ -166,7 +187,7 @@ static Crossings plan_crossings(const GridS *grid, int dir, Index c, double from
   if (dir >= domain->ndim) {
     return (Crossings){INT64_MAX, 1, INT64_MAX, 0};
   }
-  const double star = domain_cells_to(domain, dir, from);
+  const double star = (from - domain->min.c[dir]) / domain->dx.c[dir];
   const int upward = heading > 0;
   const double gap = domain->dx.c[dir] / (tick * fabs(heading));
   const double first = upward ? ceil(star) : floor(star);
@@ -191,12 +212,13 @@ static void walk_by_faces(Journey *journey, Beam beam) {
   const Vector origin = origin_of(journey->light, &beam);
   const bool meridional = grid->domain->coordinates == COORDINATES_AXISYMMETRIC;
   const Vector from = meridional ? vector_make(origin.z, 0, 0) : origin;
-  const Vector n = meridional ? vector_make(beam.heading.z, beam.heading.x, 0) : beam.heading;
+  const Vector heading = heading_of(&beam);
+  const Vector n = meridional ? vector_make(heading.z, heading.x, 0) : heading;
   const Vector dx = grid->domain->dx;
   const double size = fmin(dx.x, fmin(dx.y, grid->domain->ndim == 3 ? dx.z : dx.y));
   const double tick = 0x1p-22 * size;
   const double quanta = journey->quanta;
-  Index c = cell_of(journey, &beam);
+  Index c = beam.cell;
   Crossings ways[3];
   for (int dir = 0; dir < 3; dir++) {
     ways[dir] = plan_crossings(grid, dir, c, from.c[dir], n.c[dir], tick);
@@ -251,7 +273,10 @@ static void take(void *context, int n, const double *record) {
       journey->rulers[dir] = post_ruler(mesh, journey->grid->domain->level, dir);
     }
   }
-  buffer_append(&journey->stack, record, sizeof(Beam));
+  Beam beam;
+  memcpy(&beam, record, sizeof beam);
+  find_cell(journey, &beam);
+  push(&journey->stack, &beam);
   while (journey->stack.size > 0) {
     (has_planes ? walk_by_faces : walk_in_steps)(journey, pop(&journey->stack));
   }
@@ -270,24 +295,24 @@ static void launch(Journey *journey, int star) {
                        (!flat        ? 8
                         : meridional ? 4 * PI
                                      : 4);
-  for (int octant = 0; octant < 8; octant++) {
-    Beam beam = {
-        .star = star,
-        .share = share,
-        .faint = LIGHT_FAINT * share,
-        .angles = {{flat && !meridional ? 0.5 * PI : 0, 0.5 * PI}, {0, meridional ? 0 : 0.5 * PI}},
-        .octant = octant};
-    aim(&beam, 0);
-    aim(&beam, 1);
-    buffer_append(&journey->stack, &beam, octant & unused ? 0 : sizeof beam);
+  const Range whole = {sqrt(0.5), sqrt(0.5), 1, 0};
+  Beam beam = {.star = star,
+               .share = share,
+               .faint = LIGHT_FAINT * share,
+               .ranges = {flat && !meridional ? (Range){.sine = 1} : whole,
+                          meridional ? (Range){.cosine = 1} : whole}};
+  for (; beam.octant < 8; beam.octant++) {
+    if (!(beam.octant & unused)) {
+      push(&journey->stack, &beam);
+    }
   }
   while (journey->stack.size > 0) {
-    Beam beam = pop(&journey->stack);
+    beam = pop(&journey->stack);
     if (width_of(&beam) > 0.2) {
-      halve(&beam, buffer_extend(&journey->stack, 2 * sizeof beam));
+      halve(journey, &beam, buffer_extend(&journey->stack, 2 * sizeof beam));
     } else if (locate(light, &beam, origin_of(light, &beam))) {
       light->shone += (int64_t)(LIGHT_QUANTA * beam.share);
-      buffer_append(&journey->waiting, &beam, sizeof beam);
+      push(&journey->waiting, &beam);
     }
   }
 }
@@ -297,6 +322,10 @@ void beams_trace(Light *light) {
   Journey journey = {.light = light,
                      .fineness = mesh->domain.ndim == 3 ? sqrt(light->rays_per_cell)
                                                         : light->rays_per_cell};
+  for (int cuts = 0; cuts < MOST_CUTS; cuts++) {
+    const double angle = ldexp(PI / 8, -cuts);
+    journey.quarters[cuts] = (Range){.sine = sin(angle), .cosine = cos(angle)};
+  }
   for (int star = mesh->comm.rank; star < light->star_count; star += mesh->comm.size) {
     if (light->stars[star].rate > 0) {
       launch(&journey, star);
