@@ -67,7 +67,7 @@ static inline double light_cross(LitCell *cell, double share, double length, dou
   return share * (1 - tau * mean);
 }
 
-/* Adds to the glow of all cells. Returns the photons a second that enter the domain. */
+/* tracing.c: adds to the glow of all cells. Returns the photons a second that enter the domain. */
 double light_trace(Light *light);
 
 /* Hands out records of `width` doubles, and those that `take` adds to them, until none is left. */

@@ -27,7 +27,7 @@ void rims_choose(Radiation *self) {
     const RimKind usual = is_periodic || domain_has_pole(domain, side)    ? RIM_OF_MESH
                           : boundary_may_be_open(world->boundaries, side) ? RIM_VACUUM
                                                                           : RIM_MIRROR;
-    char key[8];
+    char key[24];
     snprintf(key, sizeof key, "bc_%cx%d", side_is_upper(side) ? 'o' : 'i',
              side_direction(side) + 1);
     self->inflow[side] = NAN;
