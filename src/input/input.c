@@ -32,6 +32,7 @@ void input_free(Input *input) {
     free(input->entries);
     free(input->source);
     free(input->known.bytes);
+    free(input->headings.bytes);
     free(input);
   }
 }
@@ -127,6 +128,13 @@ bool input_has_block(const Input *input, const char *block) {
     }
   }
   return false;
+}
+
+bool input_block_is_empty(const Input *input, const char *block) {
+  char *heading = memory_format("<%s>", block);
+  const bool has_heading = input->headings.bytes && strstr(input->headings.bytes, heading);
+  free(heading);
+  return has_heading && !input_has_block(input, block);
 }
 
 int input_block_number(const char *block, const char *stem) {

@@ -33,7 +33,8 @@ typedef struct Input {
   char *source;    /* The file to name when a key is missing. */
   Entry **entries; /* In the order in which they first came. */
   int count;
-  Buffer known; /* "block/name\n" for each key asked for, to suggest in place of a stray one. */
+  Buffer known;    /* "block/name\n" for each key asked for, to suggest in place of a stray one. */
+  Buffer headings; /* "<block>" for each that a file has, even without keys. */
 } Input;
 
 Input *input_create(void);
@@ -54,6 +55,9 @@ const Entry *input_peek(const Input *input, const char *block, const char *name)
 /* Did the user set this key? */
 bool input_has(const Input *input, const char *block, const char *name);
 bool input_has_block(const Input *input, const char *block);
+
+/* Is there just the heading? */
+bool input_block_is_empty(const Input *input, const char *block);
 
 /* N if `block` is `stem` followed by the number N, as in "output3"; otherwise 0. */
 int input_block_number(const char *block, const char *stem);

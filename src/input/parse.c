@@ -30,6 +30,9 @@ static void parse_line(Parser *parser, char *line) {
       error_all("%s:%d: <%.80s> is not the name of a block", parser->source, parser->line, name);
     }
     parser->block = is_word(name) ? name : parser->block;
+    if (parser->kind == ENTRY_GIVEN) {
+      buffer_printf(&parser->input->headings, "<%s>", name);
+    }
     return;
   }
   if (!parser->block) {

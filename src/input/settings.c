@@ -102,7 +102,7 @@ static const Key gas_keys[] = {
     KEY(GasSettings, iso_csound, KEY_REQUIRED, "(0, inf)", "The sound speed",
         .needs = NEEDS_ISOTHERMAL),
     KEY(GasSettings, eos, "ideal", "ideal|taub-mathews",
-        "The second goes from a gamma of 5/3 when cold to 4/3 when hot, and ignores `gamma`",
+        "The second goes from a gamma of 5/3 when cold to 4/3 when hot, whatever `gamma` says",
         .needs = NEEDS_RELATIVITY),
     KEY_END,
 };
@@ -245,6 +245,10 @@ Settings settings_read(Input *input) {
   if (!*id || strchr(id, '/') || strlen(id) > 128) {
     input_fail(input, "job", "problem_id",
                "must be a name of 1 to 128 bytes without a /. Choose a folder with -d");
+  }
+  const Entry *eos = input_peek(input, "problem", "eos");
+  if (!HAS_RELATIVITY && eos && strcasecmp(eos->value, "taub-mathews") == 0) {
+    input_fail(input, "problem", "eos", "needs a build with --enable-special-relativity");
   }
   read_domains(input, &settings);
   refinement_read(&settings, input);

@@ -46,6 +46,7 @@ static inline int physics_azimuth(const Physics *physics, int ndim) {
 
 /* In cgs units. */
 #define BOLTZMANN 1.380649e-16
+#define GRAVITY_CGS 6.6743e-8
 #define HYDROGEN_MASS 1.6735575e-24
 
 /* Refuses a run that lacks one of the three units, and says `who` needs them. */

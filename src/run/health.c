@@ -175,7 +175,8 @@ void health_check_start(Run *run) {
   if (run->health.diverges) {
     (run->problem.habits.may_diverge || run->restart.path ? error_warn : error_all)(
         "the initial field has a divergence: |div B| dx / |B| reaches %.3g. Give it as a vector "
-        "potential, and see that it suits the boundaries",
+        "potential, and see that it suits the boundaries: a wall that it crosses must be "
+        "conducting",
         divergence);
   }
 }

@@ -37,6 +37,16 @@ static void add_variables(Buffer *list, const Variable *variables, const void *d
   list->size -= sizeof(Variable);
 }
 
+/* A heading alone asks for the defaults. One is written out, so that a checkpoint keeps the block.
+ */
+static void fill_if_empty(Input *input, const KeyBlock *block) {
+  for (const Key *key = block->keys; key->name && input_block_is_empty(input, block->name); key++) {
+    if (key->fallback && *key->fallback) {
+      input_set(input, block->name, key->name, key->fallback, input->source, 0, ENTRY_GIVEN);
+    }
+  }
+}
+
 /* Has the user, or the problem, given it keys? Looking for them also lets a block that is misspelt
  * be told what was meant. */
 static bool is_present(Input *input, const Module *module) {
@@ -45,10 +55,16 @@ static bool is_present(Input *input, const Module *module) {
     present = input_find(input, module->name, key->name);
   }
   for (const KeyBlock *block = module->blocks; block && block->name; block++) {
+    if (!block->numbered) {
+      fill_if_empty(input, block);
+    }
     present |= !block->numbered && input_has_block(input, block->name);
     for (int n = 0; n < input->count && block->numbered; n++) {
       present |= input_block_number(input->entries[n]->block, block->name) > 0;
     }
+  }
+  if (!present && input_block_is_empty(input, module->name)) {
+    error_warn("<%s> has no keys, so that module is off", module->name);
   }
   return present;
 }
@@ -97,6 +113,14 @@ static bool has_column(const Problem *problem, const char *name) {
   return column && column->name;
 }
 
+static void check_relativity(const Module *module) {
+  if (HAS_RELATIVITY && !module->relativistic) {
+    error_all("the module %s (%s) has Newton's equations, and this athena is built for special "
+              "relativity",
+              module->name, module->summary);
+  }
+}
+
 void modules_read(Modules *modules, const Problem *problem, const Restart *restart) {
   Input *input = modules->world.input;
   const Mesh *mesh = modules->world.mesh;
@@ -117,6 +141,7 @@ void modules_read(Modules *modules, const Problem *problem, const Restart *resta
       continue;
     }
     if (module->keys) {
+      check_relativity(module);
       keys_read(input, module->name, module->keys, instance->self);
     }
     add_fields(modules, instance);
@@ -159,13 +184,9 @@ void modules_choose(Modules *modules, const Problem *problem, const void *data) 
   }
   modules->count_on = modules->of_cycle.count = modules->of_levels.count = 0;
   for (Instance *instance = modules->all; instance < modules->all + modules->count; instance++) {
-    if (instance->on && HAS_RELATIVITY && !instance->module->relativistic) {
-      error_all("the module %s (%s) has Newton's equations, and this athena is built for special "
-                "relativity",
-                instance->module->name, instance->module->summary);
-    }
     if (instance->on) {
       const Module *module = instance->module;
+      check_relativity(module);
       const bool takes_turns =
           world->mesh->deal.by_level && module->takes_turns && module->takes_turns(instance->self);
       Roster *roster = takes_turns ? &modules->of_levels : &modules->of_cycle;

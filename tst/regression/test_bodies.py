@@ -193,6 +193,17 @@ def test_one_sink_forms_where_a_sphere_collapses(simulate):
         assert cases.drift(total(history, label)) < 1e-14
 
 
+def test_a_heading_alone_makes_sinks(simulate):
+    source = {**collapse(time={"nlim": 1}), "sinks": {}}
+    assert "sink mass" in simulate("mhd", source).history()
+
+
+def test_the_units_give_the_constant_of_gravity(simulate):
+    units = {"unit_length": 3e18, "unit_velocity": 1e5, "unit_density": 1e-22}
+    run = simulate("mhd", gas([8, 8], 1e-3, {"physics": units, "body1": {"gm": 1e-3}}))
+    assert f"G = {6.6743e-8 * 1e-22 * 3e13**2:g}" in run.stdout
+
+
 SHORT = {**{name: harness.merge(MEALS[name], {"time": {"nlim": 6}}) for name in MEALS},
          "sinks": collapse(sinks={"density": 1.05}, time={"nlim": 6})}
 

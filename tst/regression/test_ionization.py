@@ -201,7 +201,9 @@ def test_under_the_sanitizers(simulate):
 @pytest.mark.parametrize("changes, key, reason", [
     ({"star1/x1": 1.5}, "x1", "outside the mesh"),
     ({"star1/rate": -1}, "rate", "[0, inf)"),
-    ({"star1/body": 2}, "body 2", "no such body"),
+    ({"star1/body": 2, "star1/x1": 0, "star1/x2": 0}, "body 2", "no such body"),
+    ({"star1/body": 2}, "body", "must be 0"),
+    ({"problem/eos": "taub-mathews"}, "eos", "--enable-special-relativity"),
     ({"ionization/temperature": 1e4}, "temperature", "go together"),
     ({"domain1/Nx2": 1}, "x1", "1D grid")])
 def test_refusals(simulate, changes, key, reason):

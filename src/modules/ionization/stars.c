@@ -35,6 +35,9 @@ static void read_star(Light *light, const World *world, int number) {
   snprintf(block, sizeof block, "star%d", number);
   Star star = {.number = number};
   keys_read(world->input, block, star_keys, &star);
+  if (star.body && vector_length(star.x) > 0) {
+    input_fail(world->input, block, "body", "gives the star its place, so x1, x2 and x3 must be 0");
+  }
   if (domain->coordinates == COORDINATES_SPHERICAL && star.x.x == 0 && !star.body) {
     light->central += star.rate;
     return;

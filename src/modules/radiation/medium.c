@@ -2,6 +2,8 @@
 #include "base/exact_sum.h"
 #include "modules/radiation/radiation.h"
 
+static const char off_the_table[] = "d or T = P/d lies outside the opacity table";
+
 const char *medium_of_cell(const Radiation *self, const GridS *grid, Index c, Medium *medium) {
   const ModuleHooks *hooks = &self->world->hooks;
   const Primitive w = grid_primitive(grid, c);
@@ -22,7 +24,7 @@ const char *medium_of_cell(const Radiation *self, const GridS *grid, Index c, Me
         medium->absorption + medium->scattering < INFINITY)) {
     return "the problem's opacity is negative or not finite";
   }
-  return !within                       ? "d or T = P/d lies outside the opacity table"
+  return !within                       ? off_the_table
          : vector_dot(beta, beta) >= 1 ? "the gas is faster than radiation/light_speed"
                                        : NULL;
 }
@@ -38,7 +40,9 @@ char *medium_find(const Radiation *self) {
           medium_of_cell(self, grid, c, &self->grids[n].medium[box_offset(grid->all, c)]);
       if (why && !fault && box_has(grid->cells, c)) {
         char *cell = grid_describe_cell(grid, c);
-        fault = memory_format("%s: %s", why, cell);
+        char *span = why == off_the_table ? opacity_table_span(&self->table) : NULL;
+        fault = memory_format("%s: %s%s", why, cell, span ? span : "");
+        free(span);
         free(cell);
       }
     }

@@ -94,3 +94,9 @@ bool opacity_table_find(const OpacityTable *table, double d, double temperature,
   *opacity = (Opacity){from_log(logs.absorption), from_log(logs.scattering)};
   return within;
 }
+
+char *opacity_table_span(const OpacityTable *table) {
+  return memory_format(". The table has d from %g to %g, and T from %g to %g",
+                       exp(table->axis[0][0]), exp(table->axis[0][table->count[0] - 1]),
+                       exp(table->axis[1][0]), exp(table->axis[1][table->count[1] - 1]));
+}

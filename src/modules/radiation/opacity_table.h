@@ -14,6 +14,9 @@ typedef struct {
 OpacityTable opacity_table_parse(const char *text, const char *path);
 void opacity_table_free(OpacityTable *table);
 
+/* A new string that ends a message with its ranges. */
+char *opacity_table_span(const OpacityTable *table);
+
 /* Between the nodes it follows power laws. Beyond them it gives the nearest value and false. */
 bool opacity_table_find(const OpacityTable *table, double d, double temperature, Opacity *opacity);
 

@@ -34,7 +34,7 @@ typedef struct {
 static const Key keys[] = {
     KEY(Self, G, KEY_OPTIONAL, "(0, inf)",
         "The constant of gravity, which turns a gm into a mass. Left out, it is that of "
-        "physics/four_pi_G, or else 1"),
+        "physics/four_pi_G, or else that of the three units of <physics>, or else 1"),
     KEY(Self, indirect, "0", "0|1",
         "1: all matter feels that the bodies accelerate the mass physics/gm at the origin"),
     KEY_END,
@@ -89,7 +89,7 @@ static void check_place(const World *world, const char *block, const BodyKeys *g
   const int azimuth = coordinates_azimuth(domain->coordinates);
   const bool on_axis = state->x.x == 0 && state->x.y == 0 && state->v.x == 0 && state->v.y == 0;
   if (bodies_need_axis(domain) && !on_axis && !(given->fixed && azimuth < domain->ndim)) {
-    input_fail(world->input, block, "gm",
+    input_fail(world->input, block, given->x.y != 0 ? "x2" : "gm",
                "this grid does not go all the way round the axis, so a body must stay on that");
   }
   if (domain->coordinates == COORDINATES_SPHERICAL && domain->ndim == 1 &&
@@ -176,7 +176,9 @@ static void choose_constant(Self *self, const World *world) {
     input_fail(world->input, "bodies", "G",
                "bodies cannot feel a potential that holds the frame's centrifugal force");
   }
-  self->bodies.G = own > 0 ? own : isnan(self->G) ? 1 : self->G;
+  const double seconds = world->physics->unit_length / world->physics->unit_velocity;
+  const double of_units = GRAVITY_CGS * world->physics->unit_density * seconds * seconds;
+  self->bodies.G = own > 0 ? own : !isnan(self->G) ? self->G : of_units > 0 ? of_units : 1;
   self->bodies.indirect = self->indirect;
 }
 
