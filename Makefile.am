@@ -11,7 +11,7 @@ noinst_LIBRARIES = libathena.a
 bin_athena_SOURCES = src/main.c src/base/cpu.c
 bin_athena_CFLAGS = $(BASE_CFLAGS) $(WARNING_CFLAGS)
 bin_athena_LDADD = $(problem_objects) libathena.a
-bin_athena_DEPENDENCIES = $(bin_athena_LDADD)
+bin_athena_DEPENDENCIES = $(problem_objects) libathena.a
 LDADD = libathena.a
 
 # make finds the other sources by itself.
@@ -63,17 +63,20 @@ if OWN_PROBLEM
 problem_objects += problems/given.o
 endif
 
-if CLASSIC_PROBLEM
-problem_objects += $(patsubst %,problems/classic_%.o,adapter cylinder eigensystems extensions fft \
+classic_objects = $(patsubst %,problems/classic_%.o,adapter cylinder eigensystems extensions fft \
   hooks layout library numerics parameters view writers)
 if CLASSIC_PARTICLES
-problem_objects += $(patsubst %,problems/classic_%.o,grains grain_helpers grain_outputs)
+classic_objects += $(patsubst %,problems/classic_%.o,grains grain_helpers grain_outputs)
 endif
 
 # An old file is held to the C of its day. Athena 4.2 compiles it from the folder above its own.
+classic_flags = $(CPPFLAGS) $(BASE_CFLAGS) $(MARCH_CFLAGS) -fno-strict-aliasing -fcommon \
+  -Wno-error=implicit-int -Wno-error=incompatible-pointer-types -Wno-error=int-conversion $(CFLAGS)
 classic_compile = $(CC) -I$(srcdir)/src/classic/include -Iproblems -I"$$(dirname "$(PROBLEM_FILE)")/.." \
-  $(CPPFLAGS) $(BASE_CFLAGS) $(MARCH_CFLAGS) -fno-strict-aliasing -fcommon -Wno-error=implicit-int \
-  -Wno-error=incompatible-pointer-types -Wno-error=int-conversion $(CFLAGS)
+  $(classic_flags)
+
+if CLASSIC_PROBLEM
+problem_objects += $(classic_objects)
 
 problems/given.c: FORCE problems/classic_macros.h
 	@$(SHELL) $(srcdir)/src/classic/prepare "$(PROBLEM_FILE)" $(classic_compile) >$@.new && { $(refresh); }
@@ -81,12 +84,35 @@ problems/given.c: FORCE problems/classic_macros.h
 problems/given.o: problems/given.c src/config.h
 	$(AM_V_CC)$(classic_compile) $(track) $<
 else
+if FORTRAN_PROBLEM
+problem_objects += problems/fortran_athena.o problems/fortran_calls.o problems/fortran_adapter.o
+bin_athena_LDADD += $(FCLIBS)
+fortran_compile = cd problems && $(FC) $(FCFLAGS) $(MARCH_CFLAGS) -I../src -c -o $(@F)
+given_source = problems/given$(suffix $(lastword $(PROBLEM_FILE)))
+
+problems/fortran_calls.o: problems/fortran_athena.o
+problems/fortran_%.o: $(srcdir)/src/fortran/%.F90 src/config.h
+	@$(MKDIR_P) problems
+	$(AM_V_GEN)$(fortran_compile) "$(abs_srcdir)/src/fortran/$*.F90"
+
+problems/fortran_adapter.o: $(srcdir)/src/fortran/adapter.c
+	@$(MKDIR_P) problems
+	$(AM_V_CC)$(COMPILE) $(track) $<
+
+$(given_source): FORCE
+	@$(MKDIR_P) problems
+	@cp "$(PROBLEM_FILE)" $@.new; $(refresh)
+
+problems/given.o: $(given_source) problems/fortran_athena.o
+	$(AM_V_GEN)$(fortran_compile) "$(PROBLEM_FILE)"
+else
 problems/given.c: FORCE
 	@$(MKDIR_P) problems
 	@printf '#include "%s"\n' "$(PROBLEM_FILE)" >$@.new; $(refresh)
 
 problems/given.o: problems/given.c
 	$(AM_V_CC)$(COMPILE) -DTHIS_PROBLEM=problem_given $(track) $<
+endif
 endif
 
 problems/classic_macros.h: FORCE
@@ -147,6 +173,23 @@ install-data-local:
 	$(MKDIR_P) "$(DESTDIR)$(pkgdatadir)/python/athena"
 	$(INSTALL_DATA) $(srcdir)/src/vis/athena/*.py "$(DESTDIR)$(pkgdatadir)/python/athena"
 
+# All that athena-build needs.
+kit = $(DESTDIR)$(pkglibdir)
+install-exec-local: bin/athena$(EXEEXT) $(classic_objects)
+	rm -rf "$(kit)"
+	$(MKDIR_P) "$(kit)/classic" "$(kit)/include" "$(DESTDIR)$(bindir)"
+	(cd $(srcdir)/src && tar chf - $$(find . -name '*.h' ! -path ./config.h)) | tar xof - -C "$(kit)/include"
+	chmod -R a+rX "$(kit)/include"
+	$(INSTALL_DATA) src/config.h problems/classic_macros.h "$(kit)/include"
+	$(INSTALL_DATA) $(classic_objects) "$(kit)/classic"
+	$(INSTALL_DATA) libathena.a $(bin_athena_OBJECTS) $(filter %/own_module.o,$(problem_objects)) \
+	  $(addprefix $(srcdir)/src/,prob/registry.c classic/prepare) $(wildcard $(srcdir)/src/fortran/*) "$(kit)"
+	printf "%s='%s'\n" cc '$(CC)' c_flags '$(CPPFLAGS) $(AM_CFLAGS) -Wno-error $(CFLAGS)' \
+	  classic_flags '$(classic_flags)' libs '$(LDFLAGS) $(LIBS)' fc '$(FC)' \
+	  fc_flags '$(FCFLAGS) $(MARCH_CFLAGS)' fc_libs '$(FCLIBS)' >"$(kit)/flags"
+	sed 's|@kit[@]|$(pkglibdir)|' $(srcdir)/src/athena-build >"$(DESTDIR)$(bindir)/athena-build"
+	chmod 755 "$(DESTDIR)$(bindir)/athena-build" && chmod 644 "$(kit)/flags"
+
 installcheck-local:
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' 0 && cd "$$folder" && \
 	if "$(DESTDIR)$(bindir)/athena$(EXEEXT)" -c | grep -q '^gas *= mhd'; then \
@@ -157,7 +200,8 @@ installcheck-local:
 	fi
 
 uninstall-local:
-	rm -rf "$(DESTDIR)$(pkgdatadir)/inputs" "$(DESTDIR)$(pkgdatadir)/python"
+	rm -rf "$(DESTDIR)$(pkgdatadir)/inputs" "$(DESTDIR)$(pkgdatadir)/python" "$(kit)" \
+	  "$(DESTDIR)$(bindir)/athena-build"
 
 EXTRA_DIST = LICENSE NEWS bootstrap
 

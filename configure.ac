@@ -156,21 +156,23 @@ AC_SUBST([CLASSIC_MACROS])
 dnl ---- The problem: a file in src/prob, or any other ----
 
 AC_ARG_WITH([problem], [AS_HELP_STRING([--with-problem=NAME],
-  [the default problem (linear_wave), or the path of a problem file of either kind])],
+  [the default problem (linear_wave), or the path of a problem file in C or Fortran])],
   [], [with_problem=linear_wave])
-AS_CASE([$with_problem], [*.c|*/*], [problem_file=$with_problem],
+AS_CASE([$with_problem], [*.c|*.[[fF]]90|*/*], [problem_file=$with_problem],
         [problem_file=$srcdir/src/prob/$with_problem.c])
 if test ! -f "$problem_file" || test "$with_problem" = registry; then
   names=`cd "$srcdir/src/prob" && ls *.c | sed '/^registry/d; s/\.c$//' | tr '\n' ' '`
   AC_MSG_ERROR([--with-problem=$with_problem: there is no $problem_file
 Give the path of a file, or one of: $names])
 fi
-PROBLEM_NAME=`basename "$problem_file" .c`
+AS_CASE([$problem_file], [*.f90], [extension=.f90], [*.F90], [extension=.F90], [extension=.c])
+PROBLEM_NAME=`basename "$problem_file" $extension`
 problem_folder=`dirname "$problem_file"`
 problem_folder=`cd "$problem_folder" && pwd`
 AS_CASE([$PROBLEM_NAME], [[*[!A-Za-z0-9_.+-]*]],
   [AC_MSG_ERROR([the name of a problem file may have only letters, digits and _ . + -])])
-AS_IF([! grep THIS_PROBLEM "$problem_file" >/dev/null], [PROBLEM_KIND=classic],
+AS_IF([test $extension != .c], [PROBLEM_KIND=fortran],
+      [! grep THIS_PROBLEM "$problem_file" >/dev/null], [PROBLEM_KIND=classic],
       [test "$problem_folder" = "`cd "$srcdir/src/prob" && pwd`"], [PROBLEM_KIND=shipped],
       [PROBLEM_KIND=own])
 AS_CASE([$PROBLEM_KIND-$with_coord], [classic-spherical|classic-axisymmetric],
@@ -178,7 +180,7 @@ AS_CASE([$PROBLEM_KIND-$with_coord], [classic-spherical|classic-axisymmetric],
 AS_IF([test $with_particles != none && test $PROBLEM_KIND-$with_coord != classic-cartesian],
   [AC_MSG_ERROR([--with-particles is for a Cartesian problem file of Athena 4.2: give its path to --with-problem.
 Any other problem gets particles from its input, with no flag (doc/particles.md)])])
-AS_IF([test $PROBLEM_KIND = shipped], [PROBLEM_FILE=], [PROBLEM_FILE=$problem_folder/$PROBLEM_NAME.c])
+AS_IF([test $PROBLEM_KIND = shipped], [PROBLEM_FILE=], [PROBLEM_FILE=$problem_folder/$PROBLEM_NAME$extension])
 for need in "MHD $with_gas mhd gas" "HYDRO $with_gas hydro gas" \
             "ADIABATIC $with_eos adiabatic eos" "ISOTHERMAL $with_eos isothermal eos"; do
   set -- $need
@@ -193,6 +195,14 @@ AC_DEFINE_UNQUOTED([ATHENA_PROBLEM], ["$PROBLEM_NAME"], [The default problem.])
 AM_CONDITIONAL([OWN_PROBLEM], [test $PROBLEM_KIND != shipped])
 AM_CONDITIONAL([CLASSIC_PARTICLES], [test $with_particles != none])
 AM_CONDITIONAL([CLASSIC_PROBLEM], [test $PROBLEM_KIND = classic])
+AM_CONDITIONAL([FORTRAN_PROBLEM], [test $PROBLEM_KIND = fortran])
+
+AC_ARG_VAR([FC], [the compiler for a problem file in Fortran (gfortran)])
+AC_ARG_VAR([FCFLAGS], [its flags, which must keep local arrays on the stack])
+AC_ARG_VAR([FCLIBS], [its libraries (-lgfortran)])
+: ${FC=gfortran} ${FCFLAGS=-O2 -ffp-contract=off -frecursive} ${FCLIBS=-lgfortran}
+AS_IF([test $PROBLEM_KIND = fortran && ! command -v ${FC%% *} >/dev/null],
+  [AC_MSG_ERROR([--with-problem=$with_problem needs $FC. Install gfortran, or set FC, FCFLAGS and FCLIBS])])
 
 AC_ARG_WITH([module], [AS_HELP_STRING([--with-module=FILE], [add a module of your own])],
   [module_name=`basename "$with_module" .c`

@@ -47,7 +47,7 @@ void build_print(FILE *stream) {
   fprintf(stream, "relativity   = %s\n", HAS_RELATIVITY ? "yes" : "no");
   fprintf(stream, "nscalars     = %d\n", NSCALARS);
   fprintf(stream, "precision    = %s\n", ATHENA_SINGLE ? "single" : "double");
-  fprintf(stream, "problem      = %s\n", ATHENA_PROBLEM);
+  fprintf(stream, "problem      = %s\n", build_default_problem);
   fprintf(stream, "coordinates  = %s\n", ATHENA_COORDINATES);
   fprintf(stream, "integrator   = %s\n", ATHENA_INTEGRATOR);
   fprintf(stream, "order        = %s\n", ATHENA_ORDER);

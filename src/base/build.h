@@ -38,6 +38,8 @@ enum {
   NEEDS_RELATIVITY = 1 << 5,
 };
 
+extern const char build_default_problem[];
+
 /* Does this binary have all of `needs`? */
 bool build_has(unsigned needs);
 

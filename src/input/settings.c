@@ -8,7 +8,8 @@
 
 static const Key job_keys[] = {
     KEY(JobSettings, problem_id, KEY_REQUIRED, KEY_ANY, "The base name of the output files"),
-    KEY(JobSettings, problem, ATHENA_PROBLEM, KEY_ANY, "The problem; configure sets the default"),
+    KEY(JobSettings, problem, build_default_problem, KEY_ANY,
+        "The problem; configure sets the default"),
     KEY(JobSettings, num_domains, "1", "[1, 1000]", "How many `<domainN>` blocks to read"),
     KEY(JobSettings, maxout, "10", "[0, 1000]", "How many `<outputN>` blocks to read"),
     KEY(JobSettings, per_rank_files, "0", "0|1", "1: each rank writes its own dumps, in `id<r>/`"),
