@@ -129,79 +129,79 @@ contains
     variable = hook%value(view(grid), c%n)
   end function
 
-  type(primitive) function initial_state(data, x, time) bind(c, name='')
+  type(primitive) function initial_state(data, x, time) bind(c, name='fortran_initial_state')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
     initial_state = own%initial%state(x%c, time)
   end function
 
-  type(c_vector) function initial_potential(data, x, time) bind(c, name='')
+  type(c_vector) function initial_potential(data, x, time) bind(c, name='fortran_initial_potential')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
     initial_potential%c = own%initial%vector_potential(x%c, time)
   end function
 
-  type(primitive) function exact_state(data, x, time) bind(c, name='')
+  type(primitive) function exact_state(data, x, time) bind(c, name='fortran_exact_state')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
     exact_state = own%exact%state(x%c, time)
   end function
 
-  type(c_vector) function exact_potential(data, x, time) bind(c, name='')
+  type(c_vector) function exact_potential(data, x, time) bind(c, name='fortran_exact_potential')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
     exact_potential%c = own%exact%vector_potential(x%c, time)
   end function
 
-  subroutine boundary(data, grid, side) bind(c, name='')
+  subroutine boundary(data, grid, side) bind(c, name='fortran_boundary')
     type(c_ptr), value :: data, grid
     integer(c_int), value :: side
     call own%boundary(side)%fill(view(grid), side)
   end subroutine
 
-  real(dp) function potential(data, x) bind(c, name='')
+  real(dp) function potential(data, x) bind(c, name='fortran_potential')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     potential = own%potential(x%c)
   end function
 
-  real(dp) function moving_potential(data, x, time) bind(c, name='')
+  real(dp) function moving_potential(data, x, time) bind(c, name='fortran_moving_potential')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
     moving_potential = own%moving_potential(x%c, time)
   end function
 
-  real(dp) function sound_speed(data, x) bind(c, name='')
+  real(dp) function sound_speed(data, x) bind(c, name='fortran_sound_speed')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     sound_speed = own%sound_speed(x%c)
   end function
 
-  real(dp) function phi_fixed(data, x, time) bind(c, name='')
+  real(dp) function phi_fixed(data, x, time) bind(c, name='fortran_phi_fixed')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
     phi_fixed = own%phi_fixed(x%c, time)
   end function
 
-  real(dp) function pressure(data, d) bind(c, name='')
+  real(dp) function pressure(data, d) bind(c, name='fortran_pressure')
     type(c_ptr), value :: data
     real(dp), value :: d
     pressure = own%pressure(d)
   end function
 
-  real(dp) function orbit(data, radius) bind(c, name='')
+  real(dp) function orbit(data, radius) bind(c, name='fortran_orbit')
     type(c_ptr), value :: data
     real(dp), value :: radius
     orbit = own%orbit(radius)
   end function
 
-  type(conserved) function source(data, x, time, w) bind(c, name='')
+  type(conserved) function source(data, x, time, w) bind(c, name='fortran_source')
     type(c_ptr), value :: data
     type(c_vector), value :: x
     real(dp), value :: time
@@ -209,44 +209,44 @@ contains
     source = own%source(x%c, time, w)
   end function
 
-  real(dp) function cooling(data, d, p) bind(c, name='')
+  real(dp) function cooling(data, d, p) bind(c, name='fortran_cooling')
     type(c_ptr), value :: data
     real(dp), value :: d, p
     cooling = own%cooling(d, p)
   end function
 
-  type(diffusivities) function resistivity(data, grid, c) bind(c, name='')
+  type(diffusivities) function resistivity(data, grid, c) bind(c, name='fortran_resistivity')
     type(c_ptr), value :: data, grid
     type(c_index), value :: c
     resistivity = own%resistivity(view(grid), c%n)
   end function
 
-  type(transport_coefficients) function transport(data, grid, c) bind(c, name='')
+  type(transport_coefficients) function transport(data, grid, c) bind(c, name='fortran_transport')
     type(c_ptr), value :: data, grid
     type(c_index), value :: c
     transport = own%transport(view(grid), c%n)
   end function
 
-  type(opacities) function opacity(data, d, temperature) bind(c, name='')
+  type(opacities) function opacity(data, d, temperature) bind(c, name='fortran_opacity')
     type(c_ptr), value :: data
     real(dp), value :: d, temperature
     opacity = own%opacity(d, temperature)
   end function
 
-  real(dp) function intensity(data, x, direction, time) bind(c, name='')
+  real(dp) function intensity(data, x, direction, time) bind(c, name='fortran_intensity')
     type(c_ptr), value :: data
     type(c_vector), value :: x, direction
     real(dp), value :: time
     intensity = own%intensity(x%c, direction%c, time)
   end function
 
-  subroutine grain(data, one) bind(c, name='')
+  subroutine grain(data, one) bind(c, name='fortran_grain')
     type(c_ptr), value :: data
     type(dust_grain), intent(inout) :: one
     call own%grain(one)
   end subroutine
 
-  integer(c_int) function refine(data, grid, cells) bind(c, name='')
+  integer(c_int) function refine(data, grid, cells) bind(c, name='fortran_refine')
     type(c_ptr), value :: data, grid
     type(box), value :: cells
     refine = own%refine(view(grid), box(cells%lo, cells%hi - 1))
@@ -259,17 +259,17 @@ contains
     grids = [(view_of(mesh, n), n=0, count_grids(mesh) - 1)]
   end function
 
-  subroutine before_loop(data, mesh) bind(c, name='')
+  subroutine before_loop(data, mesh) bind(c, name='fortran_before_loop')
     type(c_ptr), value :: data, mesh
     call own%before_loop(grids_of(mesh))
   end subroutine
 
-  subroutine in_loop(data, mesh) bind(c, name='')
+  subroutine in_loop(data, mesh) bind(c, name='fortran_in_loop')
     type(c_ptr), value :: data, mesh
     call own%in_loop(grids_of(mesh))
   end subroutine
 
-  subroutine after_loop(data, mesh) bind(c, name='')
+  subroutine after_loop(data, mesh) bind(c, name='fortran_after_loop')
     type(c_ptr), value :: data, mesh
     call own%after_loop(grids_of(mesh))
   end subroutine

@@ -56,6 +56,9 @@ typedef struct {
   /* A new string for the log, once it has started. */
   char *(*describe)(void *self);
 
+  /* About how many Reals it needs for each cell, besides its fields and a copy of the gas. */
+  double (*count_reals)(const void *self, const World *world);
+
   /* The longest step that it allows the present state, which has its ghost cells. */
   double (*limit_step)(void *self, World *world);
 

@@ -4,6 +4,7 @@
 #include "mesh/layout.h"
 #include "mesh/refine/regions.h"
 #include "prob/registry.h"
+#include "run/forecast.h"
 #include "run/timing.h"
 #include "run/turns.h"
 
@@ -88,6 +89,7 @@ void report_plan(const Run *run) {
   if (run->mesh.comm.rank == 0) {
     print_parameters(run);
     print_mesh(run);
+    forecast_print(run, stdout);
     print_courant_hint(run);
   }
 }

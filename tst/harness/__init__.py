@@ -9,13 +9,15 @@ Importing it also makes the reader in src/vis importable as `athena`.
 """
 
 from .paths import BUILDS, ROOT, TESTS
-from .builds import CONFIGURATIONS, REGIMES, BuildError, build, configure, make, regime
+from .builds import (CONFIGURATIONS, REGIMES, BuildError, build, build_problem, configure, make,
+                     regime)
 from .inputs import Blocks, Overrides, domain, merge, shipped, write_input
 from .leaves import Leaves, read_leaves
 from .runs import Run, RunError, command_line, describe, read_errors, run
 
 __all__ = [
     "BUILDS", "CONFIGURATIONS", "REGIMES", "ROOT", "TESTS", "Blocks", "BuildError", "Leaves",
-    "Overrides", "Run", "RunError", "build", "command_line", "configure", "describe", "domain",
-    "make", "merge", "read_errors", "read_leaves", "regime", "run", "shipped", "write_input",
+    "Overrides", "Run", "RunError", "build", "build_problem", "command_line", "configure",
+    "describe", "domain", "make", "merge", "read_errors", "read_leaves", "regime", "run", "shipped",
+    "write_input",
 ]

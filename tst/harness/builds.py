@@ -145,3 +145,25 @@ def _build(name: str, flags: tuple[str, ...]) -> Path:
             stamp.write_text(shlex.join(command))
     make(name)
     return folder / "bin" / "athena"
+
+
+@cache
+def install(name: str) -> Path:
+    """The prefix below which a shared configuration has been installed."""
+    prefix = BUILDS / name / "installed"
+    build(name)
+    with _lock(f"{name}-installed"):
+        program = prefix / "bin" / "athena-build"
+        newest = max(path.stat().st_mtime for path in (
+            BUILDS / name / "bin" / "athena", ROOT / "src" / "athena-build",
+            *(ROOT / "src" / "fortran").iterdir(), *(ROOT / "src" / "classic").iterdir()))
+        if not program.exists() or program.stat().st_mtime < newest:
+            make(name, "install", f"prefix={prefix}")
+    return prefix
+
+
+def build_problem(name: str, source: Path, folder: Path, *words: str) -> Path:
+    """Builds a problem file in `folder`, with the athena-build of a shared configuration."""
+    folder.mkdir(parents=True, exist_ok=True)
+    _check(_call([str(install(name) / "bin" / "athena-build"), str(source), *words], folder), folder)
+    return folder / source.stem

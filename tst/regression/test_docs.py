@@ -77,8 +77,7 @@ def test_first_curved_input_runs(tmp_path):
 
 
 def run_tutorial(folder, overrides=None):
-    binary = harness.build("tutorial", ["--with-gas=hydro", "CFLAGS=-O1",
-                                        f"--with-problem={DOC / 'tutorial' / 'bubble.c'}"])
+    binary = harness.build_problem("hydro", DOC / "tutorial" / "bubble.c", folder)
     run = harness.run(binary, folder, DOC / "tutorial" / "athinput.bubble", overrides)
     assert run.stderr == ""
     return run

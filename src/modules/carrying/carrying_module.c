@@ -166,12 +166,17 @@ static void release(void *self) {
   free(((Buffer *)self)->bytes);
 }
 
+static double count_reals(const void *data, const World *world) {
+  return world->mesh->domain.ndim + 2;
+}
+
 const Module module_carrying = {
     .name = "carrying",
     .summary = "Fields that move with the gas",
     .size = sizeof(Buffer),
     .release = release,
     .choose = choose,
+    .count_reals = count_reals,
     .enter = enter,
     .after = after,
     .takes_turns = module_always,

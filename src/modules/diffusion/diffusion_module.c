@@ -184,6 +184,10 @@ static const Trial trials[] = {
     {"super-steps", "physics/sts=1 physics/nu_iso=0.2 physics/sts_tolerance=0.05", ""},
     {0}};
 
+static double count_reals(const void *data, const World *world) {
+  return world->physics->sts ? 5 * (NCONS + 3 * HAS_FIELD) : 4;
+}
+
 const Module module_diffusion = {
     .name = "diffusion",
     .summary = "Viscosity, conduction and resistivity",
@@ -191,6 +195,7 @@ const Module module_diffusion = {
     .trials = trials,
     .physics_keys = keys,
     .choose = choose,
+    .count_reals = count_reals,
     .start = start,
     .limit_step = limit_step,
     .before = before,

@@ -154,6 +154,11 @@ static void release(void *data) {
 static const Trial trials[] = {
     {"self-gravity", "physics/four_pi_G=2 physics/gravity_bc=mirror", "energy"}, {0}};
 
+static double count_reals(const void *data, const World *world) {
+  const bool *periodic = world->mesh->domain.periodic;
+  return periodic[0] && periodic[1] ? 11 : 20;
+}
+
 const Module module_gravity = {
     .name = "gravity",
     .summary = "Self-gravity",
@@ -161,6 +166,7 @@ const Module module_gravity = {
     .trials = trials,
     .physics_keys = keys,
     .choose = choose,
+    .count_reals = count_reals,
     .start = start,
     .describe = describe,
     .limit_step = limit_step,

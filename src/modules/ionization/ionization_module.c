@@ -126,6 +126,10 @@ static const Trial trials[] = {{"ionization",
                                 "energy"},
                                {0}};
 
+static double count_reals(const void *data, const World *world) {
+  return (double)sizeof(Hydrogen) / sizeof(VReal) + (double)sizeof(LitCell) / sizeof(Real);
+}
+
 const Module module_ionization = {
     .name = "ionization",
     .summary = "Hydrogen under ionizing light",
@@ -135,6 +139,7 @@ const Module module_ionization = {
     .blocks = blocks,
     .fields = fields,
     .choose = choose,
+    .count_reals = count_reals,
     .start = start,
     .describe = describe,
     .before = before,

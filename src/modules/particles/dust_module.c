@@ -360,6 +360,11 @@ static const Variable variables[] = {{.name = "dust_d", .value = density}, {0}};
 static const Trial trials[] = {
     {"dust", "dust/stopping_time=0.003,0.3 dust/dust_to_gas=0.2 dust/feedback=1", ""}, {0}};
 
+static double count_reals(const void *data, const World *world) {
+  const Self *self = data;
+  return 16 + 36.0 * self->dust.species * self->per_cell;
+}
+
 const Module module_dust = {
     .name = "dust",
     .summary = "Grains that feel the drag of the gas",
@@ -367,6 +372,7 @@ const Module module_dust = {
     .trials = trials,
     .keys = keys,
     .choose = choose,
+    .count_reals = count_reals,
     .start = start,
     .limit_step = limit_step,
     .before = before,

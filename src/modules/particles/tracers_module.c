@@ -177,6 +177,10 @@ static const Trial trials[] = {
     {"jumping tracers", "tracers/per_cell=1 tracers/kind=monte-carlo", ""},
     {0}};
 
+static double count_reals(const void *data, const World *world) {
+  return 20 * ((const Self *)data)->per_cell;
+}
+
 const Module module_tracers = {
     .name = "tracers",
     .summary = "Particles without mass that follow the gas",
@@ -184,6 +188,7 @@ const Module module_tracers = {
     .trials = trials,
     .keys = keys,
     .choose = choose,
+    .count_reals = count_reals,
     .start = start,
     .limit_step = limit_step,
     .enter = enter,

@@ -253,6 +253,11 @@ static const Trial trials[] = {{"radiation",
                                 ""},
                                {0}};
 
+static double count_reals(const void *data, const World *world) {
+  const Radiation *self = data;
+  return self->directions.count + (double)sizeof(Medium) / sizeof(Real);
+}
+
 const Module module_radiation = {
     .name = "radiation",
     .summary = "Grey radiation on discrete directions",
@@ -261,6 +266,7 @@ const Module module_radiation = {
     .keys = keys,
     .fields = fields,
     .choose = choose,
+    .count_reals = count_reals,
     .start = start,
     .describe = describe,
     .limit_step = limit_step,
