@@ -3,82 +3,26 @@
 from __future__ import annotations
 
 import argparse
-import io
 import math
 import re
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Iterator, Sequence
+from typing import Iterable, Iterator, Sequence
 
 from matplotlib.figure import Figure
-from PIL import Image
 
-from .data import Dump, History
-from .plot import (Style, choose_variables, draw_profiles, draw_section, draw_spectra, draw_tables,
-                   value_range)
+from .comparison import Comparison, compare
+from .comparison_plot import comparison_ranges, draw_comparison
+from .data import FIELD, Dump, History
+from .film import FILMS, check_encoder, write_film
+from .line import profile
+from .options import parse
+from .plot import (Cut, Limits, Style, choose_variables, draw_profiles, draw_section, draw_spectra,
+                   draw_tables, is_plane, value_range)
 from .reader import read, read_dump, read_history, read_particles
 from .section import Section
 from .spectra import VECTORS, Spectrum, mean_spectrum, spectrum
-
-
-def _position(text: str) -> tuple[int, float]:
-    match = re.fullmatch(r"x([123])=(.+)", text)
-    try:
-        if match:
-            return int(match[1]) - 1, float(match[2])
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"expected an axis and a position, such as x3=0.5, not {text}")
-
-
-def _positive(text: str) -> float:
-    if not 0 < float(text) < math.inf:
-        raise argparse.ArgumentTypeError("must be positive")
-    return float(text)
-
-
-def _parse(arguments: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="athena-plot",
-        description="Draws Athena's hst, tab, bin, vtk, prb and athdf files. Several dumps make an "
-        "animation. Several history files share one picture, and so do several profiles if the "
-        "output is not a GIF.")
-    add = parser.add_argument
-    add("files", metavar="FILE", type=Path, nargs="+")
-    add("-o", "--output", type=Path,
-        help="a .png, .pdf, .svg or .gif file (default: named after FILE, in this folder)")
-    add("-v", "--variable", action="append", default=[], metavar="NAME",
-        help="d, P, V1, ME, ... or a history column; repeat it, or use commas, for more panels")
-    add("-s", "--slice", action="append", default=[], type=_position, metavar="xN=POSITION",
-        help="cut the grid here; twice in 3D for a profile (default in 3D: the middle of x3)")
-    add("--spectrum", action="store_true",
-        help="draw the power spectrum of a periodic box, or the mean of those of several dumps; "
-        "NAME may also be a vector: V, B, or KE for sqrt(d) V (default: V and B)")
-    add("-l", "--log", action="store_true", help="use a logarithmic scale")
-    add("--min", type=float, help="the lower limit of the scale")
-    add("--max", type=float, help="the upper limit of the scale")
-    add("--palette", help="a matplotlib colour map (default: viridis, or RdBu_r about zero)")
-    add("--no-field-lines", action="store_true", help="leave out the magnetic field lines")
-    add("--blocks", action="store_true", help="outline the blocks of a refined mesh (athdf only)")
-    add("-p", "--particles", metavar="FILE", type=Path, nargs="+", default=[],
-        help="draw these over each plane, from the file that is nearest in time")
-    add("--primitive", action="store_true", help="the bin files were written with out = prim")
-    add("--gamma", type=float, help="the adiabatic index, to get P from a file that has only E")
-    add("--level", type=int, help="the refinement level to draw (default: the finest)")
-    add("--dpi", type=_positive, default=110, help="pixels an inch (default: 110)")
-    add("--fps", type=_positive, default=10, help="frames a second (default: 10)")
-    options = parser.parse_intermixed_args(arguments)
-    limits = [limit for limit in (options.min, options.max) if limit is not None]
-    if len(limits) == 2 and not options.min < options.max:
-        parser.error("--min must be less than --max")
-    if options.spectrum and (options.slice or options.blocks):
-        parser.error("a spectrum is of the whole box: it takes neither --slice nor --blocks")
-    if options.spectrum and options.output and options.output.suffix == ".gif":
-        parser.error("spectra are averaged, not animated: the output cannot be a GIF")
-    if (options.log or options.spectrum) and any(limit <= 0 for limit in limits):
-        parser.error("the limits of a logarithmic scale must be positive")
-    return options
 
 
 def _series_name(path: Path) -> str:
@@ -86,50 +30,83 @@ def _series_name(path: Path) -> str:
     return re.sub(r"\.\d{4,}(?=\.|$)", "", path.stem)
 
 
-def _dumps(options: argparse.Namespace) -> Iterator[Dump]:
+def _dumps(options: argparse.Namespace, paths: Sequence[Path]) -> Iterator[Dump]:
     """One at a time, since a series need not fit in memory."""
-    for path in options.files:
+    for path in paths:
         yield read_dump(path, primitive=options.primitive, gamma=options.gamma, level=options.level)
 
 
-def _sections(options: argparse.Namespace) -> Iterator[Section]:
-    return (Section.through(dump, dict(options.slice)) for dump in _dumps(options))
+def _cut(options: argparse.Namespace, dump: Dump) -> Cut:
+    if options.line:
+        start, end = options.line
+        return profile(dump, start, end, options.samples)
+    return Section.through(dump, dict(options.slice))
 
 
-def _steady_style(options: argparse.Namespace, style: Style) -> Style:
-    """The same panels and scales for every frame."""
-    ranges: dict[str, tuple[float, float]] = {}
-    for section in _sections(options):
-        for name in choose_variables(section, style):
-            low, high = value_range(section[name], style.log)
+def _sections(options: argparse.Namespace) -> Iterator[Cut]:
+    return (_cut(options, dump) for dump in _dumps(options, options.files))
+
+
+def _widest(frames: Iterable[dict[str, Limits]]) -> dict[str, Limits]:
+    """The ranges that hold those of every frame."""
+    ranges: dict[str, Limits] = {}
+    for frame in frames:
+        for name, (low, high) in frame.items():
             lowest, highest = ranges.get(name, (low, high))
             ranges[name] = min(low, lowest), max(high, highest)
-    return replace(style, variables=list(ranges), ranges=ranges)
+    return ranges
 
 
-def _animate(options: argparse.Namespace, style: Style, output: Path) -> None:
-    style = _steady_style(options, style)
-    frames = []
-    layout: list[object] = []
+def _frames(options: argparse.Namespace, style: Style) -> Iterator[Figure]:
+    """All have the same panels and scales."""
+    ranges = _widest({name: value_range(section[name], style.log)
+                      for name in choose_variables(section, style)}
+                     for section in _sections(options))
+    steady = replace(style, variables=list(ranges), ranges=ranges)
     for path, section in zip(options.files, _sections(options)):
-        figure = draw_section(section, style, _series_name(path))
-        if layout:  # The first frame's, so that the panels do not jitter.
-            figure.set_layout_engine("none")
-            for panel, position in zip(figure.axes, layout):
-                panel.set_position(position)
-        picture = io.BytesIO()
-        figure.savefig(picture, format="png", dpi=options.dpi)
-        layout = [panel.get_position(original=True) for panel in figure.axes]
-        frames.append(Image.open(picture).convert("RGB").quantize())
-    frames[0].save(output, save_all=True, append_images=frames[1:], duration=1000 / options.fps,
-                   loop=0)
+        yield draw_section(section, steady, _series_name(path))
+
+
+def _shared_variables(options: argparse.Namespace, style: Style) -> list[str]:
+    """Those that either run would show at its end, if both have them."""
+    dumps = list(_dumps(options, [options.files[-1], options.compare[-1]]))
+    names = [name for dump in dumps for name in choose_variables(_cut(options, dump), style)
+             if all(name in each for each in dumps)]
+    if not names:
+        raise ValueError("the two dumps have no variable in common to draw")
+    return list(dict.fromkeys(names))
+
+
+def _comparisons(options: argparse.Namespace,
+                 style: Style) -> Iterator[tuple[Comparison, list[Cut]]]:
+    for first, second in zip(_dumps(options, options.files), _dumps(options, options.compare)):
+        field = [name for name in FIELD if style.field_lines and name in first and name in second]
+        pair = compare(first, second, [*style.variables, *field], resample=options.resample)
+        yield pair, [_cut(options, dump) for dump in (pair.first, pair.second, pair.difference)]
+
+
+def _compared_frames(options: argparse.Namespace, style: Style) -> Iterator[Figure]:
+    """Prints the differences of each pair as it draws it."""
+    style = replace(style, variables=style.variables or _shared_variables(options, style))
+    if len(options.files) > 1:
+        style.ranges = _widest(comparison_ranges(cuts, style)
+                               for _, cuts in _comparisons(options, style))
+    for (pair, cuts), *paths in zip(_comparisons(options, style), options.files, options.compare):
+        figure = draw_comparison(cuts, style, [str(Path(*path.parts[-2:])) for path in paths])
+        times = dict.fromkeys(f"{dump.time:.5g}" for dump in (pair.first, pair.second)
+                              if math.isfinite(dump.time))
+        when = f" at t = {' and '.join(times)}" if times else ""
+        for name in style.variables:
+            print(f"{name}{when}: mean |difference| {pair.mean(name):.6g}, "
+                  f"largest {pair.largest(name):.6g}")
+        yield figure
 
 
 def _spectra(options: argparse.Namespace, style: Style, title: str) -> Figure:
     """Left to choose, it draws the vectors that vary, or else the first variable."""
     series: dict[str, list[Spectrum]] = {name: [] for name in style.variables}
     times = []
-    for dump in _dumps(options):
+    for dump in _dumps(options, options.files):
         if not series:
             vectors = [name for name in ("V", "B") if all(part in dump for part in VECTORS[name])]
             series = {name: [] for name in [*vectors, next(iter(dump))]}
@@ -149,6 +126,10 @@ def _spectra(options: argparse.Namespace, style: Style, title: str) -> Figure:
 def _picture(options: argparse.Namespace, style: Style, tables: bool) -> Figure:
     files = options.files
     name = ", ".join(dict.fromkeys(map(_series_name, files)))
+    if options.compare:
+        if len(files) > 1:
+            raise ValueError("two series make a film: the output must end in .gif or .mp4")
+        return next(_compared_frames(options, style))
     if options.spectrum:
         return _spectra(options, style, name)
     if tables:
@@ -157,8 +138,9 @@ def _picture(options: argparse.Namespace, style: Style, tables: bool) -> Figure:
         return draw_section(next(_sections(options)), style, name)
     profiles = {}
     for path, section in zip(files, _sections(options)):
-        if len(section.axes) != 1:
-            raise ValueError("several planes make an animation: the output must end in .gif")
+        if is_plane(section):
+            raise ValueError("several planes make an animation: the output must end in .gif or "
+                             ".mp4")
         profiles[f"{path} {section.describe()}"] = section
     return draw_profiles(profiles, style, name)
 
@@ -170,22 +152,27 @@ def _draw(options: argparse.Namespace) -> Path:
                   particles=[read_particles(path) for path in options.particles])
     first = options.files[0]
     tables = first.suffix in (".hst", ".prb", ".tab") and isinstance(read(first), History)
+    if tables and (options.line or options.compare):
+        raise ValueError(f"{first}: --line and --compare need dumps, and this is a table")
     series = len(options.files) > 1 and not tables
     stem = _series_name(first) if series else first.name
     ending = "spectrum.png" if options.spectrum else "gif" if series else "png"
-    output = options.output or Path(f"{stem}.{ending}")
-    if output.suffix != ".gif":
+    kind = ".compare" * bool(options.compare) + ".line" * bool(options.line)
+    output = options.output or Path(f"{stem}{kind}.{ending}")
+    check_encoder(output)
+    if output.suffix not in FILMS:
         _picture(options, style, tables).savefig(output, dpi=options.dpi,
                                                  format=output.suffix[1:] or "png")
     elif tables:
         raise ValueError("only dumps can be animated")
     else:
-        _animate(options, style, output)
+        frames = (_compared_frames if options.compare else _frames)(options, style)
+        write_film(frames, output, options.dpi, options.fps)
     return output
 
 
-def main(arguments: Sequence[str]) -> int:
-    options = _parse(arguments)
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
         print(_draw(options))
     except OSError as error:

@@ -63,6 +63,15 @@ def to_cartesian(system: str, x: Sequence[Array]) -> list[Array]:
     return [named["R"] * np.cos(named["phi"]), named["R"] * np.sin(named["phi"]), named["z"].copy()]
 
 
+def from_cartesian(system: str, points: Array) -> list[Array]:
+    """The x1, x2 and x3 of points, given as [x, y or z, point]. phi is from -pi to pi."""
+    x, y, z = points
+    radius = np.hypot(x, y)
+    named = {"x": x, "y": y, "z": z, "R": radius, "phi": np.arctan2(y, x),
+             "r": np.hypot(radius, z), "theta": np.arctan2(radius, z)}
+    return [named[name] for name in SYSTEMS[system]]
+
+
 def basis(system: str, x: Sequence[Array]) -> list[tuple[Any, Any, Any]]:
     """The three local unit vectors at points, each in Cartesian components."""
     named = dict(zip(SYSTEMS[system], x))
@@ -74,6 +83,11 @@ def basis(system: str, x: Sequence[Array]) -> list[tuple[Any, Any, Any]]:
         up, out = np.cos(named["theta"]), np.sin(named["theta"])
         units.update(r=(out * cos, out * sin, up), theta=(up * cos, up * sin, -out))
     return [units[name] for name in named]
+
+
+def slack(faces: Array) -> float:
+    """How far faces may be from their true places, in a file of single precision."""
+    return float(min(2e-6 * np.abs(faces).max(), 0.1 * np.diff(faces).min()))
 
 
 def is_even(faces: Array) -> bool:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass, field
-from typing import Any, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Mapping, Sequence, Union
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -12,10 +13,14 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from .data import FIELD, VELOCITY, Array, Distribution, Dump, History
+from .line import Line
 from .particles import Particles
 from .plane import Plane
 from .section import Section, flux_function
 from .spectra import Spectrum
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeGuard
 
 LABELS = {
     "d": "density", "E": "total energy", "P": "pressure", "ME": "magnetic energy",
@@ -30,6 +35,7 @@ FIELD_LINES = 20
 MARKED_CELLS = 256  # A profile with more cells than this is drawn without a dot for each.
 
 Limits = tuple[float, float]
+Cut = Union[Section, Line]
 
 
 @dataclass
@@ -45,13 +51,13 @@ class Style:
     ranges: dict[str, Limits] = field(default_factory=dict)  # Of each variable over a series.
 
 
-def _text(text: str) -> str:
+def plain_text(text: str) -> str:
     """Keeps matplotlib from reading a user's name as mathematics."""
     return text.replace("$", r"\$")
 
 
-def _label(name: str) -> str:
-    return f"{LABELS[name]} ({name})" if name in LABELS else _text(name)
+def variable_label(name: str) -> str:
+    return f"{LABELS[name]} ({name})" if name in LABELS else plain_text(name)
 
 
 def value_range(values: Array, log: bool) -> Limits:
@@ -60,7 +66,7 @@ def value_range(values: Array, log: bool) -> Limits:
     return (float(shown.min()), float(shown.max())) if shown.size else (math.inf, -math.inf)
 
 
-def _limits(name: str, values: Array, style: Style) -> Limits:
+def variable_limits(name: str, values: Array, style: Style) -> Limits:
     low, high = style.ranges.get(name) or value_range(values, style.log)
     if low > high:
         raise ValueError(f"{name} has no {'positive' if style.log else 'finite'} values to draw")
@@ -71,12 +77,16 @@ def _limits(name: str, values: Array, style: Style) -> Limits:
     return low - margin, high + margin
 
 
-def choose_variables(section: Section, style: Style) -> list[str]:
+def is_plane(cut: Cut) -> TypeGuard[Section]:
+    return isinstance(cut, Section) and len(cut.axes) == 2
+
+
+def choose_variables(section: Cut, style: Style) -> list[str]:
     """A plane shows its first variable, and a profile each primitive variable that varies."""
     dump: Dump = section.dump
     if style.variables:
         return list(style.variables)
-    if len(section.axes) == 2 or "d" not in dump:
+    if is_plane(section) or "d" not in dump:
         return [next(iter(dump))]
     names = ["d", "P" if "P" in dump else "E", *VELOCITY, *FIELD]
     names += [f"r{n}" for n in range(len(dump.variables))]
@@ -84,14 +94,14 @@ def choose_variables(section: Section, style: Style) -> list[str]:
 
 
 def _worth_drawing(values: Array, style: Style) -> bool:
-    return bool(np.any(values > 0 if style.log else values != 0))
+    return bool(np.any(values > 0 if style.log else (values != 0) & ~np.isnan(values)))
 
 
 def _panels(count: int, width: float, height: float, title: str) -> tuple[Figure, list[Any]]:
     columns = count if count < 4 else math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(width * columns, height * rows + 0.4), layout="constrained")
-    figure.suptitle(_text(title))
+    figure.suptitle(plain_text(title))
     return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
 
 
@@ -103,11 +113,12 @@ def _draw_curves(curves: Mapping[str, Mapping[str, tuple[Array, Array]]], x_labe
     width, height = (6.4, 4.2) if len(curves) == 1 else (3.9, 2.7)
     figure, panels = _panels(len(curves), width, height, title)
     for panel, (name, files) in zip(panels, curves.items()):
-        _limits(name, np.concatenate([y for _, y in files.values()]), style)
+        variable_limits(name, np.concatenate([y for _, y in files.values()]), style)
         for file, (x, y) in files.items():
             marker = "." if len(x) <= MARKED_CELLS else ""
-            panel.plot(x, y, label=_text(file), marker=marker, markersize=3, linewidth=1, **line)
-        panel.set(xlabel=_text(x_label), ylabel=_label(name))
+            panel.plot(x, y, label=plain_text(file), marker=marker, markersize=3, linewidth=1,
+                       **line)
+        panel.set(xlabel=plain_text(x_label), ylabel=variable_label(name))
         panel.set_yscale("log" if style.log else "linear")
         if name in style.ranges:
             panel.update_datalim([(x[0], y) for y in style.ranges[name]])
@@ -136,15 +147,14 @@ def draw_tables(tables: Mapping[str, History], style: Style, title: str) -> Figu
     return _draw_curves(curves, x_label, style, title)
 
 
-def draw_profiles(sections: Mapping[str, Section], style: Style, title: str) -> Figure:
+def draw_profiles(sections: Mapping[str, Cut], style: Style, title: str) -> Figure:
     """A panel for each variable, and in it a curve for each of the named lines."""
     last = list(sections.values())[-1]
-    curves = {name: {file: (section.dump.centres[section.axes[0]], section[name])
-                     for file, section in sections.items()}
+    curves = {name: {file: (cut.abscissa[1], cut[name]) for file, cut in sections.items()}
               for name in choose_variables(last, style)}
-    figure = _draw_curves(curves, last.dump.axis_names[last.axes[0]], style, title)
-    for panel in figure.axes if style.blocks else []:
-        for block in last.blocks():
+    figure = _draw_curves(curves, last.abscissa[0], style, title)
+    if style.blocks and isinstance(last, Section):
+        for panel, block in itertools.product(figure.axes, last.blocks()):
             panel.axvline(block.low[last.axes[0]], color="grey", linewidth=0.4)
     return figure
 
@@ -158,10 +168,10 @@ def draw_spectra(spectra: Mapping[str, Spectrum], style: Style, title: str) -> F
         k, power = spectrum.k[shown], spectrum.power[shown]
         if not spectrum.varies():
             raise ValueError(f"{name} has no waves to draw")
-        low, high = _limits(name, np.maximum(power, SPECTRUM_DEPTH * power.max()), style)
+        low, high = variable_limits(name, np.maximum(power, SPECTRUM_DEPTH * power.max()), style)
         panel.loglog(k, power, color="black", label="total", linewidth=1.2, markersize=3,
                      marker="." if len(k) <= MARKED_CELLS else "")
-        label = _label(name)
+        label = variable_label(name)
         if spectrum.solenoidal is not None and spectrum.compressive is not None:
             panel.loglog(k, spectrum.solenoidal[shown], "--", linewidth=1, label="solenoidal")
             panel.loglog(k, spectrum.compressive[shown], "-.", linewidth=1, label="compressive")
@@ -216,49 +226,66 @@ def _draw_particles(panel: Any, section: Section, lists: Sequence[Particles]) ->
                       rasterized=True)
 
 
-def draw_plane(section: Section, style: Style, title: str) -> Figure:
-    """A colour map of each variable, under the field lines."""
-    plane, curved = Plane(section), section.dump.curved
-    if curved:
-        x, y, parts = plane.corners()
-        extent = [x.min(), x.max(), y.min(), y.max()]
-    else:
-        extent = [faces[end] for faces in plane.faces for end in (0, -1)]
+def _frame(section: Section) -> tuple[list[float], float, float]:
+    """A plane's extent on the page, its height over its width, and that ratio as it is drawn."""
+    plane = Plane(section)
+    sides = plane.corners()[:2] if section.dump.curved else plane.faces
+    extent = [end for side in sides for end in (side.min(), side.max())]
     true_shape = (extent[3] - extent[2]) / (extent[1] - extent[0])
-    shape = min(max(true_shape, 0.2), 4.0)
+    return extent, true_shape, min(max(true_shape, 0.2), 4.0)
+
+
+def map_size(section: Section, side: float) -> tuple[float, float]:
+    """The inches that a map with the area of this square takes, with its labels and colour bar."""
+    shape = _frame(section)[2]
+    width = side / math.sqrt(shape)
+    return width + 1.9, width * shape + 0.6
+
+
+def draw_map(panel: Any, section: Section, name: str, style: Style, side: float,
+             label: str) -> None:
+    """A colour map of one variable, under the field lines."""
+    plane = Plane(section)
+    extent, true_shape, shape = _frame(section)
+    low, high = variable_limits(name, section[name], style)
+    signed = low < 0 < high and 0.1 < -low / high < 10 and not style.palette
+    if signed and style.low is None and style.high is None:
+        low, high = min(low, -high), max(high, -low)
+    colours = {"norm": (LogNorm if style.log else Normalize)(low, high),
+               "cmap": style.palette or ("RdBu_r" if signed else "viridis")}
+    if section.dump.curved:
+        x, y, parts = plane.corners()
+        image = panel.pcolormesh(x, y, np.repeat(section[name], parts, axis=0), rasterized=True,
+                                 **colours)
+        panel.set_aspect(shape / true_shape)
+    else:
+        image = panel.imshow(section[name], origin="lower", extent=extent,
+                             aspect=shape / true_shape, **colours)
+    if style.field_lines:
+        _draw_field_lines(panel, section, "black" if signed else "white")
+    if style.blocks:
+        draw_blocks(panel, section, "black")
+    _draw_particles(panel, section, style.particles)
+    panel.set(xlabel=plane.labels[0], ylabel=plane.labels[1], xlim=extent[:2], ylim=extent[2:])
+    if plane.names[0] == "theta":
+        panel.invert_yaxis()  # North is up.
+    width = side / math.sqrt(shape)
+    bar = panel.inset_axes([1 + 0.12 / width, 0, 0.18 / width, 1])
+    panel.figure.colorbar(image, cax=bar, label=label)
+
+
+def draw_plane(section: Section, style: Style, title: str) -> Figure:
+    """A map of each variable."""
     names = choose_variables(section, style)
     side = 5.0 if len(names) == 1 else 3.6
-    width = side / math.sqrt(shape)
-    figure, panels = _panels(len(names), width + 1.9, width * shape + 0.6, title)
+    figure, panels = _panels(len(names), *map_size(section, side), title)
     for panel, name in zip(panels, names):
-        low, high = _limits(name, section[name], style)
-        signed = low < 0 < high and 0.1 < -low / high < 10 and not style.palette
-        if signed and style.low is None and style.high is None:
-            low, high = min(low, -high), max(high, -low)
-        colours = {"norm": (LogNorm if style.log else Normalize)(low, high),
-                   "cmap": style.palette or ("RdBu_r" if signed else "viridis")}
-        if curved:
-            image = panel.pcolormesh(x, y, np.repeat(section[name], parts, axis=0), rasterized=True,
-                                     **colours)
-            panel.set_aspect(shape / true_shape)
-        else:
-            image = panel.imshow(section[name], origin="lower", extent=extent,
-                                 aspect=shape / true_shape, **colours)
-        if style.field_lines:
-            _draw_field_lines(panel, section, "black" if signed else "white")
-        if style.blocks:
-            draw_blocks(panel, section, "black")
-        _draw_particles(panel, section, style.particles)
-        panel.set(xlabel=plane.labels[0], ylabel=plane.labels[1], xlim=extent[:2], ylim=extent[2:])
-        if plane.names[0] == "theta":
-            panel.invert_yaxis()  # North is up.
-        bar = panel.inset_axes([1 + 0.12 / width, 0, 0.18 / width, 1])
-        figure.colorbar(image, cax=bar, label=_label(name))
+        draw_map(panel, section, name, style, side, variable_label(name))
     return figure
 
 
-def draw_section(section: Section, style: Style, name: str) -> Figure:
+def draw_section(section: Cut, style: Style, name: str) -> Figure:
     title = ": ".join(filter(None, [name, section.describe()]))
-    if len(section.axes) == 1:
-        return draw_profiles({name: section}, style, title)
-    return draw_plane(section, style, title)
+    if is_plane(section):
+        return draw_plane(section, style, title)
+    return draw_profiles({name: section}, style, title)

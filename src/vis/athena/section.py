@@ -37,6 +37,11 @@ class Section:
     def axes(self) -> list[int]:
         return [axis for axis in range(3) if axis not in self.fixed]
 
+    @property
+    def abscissa(self) -> tuple[str, Array]:
+        """The name of its first axis, and the cells' places along that."""
+        return self.dump.axis_names[self.axes[0]], self.dump.centres[self.axes[0]]
+
     def __getitem__(self, name: str) -> Array:
         return self.dump[name][tuple(self.fixed.get(axis, slice(None)) for axis in (2, 1, 0))]
 
