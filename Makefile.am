@@ -203,7 +203,7 @@ uninstall-local:
 	rm -rf "$(DESTDIR)$(pkgdatadir)/inputs" "$(DESTDIR)$(pkgdatadir)/python" "$(kit)" \
 	  "$(DESTDIR)$(bindir)/athena-build"
 
-EXTRA_DIST = LICENSE NEWS bootstrap
+EXTRA_DIST = CITATION.cff CONTRIBUTING.md LICENSE NEWS bootstrap
 
 # All of src, tst and doc, but for what a build inside the source tree leaves there.
 dist-hook:

@@ -29,8 +29,8 @@ CONFIGURATIONS: dict[str, list[str]] = {
 }
 REGIMES = ("mhd", "hydro", "isomhd", "isohydro")
 
-SOURCES = ("configure.ac", "Makefile.am", "LICENSE", "NEWS", "README.md", "bootstrap", "doc", "src",
-           "tst")
+SOURCES = ("configure.ac", "Makefile.am", "LICENSE", "NEWS", "README.md", "CITATION.cff",
+           "CONTRIBUTING.md", "bootstrap", "doc", "src", "tst")
 PRODUCTS = ("*.o", "*.a", "*.log", "*.trs", "*.pyc", ".deps/*", ".dirstamp", "stamp-h1",
             "config.h", "config.h.in*", "Makefile.in")
 CACHED_COMPILERS = Path("/usr/lib/ccache")
