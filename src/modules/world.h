@@ -27,8 +27,9 @@ struct World {
   bool too_long;     /* This one must be taken again, as long as the advice. */
   char *fault;       /* A new string on why it cannot be taken at all. The run then stops. */
   bool needs_check;  /* Set it if `before` may have left cells without pressure, or much faster. */
-  bool checked;      /* Set it if the hook has called stepper_check_box() on all its new cells. */
-  bool is_last;      /* No other hook follows in this half of the step. */
+  bool heats;   /* Set it in `after` to have a step shortened that has made the gas much faster. */
+  bool checked; /* Set it if the hook has called stepper_check_box() on all its new cells. */
+  bool is_last; /* No other hook follows in this half of the step. */
   WayBack way_back;
 
   /* The core marks the ghost cells stale after each `before` and `after`. A module that changes

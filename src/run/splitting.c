@@ -85,6 +85,16 @@ static int last_after(const Roster *roster) {
   return n;
 }
 
+/* Heating can raise the sound speed so much that the step is not stable, or after the gas dynamics,
+ * that the gas has stood still for too long. */
+static Outcome heed_heating(const Run *run, Motion motion, Outcome outcome, double margin) {
+  if (step_is_good(outcome) && motion == splitting_gas && !run->modules.world.physics->frozen &&
+      run->mesh.dt > margin * run->stepper.stable_dt) {
+    outcome.shorter = fmax(run->stepper.stable_dt, 0.25 * run->mesh.dt);
+  }
+  return outcome;
+}
+
 static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
   Modules *modules = &run->modules;
   World *world = &modules->world;
@@ -106,11 +116,7 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
   Outcome outcome =
       world->needs_check || world->too_long || world->fault ? mend(run) : (Outcome){0};
 
-  /* Heating can raise the sound speed so much that the step is no longer stable. */
-  if (step_is_good(outcome) && motion == splitting_gas && !world->physics->frozen &&
-      dt > 1.1 * run->stepper.stable_dt) {
-    outcome.shorter = fmax(run->stepper.stable_dt, 0.25 * dt);
-  }
+  outcome = heed_heating(run, motion, outcome, 1.1);
   world->fill_ghosts(world);
   return outcome;
 }
@@ -164,13 +170,14 @@ static Outcome attempt(Run *run, const Roster *roster, Motion motion, const Tall
   World *world = &run->modules.world;
   world->courant_dt = tallies->stable_dt;
   world->advice = INFINITY;
-  world->too_long = world->needs_check = world->checked = false;
+  world->too_long = world->needs_check = world->checked = world->heats = false;
   if (run->mesh.turn.resting) {
     correction_open_books(&run->stepper.correction, run->mesh.turn.lowest);
   }
   Outcome outcome = take_first_half(run, roster, motion);
   outcome = step_is_good(outcome) ? motion(run) : outcome;
-  return step_is_good(outcome) ? take_second_half(run, roster) : outcome;
+  outcome = step_is_good(outcome) ? take_second_half(run, roster) : outcome;
+  return world->heats ? heed_heating(run, motion, outcome, 1.5) : outcome;
 }
 
 char *splitting_step(Run *run, const Roster *roster, Motion motion) {

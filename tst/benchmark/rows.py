@@ -117,7 +117,8 @@ RELATIVISTIC = Case(problem="blast", integrator="vl", order="2p", relativity=Tru
                     end=0.1)
 FAST_WAVE = replace(RELATIVISTIC, problem="linear_wave", nx=(128, 32, 32), end=None)
 GLOWING = Case(problem="thermal_relaxation", order="2p", nx=(64, 32, 32), rays=80)
-CLOUD = replace(BLAST, nx=(64, 64, 64))
+# With periodic ends, a plane source's hot gas would come round and drive a second, fast front.
+CLOUD = replace(BLAST, nx=(64, 64, 64), keys=(("domain1/bc_ix1", 2), ("domain1/bc_ox1", 2)))
 
 
 def by_level(ranks: int) -> Row:

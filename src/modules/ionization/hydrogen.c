@@ -42,8 +42,9 @@ SIMD_INLINE void evolve(Hydrogen *cells, VReal dose, VReal z) {
       simd_all(simd_less(simd_splat(40), rate)) ? simd_splat(1) : -simd_expm1(-rate);
   const VReal lag = gap * (decayed / rate);
   const VReal u = z * lag;
-  VReal slowing = 1 - 0.5f * u;
-  const VMask is_large = simd_less(simd_splat(1e-4f), simd_abs(u));
+  static const double taylor[] = {1, -1 / 2.0, 1 / 3.0, -1 / 4.0};
+  VReal slowing = simd_polynomial(taylor, 4, u); /* ln(1 + u) / u */
+  const VMask is_large = simd_less(simd_splat(0.01f), simd_abs(u));
   if (simd_any(is_large)) {
     slowing = simd_select(is_large, simd_log1p(u) / u, slowing);
   }
@@ -101,7 +102,8 @@ VReal hydrogen_recombination(VReal t) {
   return simd_exp((Real)-0.7 * simd_log((Real)1e-4 * simd_max(t, simd_splat(10))));
 }
 
-/* Newton's method in the logarithms, within a bracket. Each loss rises with T. */
+/* Newton's method in the logarithms, within a bracket. Each loss rises with T. It ends
+ * with a change below 2%, whose square is less than the error of the backward Euler step. */
 VReal hydrogen_temperature(Balance balance, VReal guess) {
   const VReal hottest = balance.heat / balance.particles;
   const VReal coldest = simd_min(hottest, simd_splat(10));
@@ -133,7 +135,7 @@ VReal hydrogen_temperature(Balance balance, VReal guess) {
     const VReal newton = t * (1 + step) / (1 - step);
     const VMask beyond = simd_or(simd_less(newton, low), simd_less(high, newton));
     const VReal next = simd_select(beyond, simd_sqrt(low * high), newton);
-    const VMask moves = simd_less(simd_select(beyond, 1e-5f * t, 4e-3f * t), simd_abs(next - t));
+    const VMask moves = simd_less(simd_select(beyond, 1e-5f * t, 0.02f * t), simd_abs(next - t));
     t = simd_select(is_off, next, t);
     is_off = simd_and(is_off, moves);
   }

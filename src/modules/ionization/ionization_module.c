@@ -77,15 +77,15 @@ static char *describe(void *data) {
                        self->flux, self->light.central, self->light.star_count);
 }
 
-/* The whole step comes first, so that the gas dynamics feels the heat, and is cut short for it. */
-static void before(void *data, World *world, double dt) {
+/* The whole step comes after the gas dynamics, where the cells can be changed in place. */
+static void after(void *data, World *world, double dt) {
   Ionization *self = data;
   char *fault = stars_follow_bodies(&self->light, world);
   if (fault) {
     world->fault = fault;
     return;
   }
-  world->needs_check = true;
+  world->heats = true;
   ionization_advance(self, world, dt);
 }
 
@@ -142,7 +142,7 @@ const Module module_ionization = {
     .count_reals = count_reals,
     .start = start,
     .describe = describe,
-    .before = before,
+    .after = after,
     .keeps_way_back = true,
     .leave_blocks = leave_blocks,
     .history = history,
