@@ -232,7 +232,7 @@ static Buffer read_section(const Archive *archive, const char *name) {
   return bytes;
 }
 
-static Input *read_text(const Archive *archive, const char *name) {
+Input *checkpoint_text(const Archive *archive, const char *name) {
   const Buffer text = read_section(archive, name);
   Input *input = input_create();
   parse_bytes(input, archive->path, text.bytes, text.size, ENTRY_STORED);
@@ -274,8 +274,8 @@ char *checkpoint_open(Checkpoint *checkpoint, const char *path) {
   if (fault) {
     return fault;
   }
-  checkpoint->parameters = read_text(&checkpoint->archive, "parameters");
-  checkpoint->state = read_text(&checkpoint->archive, "state");
+  checkpoint->parameters = checkpoint_text(&checkpoint->archive, "parameters");
+  checkpoint->state = checkpoint_text(&checkpoint->archive, "state");
   const State theirs = read_state(checkpoint);
   const State ours = this_build();
   if ((strcmp(theirs.eos, "relativistic") == 0) != HAS_RELATIVITY) {

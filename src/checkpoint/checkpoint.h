@@ -39,6 +39,9 @@ typedef struct {
 char *checkpoint_open(Checkpoint *checkpoint, const char *path);
 void checkpoint_close(Checkpoint *checkpoint);
 
+/* A section that is in input syntax, as a new Input. */
+Input *checkpoint_text(const Archive *archive, const char *name);
+
 /* A new copy of a section. It is empty if there is none. */
 Buffer checkpoint_section(const Checkpoint *checkpoint, const char *name);
 

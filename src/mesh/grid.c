@@ -104,10 +104,14 @@ void grid_allocate_potential(GridS *grid) {
   grid->Phi = (Real ***)allocate_array(grid, 1);
 }
 
-void grid_free(GridS *grid) {
+void grid_free_potential(GridS *grid) {
   free(grid->Phi ? grid->Phi[0][0] : NULL);
   free(grid->Phi);
   grid->Phi = NULL;
+}
+
+void grid_free(GridS *grid) {
+  grid_free_potential(grid);
   free(grid->fields);
   grid->fields = NULL;
   free(grid->r);

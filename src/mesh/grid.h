@@ -69,6 +69,7 @@ GridS grid_with_cells(const GridS *grid, Box cells);
 /* Allocates zeroed arrays. */
 void grid_allocate(GridS *grid);
 void grid_allocate_potential(GridS *grid);
+void grid_free_potential(GridS *grid);
 void grid_free(GridS *grid);
 
 /* Call if the sides of the domain have changed since it was allocated. */

@@ -48,6 +48,8 @@ typedef struct {
   const Boundaries *boundaries;
   void (*write_outputs)(void *run, bool all);
   void *run;
+
+  bool restarts; /* Is the run going on from a checkpoint? */
 } Setup;
 
 /* What an adapter may ask for on behalf of another code's problem files. */

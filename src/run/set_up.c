@@ -76,7 +76,8 @@ static void choose_problem(Run *run) {
                                            .mesh = &run->mesh,
                                            .boundaries = &run->boundaries,
                                            .write_outputs = write_on_request,
-                                           .run = run});
+                                           .run = run,
+.restarts = run->restart.path != NULL});
   }
   if (HAS_RELATIVITY && !run->problem.exact_with_relativity) {
     run->problem.exact = (Solution){0};

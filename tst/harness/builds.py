@@ -165,5 +165,6 @@ def install(name: str) -> Path:
 def build_problem(name: str, source: Path, folder: Path, *words: str) -> Path:
     """Builds a problem file in `folder`, with the athena-build of a shared configuration."""
     folder.mkdir(parents=True, exist_ok=True)
-    _check(_call([str(install(name) / "bin" / "athena-build"), str(source), *words], folder), folder)
+    command = [str(install(name) / "bin" / "athena-build"), str(source), *words]
+    _check(_call(command, folder), folder)
     return folder / source.stem

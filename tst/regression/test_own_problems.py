@@ -81,7 +81,8 @@ def test_a_classic_file_gives_what_configure_gives(tmp_path):
 @pytest.mark.parametrize("name, text, reason", [
     ("none.c", None, "there is no file"), ("old.f", "", "must end in"),
     ("a b.c", "", "may have only"), ("notes.c", "", "notes exists, and is not an athena"),
-    ("wrong.c", "int THIS_PROBLEM = ;", "wrong.c:1"), ("wrong.f90", "use athena\nx =", "wrong.f90:2")])
+    ("wrong.c", "int THIS_PROBLEM = ;", "wrong.c:1"),
+    ("wrong.f90", "use athena\nx =", "wrong.f90:2")])
 def test_athena_build_says_what_is_wrong(tmp_path, name, text, reason):
     (tmp_path / "notes").write_text("mine")
     if text is not None:

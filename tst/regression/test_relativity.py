@@ -124,9 +124,8 @@ def test_hlld_keeps_a_contact_and_a_rotation_sharp(simulate, left, right, tolera
 @pytest.mark.parametrize("flux", ["hlld", "hllc"])
 def test_the_rows_of_a_planar_shock_stay_equal(simulate, flux):
     """Streams collide at 0.999, and leave gas at rest."""
-    run = simulate("srmhd", tube((1, 0.999, 0, 0, 0.1, 10, 7, 7),
-                                 (1, -0.999, 0, 0, 0.1, 10, -7, -7), [100, 9], 0.4),
-            {"method/flux": flux})
+    sides = (1, 0.999, 0, 0, 0.1, 10, 7, 7), (1, -0.999, 0, 0, 0.1, 10, -7, -7)
+    run = simulate("srmhd", tube(*sides, [100, 9], 0.4), {"method/flux": flux})
     d = run.dump("*.tab")["d"][0]
     assert (d == d[0]).all() and np.array_equal(d, d[:, ::-1]) and 50 < d.max() < 75
     assert run.history()["floored"][-1] == 0

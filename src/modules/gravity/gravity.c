@@ -102,6 +102,28 @@ static void remove_mean_potential(const Mesh *mesh) {
   }
 }
 
+typedef struct {
+  const GridS *grids;
+  Real *const *arrays; /* NULL for Phi. */
+} Arrays;
+
+static Shelf array_shelf(const void *context, int local, int part) {
+  const Arrays *arrays = context;
+  const GridS *grid = &arrays->grids[local];
+  return (Shelf){arrays->arrays ? arrays->arrays[local] : grid->Phi[0][0], 1,
+                 courier_shelf(grid, PART_CELLS).box};
+}
+
+MultigridResult gravity_solve_for(SelfGravity *gravity, const Mesh *mesh,
+                                  const MultigridTask *task) {
+  if (mesh_is_refined(mesh)) {
+    return multigrid_solve(&gravity->multigrid, task);
+  }
+  poisson_solve(&gravity->poisson, (Store){array_shelf, &(Arrays){mesh->grids, task->source}},
+                (Store){array_shelf, &(Arrays){mesh->grids, NULL}}, task->strength, task->slide);
+  return (MultigridResult){.converged = true};
+}
+
 static char *solve_on_tree(SelfGravity *gravity, const World *world, MultigridTask task) {
   const Mesh *mesh = world->mesh;
   const bool closed = rim_is_closed(&gravity->rim, mesh->domain.ndim);
@@ -119,18 +141,6 @@ static char *solve_on_tree(SelfGravity *gravity, const World *world, MultigridTa
                              "%d changed the potential by %.2g of itself, and "
                              "physics/gravity_tolerance is %g",
                              result.cycles, task.most_cycles, result.change, task.tolerance);
-}
-
-typedef struct {
-  const GridS *grids;
-  Real *const *arrays; /* NULL for Phi. */
-} Arrays;
-
-static Shelf array_shelf(const void *context, int local, int part) {
-  const Arrays *arrays = context;
-  const GridS *grid = &arrays->grids[local];
-  return (Shelf){arrays->arrays ? arrays->arrays[local] : grid->Phi[0][0], 1,
-                 courier_shelf(grid, PART_CELLS).box};
 }
 
 /* With Fourier's modes alone, two cells pull each other equally. */
@@ -179,8 +189,7 @@ char *gravity_solve(SelfGravity *gravity, const World *world) {
   if (mesh_is_refined(mesh)) {
     fault = solve_on_tree(gravity, world, task);
   } else {
-    poisson_solve(&gravity->poisson, (Store){array_shelf, &(Arrays){mesh->grids, task.source}},
-                  (Store){array_shelf, &(Arrays){mesh->grids, NULL}}, task.strength, task.slide);
+    gravity_solve_for(gravity, mesh, &task);
   }
   for (int n = 0; n < mesh->grid_count; n++) {
     sides_finish(world, &gravity->rim, &gravity->pulls[n], &mesh->grids[n]);

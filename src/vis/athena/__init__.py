@@ -9,6 +9,7 @@
     athena.compare(dump, other).largest("d")
     history = athena.read("OrszagTang.hst")
     history["time"], history["total E"]
+    athena.write_start("state.dat", dump.faces, d=dump["d"], p=1)
 """
 
 from .comparison import Comparison, compare
@@ -18,9 +19,10 @@ from .line import Line, profile
 from .particles import Particles
 from .reader import read, read_dump, read_history, read_particles
 from .spectra import Spectrum, mean_spectrum, spectrum
+from .start import write_start
 
 __all__ = [
     "Array", "Comparison", "Distribution", "Dump", "FormatError", "History", "Line", "Particles",
     "Spectrum", "compare", "mean_spectrum", "profile", "read", "read_dump", "read_history",
-    "read_particles", "spectrum", "to_yt",
+    "read_particles", "spectrum", "to_yt", "write_start",
 ]
