@@ -20,7 +20,7 @@ kernel_objects := $(call objects_in,base/arithmetic base/exact_sum physics/* rec
   riemann/*/* integrate/* \
   mesh/poles/filter mesh/poles/smooth mesh/refine/prolong modules/*/* modules/*/*/*)
 core_objects := $(filter-out objects/base/cpu.o $(kernel_objects),$(call objects_in,base/* geometry/* input/* \
-  mesh/* mesh/*/* boundary/* modules/* output/* checkpoint/* import/* run/* classic/flags))
+  input/*/* mesh/* mesh/*/* boundary/* modules/* output/* checkpoint/* import/* run/* classic/flags))
 libathena_a_SOURCES =
 libathena_a_LIBADD = $(sort $(core_objects) $(kernel_objects))
 libathena_a_DEPENDENCIES = $(libathena_a_LIBADD)

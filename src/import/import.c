@@ -6,10 +6,14 @@
 #include "import/remap.h"
 
 static const char *name_of(int slot) {
-  static const char *const names[] = {
-      "density", "velocity or momentum along x1", "velocity or momentum along x2",
-      "velocity or momentum along x3", "pressure or energy", "field along x1", "field along x2",
-      "field along x3"};
+  static const char *const names[] = {"density",
+                                      "velocity or momentum along x1",
+                                      "velocity or momentum along x2",
+                                      "velocity or momentum along x3",
+                                      "pressure or energy",
+                                      "field along x1",
+                                      "field along x2",
+                                      "field along x3"};
   return names[slot];
 }
 
@@ -50,16 +54,18 @@ static void check_physics(const Snapshot *snapshot, const Settings *settings, co
   }
 }
 
-static void check_extent(Snapshot *snapshot, const Settings *settings, const Input *input, int dir) {
+static void check_extent(Snapshot *snapshot, const Settings *settings, const Input *input,
+                         int dir) {
   Domain *old = &snapshot->domain;
   const Domain *domain = &settings->shape;
-  const double slack = fmin(2e-6 * (fabs(old->min.c[dir]) + fabs(old->max.c[dir])), 0.1 * old->dx.c[dir]);
+  const double slack =
+      fmin(2e-6 * (fabs(old->min.c[dir]) + fabs(old->max.c[dir])), 0.1 * old->dx.c[dir]);
   int matches = 0;
   for (int side = 0; side < 2; side++) {
     double *end = &(side ? &old->max : &old->min)->c[dir];
     const double wanted = (side ? domain->max : domain->min).c[dir];
     if ((side ? wanted - *end : *end - wanted) > slack) {
-      char key[8];
+      char key[24];
       snprintf(key, sizeof key, "x%d%s", dir + 1, side ? "max" : "min");
       input_fail(input, settings->root, key, "lies outside %s, whose x%d runs from %.9g to %.9g",
                  snapshot->path, dir + 1, old->min.c[dir], old->max.c[dir]);
@@ -94,8 +100,9 @@ void import_check(Snapshot *snapshot, const Settings *settings, const Input *inp
                coordinates_name(old->coordinates), coordinates_name(domain->coordinates));
   }
   if (old->ndim > domain->ndim) {
-    input_fail(input, "problem", "file", "has %d x %d x %d cells, and this grid has only %d dimension%s",
-               old->nx[0], old->nx[1], old->nx[2], domain->ndim, domain->ndim > 1 ? "s" : "");
+    input_fail(input, "problem", "file",
+               "has %d x %d x %d cells, and this grid has only %d dimension%s", old->nx[0],
+               old->nx[1], old->nx[2], domain->ndim, domain->ndim > 1 ? "s" : "");
   }
   for (int dir = 0; dir < old->ndim; dir++) {
     check_extent(snapshot, settings, input, dir);

@@ -15,7 +15,10 @@ Input *input_create(void) {
   return input;
 }
 
-static void entry_free(Entry *entry) {
+void input_free_entry(Entry *entry) {
+  if (!entry) {
+    return;
+  }
   free(entry->block);
   free(entry->name);
   free(entry->value);
@@ -26,7 +29,7 @@ static void entry_free(Entry *entry) {
 
 void input_free(Input *input) {
   for (int n = 0; input && n < input->count; n++) {
-    entry_free(input->entries[n]);
+    input_free_entry(input->entries[n]);
   }
   if (input) {
     free(input->entries);
@@ -75,7 +78,7 @@ Entry *input_set(Input *input, const char *block, const char *name, const char *
   Entry *old = rivals == 1 ? input->entries[at] : NULL;
   if (old && (strcmp(old->name, name) == 0 || strcmp(old->source, source) != 0)) {
     entry->respelt = old->respelt || strcmp(old->name, name) != 0;
-    entry_free(old);
+    input_free_entry(old);
     return input->entries[at] = entry;
   }
   if (input->count >= INPUT_MAX_ENTRIES && kind == ENTRY_GIVEN) {
@@ -83,6 +86,17 @@ Entry *input_set(Input *input, const char *block, const char *name, const char *
   }
   input->entries = memory_resize(input->entries, (size_t)input->count + 1, sizeof(Entry *));
   return input->entries[input->count++] = entry;
+}
+
+Entry *input_take(Input *input, const Entry *entry) {
+  int at = 0;
+  while (input->entries[at] != entry) {
+    at++;
+  }
+  Entry *taken = input->entries[at];
+  memmove(input->entries + at, input->entries + at + 1,
+          sizeof(Entry *) * (size_t)(--input->count - at));
+  return taken;
 }
 
 const Entry *input_peek(const Input *input, const char *block, const char *name) {

@@ -45,6 +45,10 @@ void input_free(Input *input);
 Entry *input_set(Input *input, const char *block, const char *name, const char *value,
                  const char *source, int line, EntryKind kind);
 
+/* Takes one of its entries out, for the caller to free. */
+Entry *input_take(Input *input, const Entry *entry);
+void input_free_entry(Entry *entry);
+
 /* The entry of that name, or else the only one that differs just in letter case, or NULL.
  * It then counts as read. */
 Entry *input_find(Input *input, const char *block, const char *name);

@@ -16,7 +16,9 @@ static bool same_files(const Series *a, const Series *b) {
 
 static void keep_apart(const Outputs *outputs, Series *series) {
   for (const Series *other = outputs->series; other < series; other++) {
-    if (same_files(series, other)) {
+    if (same_files(series, other) && !series->id && series->format->takes & TAKES_PRIM) {
+      series->is_second = true;
+    } else if (same_files(series, other)) {
       input_fail(outputs->input, series->name, series->id ? "id" : "out_fmt",
                  "would write the same files as <%s>", other->name);
     }
@@ -174,8 +176,11 @@ static char *dump_path(const Outputs *outputs, const Series *series) {
     return outputs_table_path(outputs, series);
   }
   char *base = base_path(outputs, series);
-  char *path = memory_format("%s.%04d.%s%s%s", base, series->number, series->id ? series->id : "",
-                             series->id ? "." : "", series->format->extension);
+  char *path = series->is_second ? memory_format("%s.%s.%04d.%s", base, series->name,
+                                                 series->number, series->format->extension)
+                                 : memory_format("%s.%04d.%s%s%s", base, series->number,
+                                                 series->id ? series->id : "",
+                                                 series->id ? "." : "", series->format->extension);
   free(base);
   return path;
 }

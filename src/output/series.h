@@ -75,7 +75,9 @@ typedef struct Series {
   Writer writer;
   const RollCall *roll; /* NULL unless it lists particles. */
   Quantity quantity;
-  char *id; /* NULL for a whole state. */
+  char *id;       /* NULL for a whole state. */
+  bool is_second; /* Another writes whole states in its format, so its files bear its block's name.
+                   */
   Box slice;
   bool averaged[3];
   Palette palette;

@@ -2,6 +2,7 @@
  * density in the midplane are powers of the distance R from the axis: Nelson, Gressel & Umurhan
  * (2013). An azimuthal field of uniform beta adds to the pressure, and pulls inwards. A cylindrical
  * grid without z holds a flat disk, and d is then its surface density. */
+#include "prob/open_sides.h"
 #include "prob/planet.h"
 
 typedef struct {
@@ -30,7 +31,9 @@ static const Key keys[] = {
         "A uniform field along the axis. A disk with height winds it up, unless t_slope is 0",
         .needs = NEEDS_MHD),
     KEY(Disk, amp, "0", "[0, 1]", "The relative amplitude of noise in the density"),
-    KEY(Disk, prescribed, "0", "0|1", "1: the ghost cells of `outflow` sides hold the equilibrium"),
+    KEY(Disk, prescribed, "0", "0|1",
+        "1: the ghost cells of `outflow` sides hold the equilibrium, as do those of sides with no "
+        "boundary"),
     PLANET_KEYS(Disk),
     KEY_END,
 };
@@ -165,6 +168,7 @@ static void setup(void *data, const Setup *setup) {
   if (!HAS_ENERGY && disk->t_slope != 0) {
     problem->sound_speed = sound_speed;
   }
+  open_sides_choose(setup, prescribe);
   for (Side side = 0; side < 2 * (Side)domain->ndim && disk->prescribed; side++) {
     if (setup->settings->domain.bc[side] == BOUNDARY_OUTFLOW) {
       problem->boundary[side] = prescribe;

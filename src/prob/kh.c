@@ -4,19 +4,24 @@
 
 typedef struct {
   int iprob;
-  double vflow, drat, amp, b0;
+  double vflow, drat, amp, b0, width;
+  const char *shape;
   int64_t seed;
   const Domain *domain;
 } KelvinHelmholtz;
 
 static const Key keys[] = {
-    KEY(KelvinHelmholtz, iprob, KEY_REQUIRED, "[1, 3]",
+    KEY(KelvinHelmholtz, iprob, KEY_REQUIRED, "[1, 4]",
         "1: slip surfaces at x2 = -1/4 and 1/4, with noise; 2: a smooth layer at 0, with one mode; "
-        "3: smooth layers at -1/2 and 1/2 around light gas, with one mode"),
+        "3: smooth layers at -1/2 and 1/2 around light gas, with one mode; 4: the test of Lecoanet "
+        "et al. (2016), whose field turns over at the layers"),
     KEY(KelvinHelmholtz, vflow, KEY_REQUIRED, KEY_ANY, "Speed of each stream"),
-    KEY(KelvinHelmholtz, drat, KEY_REQUIRED, "(0, inf)", "Density of the middle stream of iprob 1"),
+    KEY(KelvinHelmholtz, drat, KEY_REQUIRED, "(0, inf)",
+        "Density of the middle stream of iprob 1 and 4"),
     KEY(KelvinHelmholtz, amp, KEY_REQUIRED, KEY_ANY, "Amplitude of the perturbation"),
     KEY(KelvinHelmholtz, b0, KEY_REQUIRED, KEY_ANY, "Field along x1", .needs = NEEDS_MHD),
+    KEY(KelvinHelmholtz, width, "0.05", "(0, inf)", "Of the layers of iprob 2 and 4"),
+    KEY(KelvinHelmholtz, shape, "sine", "sine|cosine", "Of the mode along x1"),
     KEY(KelvinHelmholtz, seed, "1", KEY_ANY, "Seed of the noise"),
     KEY_END,
 };
@@ -40,13 +45,14 @@ static Primitive slip_surfaces(const KelvinHelmholtz *kh, Vector x) {
 
 /* One wave along x1, confined to about `width` on each side of a shear layer. */
 static double mode(const KelvinHelmholtz *kh, Vector x, double height, double width) {
-  return harmonic_at(kh->domain, 0, x, 1).sin * exp(-height * height / (width * width));
+  const Harmonic wave = harmonic_at(kh->domain, 0, x, 1);
+  return (kh->shape[0] == 's' ? wave.sin : wave.cos) * exp(-height * height / (width * width));
 }
 
 static Primitive one_layer(const KelvinHelmholtz *kh, Vector x) {
   return (Primitive){
       .d = 1,
-      .v = vector_make(kh->vflow * tanh(x.y / 0.05), kh->amp * mode(kh, x, x.y, 0.2), 0),
+      .v = vector_make(kh->vflow * tanh(x.y / kh->width), kh->amp * mode(kh, x, x.y, 0.2), 0),
       .p = 1,
       .r = {x.y > 0},
   };
@@ -63,12 +69,24 @@ static Primitive two_layers(const KelvinHelmholtz *kh, Vector x) {
   };
 }
 
+/* Their equations 8, on -1 < x2 < 1. */
+static Primitive lecoanet(const KelvinHelmholtz *kh, Vector x) {
+  const double middle = 0.5 * (tanh((x.y + 0.5) / kh->width) - tanh((x.y - 0.5) / kh->width));
+  const double across = mode(kh, x, x.y + 0.5, 0.2) + mode(kh, x, x.y - 0.5, 0.2);
+  return (Primitive){
+      .d = 1 + (kh->drat - 1) * middle,
+      .v = vector_make(kh->vflow * (2 * middle - 1), -kh->amp * across, 0),
+      .p = 10,
+      .r = {1 - middle},
+  };
+}
+
 static Primitive state(const void *data, Vector x, double time) {
+  static Primitive (*const flows[])(const KelvinHelmholtz *, Vector) = {slip_surfaces, one_layer,
+                                                                        two_layers, lecoanet};
   const KelvinHelmholtz *kh = data;
-  Primitive w = kh->iprob == 1   ? slip_surfaces(kh, x)
-                : kh->iprob == 2 ? one_layer(kh, x)
-                                 : two_layers(kh, x);
-  w.b.x = kh->b0;
+  Primitive w = flows[kh->iprob - 1](kh, x);
+  w.b.x = kh->b0 * (kh->iprob == 4 ? tanh((fabs(x.y) - 0.5) / kh->width) : 1);
   return w;
 }
 

@@ -2,8 +2,18 @@
 #include "prob/harmonic.h"
 
 typedef struct {
+  double origin;
   const Domain *domain;
 } Vortex;
+
+static const Key keys[] = {
+    KEY(Vortex, origin, "0", KEY_ANY, "The x1 and x2 of the corner of the paper's square"),
+    KEY_END,
+};
+
+static Vector from_corner(const Vortex *vortex, Vector x) {
+  return vector_make(x.x - vortex->origin, x.y - vortex->origin, x.z);
+}
 
 static void setup(void *data, const Setup *setup) {
   ((Vortex *)data)->domain = setup->domain;
@@ -11,6 +21,7 @@ static void setup(void *data, const Setup *setup) {
 
 static Primitive state(const void *data, Vector x, double time) {
   const Domain *domain = ((const Vortex *)data)->domain;
+  x = from_corner(data, x);
   return (Primitive){
       .d = 25 / (36 * PI),
       .v = vector_make(-harmonic_at(domain, 1, x, 1).sin, harmonic_at(domain, 0, x, 1).sin, 0),
@@ -20,6 +31,7 @@ static Primitive state(const void *data, Vector x, double time) {
 
 static Vector vector_potential(const void *data, Vector x, double time) {
   const Domain *domain = ((const Vortex *)data)->domain;
+  x = from_corner(data, x);
   const double b0 = 1 / sqrt(4 * PI);
   const double cos_2x = harmonic_at(domain, 0, x, 0.5).cos,
                cos_y = harmonic_at(domain, 1, x, 1).cos;
@@ -31,6 +43,7 @@ const Problem THIS_PROBLEM = {
     .grids = GRIDS_CARTESIAN,
     .needs = NEEDS_MHD,
     .min_ndim = 2,
+    .keys = keys,
     .data_size = sizeof(Vortex),
     .setup = setup,
     .initial = {.state = state, .vector_potential = vector_potential},

@@ -7,7 +7,7 @@
 
 typedef struct {
   int iprob;
-  double amp, rhoh, L_rot, b0, angle;
+  double amp, rhoh, gravity, L_rot, b0, angle;
   const char *shape;
   int64_t seed;
   const Domain *domain;
@@ -17,8 +17,6 @@ typedef struct {
 } RayleighTaylor;
 
 enum { SINGLE_MODE = 1, RANDOM, FIELD_BELOW, FIELD_TURNS, FIELD_TWISTS };
-
-static const double gravity = 0.1;
 
 static const Key keys[] = {
     KEY(RayleighTaylor, iprob, KEY_REQUIRED, "[1, 5]",
@@ -30,6 +28,7 @@ static const Key keys[] = {
     KEY(RayleighTaylor, seed, "1", KEY_ANY, "Seed of the random velocities"),
     KEY(RayleighTaylor, rhoh, KEY_OPTIONAL, "(0, inf)",
         "Density of the heavy gas; by default 2 in 2D and 3 in 3D"),
+    KEY(RayleighTaylor, gravity, "0.1", "[0, inf)", "The acceleration downwards"),
     KEY(RayleighTaylor, b0, KEY_REQUIRED, KEY_ANY, "Strength of the field, which is along x1",
         .needs = NEEDS_MHD),
     KEY(RayleighTaylor, angle, "0", KEY_ANY, "Turn of the field towards x2, in degrees",
@@ -44,7 +43,7 @@ static const Key keys[] = {
 static double potential(const void *data, Vector x) {
   const RayleighTaylor *rt = data;
   const double z = x.c[rt->up], bottom = rt->domain->min.c[rt->up], top = rt->domain->max.c[rt->up];
-  return gravity * (z < bottom ? 2 * bottom - z : z > top ? 2 * top - z : z);
+  return rt->gravity * (z < bottom ? 2 * bottom - z : z > top ? 2 * top - z : z);
 }
 
 static double vertical_velocity(const RayleighTaylor *rt, Vector x) {
@@ -95,7 +94,7 @@ static void setup(void *data, const Setup *setup) {
   if (isnan(rt->rhoh)) {
     rt->rhoh = domain->ndim == 2 ? 2 : 3;
   }
-  const double ceiling = rt->interface_pressure / (rt->rhoh * gravity);
+  const double ceiling = rt->interface_pressure / (rt->rhoh * rt->gravity);
   if (domain->max.c[rt->up] >= ceiling) {
     input_fail(setup->input, "domain1", domain->ndim == 2 ? "x2max" : "x3max",
                "the pressure falls to 0 at a height of %g", ceiling);

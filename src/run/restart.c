@@ -1,6 +1,7 @@
 #include "run/restart.h"
 
 #include "base/error.h"
+#include "input/athenapp/athenapp.h"
 #include "input/parse.h"
 
 #include <dirent.h>
@@ -120,6 +121,7 @@ Input *restart_begin(Restart *restart, const CommandLine *line) {
   for (int n = 0; n < line->override_count; n++) {
     parse_override(given, line->overrides[n]);
   }
+  athenapp_translate(given);
   if (line->restart && strcmp(line->restart, "latest") == 0) {
     open_latest(restart, line, given);
   } else if (line->restart) {
