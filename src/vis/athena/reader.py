@@ -40,6 +40,9 @@ def read(path: str | os.PathLike[str], *, primitive: bool = False, gamma: float 
         data = readers[file.suffix]() if particles is None else particles
     except FormatError as error:
         raise FormatError(f"{file}: {error}") from None
+    except (ArithmeticError, AttributeError, LookupError, MemoryError, TypeError,
+            ValueError) as error:
+        raise FormatError(f"{file}: its parts do not fit together ({error})") from error
     if isinstance(data, Dump) and gamma is not None:
         data.gamma = gamma
     return data
