@@ -1,6 +1,7 @@
-"""The manual agrees with the program, its tutorial works, and its links lead somewhere."""
+"""The manual agrees with the program, its examples work, and its links lead somewhere."""
 
 import re
+import shlex
 import subprocess
 
 import numpy as np
@@ -11,6 +12,25 @@ import harness
 DOC = harness.ROOT / "doc"
 PAGES = [harness.ROOT / "README.md", *sorted(DOC.glob("*.md"))]
 CODE_BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+# The page of each task, and the build that its first example needs.
+TASK_BUILDS = {
+    "bodies": "hydro",
+    "collapse": "hydro",
+    "curved-grids": "mhd",
+    "diffusion-and-cooling": "mhd",
+    "ionization": "mhd",
+    "moving-from-athena++": "mhd",
+    "particles": "mhd",
+    "radiation": "hydro",
+    "refinement": "mhd",
+    "relativity": "srmhd",
+    "self-gravity": "mhd",
+    "shearing-box": "mhd",
+    "starting-from-data": "mhd",
+    "turbulence": "isohydro",
+    "users-guide": "mhd",
+}
 
 
 def printed(option):
@@ -69,11 +89,28 @@ def test_tutorial_quotes_its_own_code():
         assert code in source
 
 
-def test_first_curved_input_runs(tmp_path):
-    source = tmp_path / "athinput.shell"
-    source.write_text(CODE_BLOCK.findall((DOC / "curved-grids.md").read_text())[0][1])
-    run = harness.run(harness.build("mhd"), tmp_path, source)
-    assert run.stderr == "" and run.dump("Shell.0001.vtk").coordinates == "spherical"
+@pytest.mark.parametrize("page", TASK_BUILDS)
+def test_first_example_runs(page, tmp_path, monkeypatch):
+    """Above its first section, a task's page has a whole input or a command that names one."""
+    opening = (DOC / f"{page}.md").read_text().partition("\n## ")[0]
+    blocks = CODE_BLOCK.findall(opening)
+    assert blocks, "the page does not begin with an example"
+    if blocks[0][0] == "python":  # It writes the data that the input reads.
+        monkeypatch.chdir(tmp_path)
+        exec(blocks.pop(0)[1], {})
+
+    language, code = blocks[0]
+    if language == "sh":
+        command = re.search(r"^(?:bin/)?athena -i (tst/.*)", code.replace("\\\n", ""), re.MULTILINE)
+        assert command, code
+        name, *options = shlex.split(command[1], comments=True)
+        source = harness.ROOT / name
+    else:
+        source, options = tmp_path / "athinput", []
+        source.write_text(code)
+    run = harness.run(harness.build(TASK_BUILDS[page]), tmp_path, source, {"time/nlim": 2},
+                      options=options)
+    assert (run.status, run.stderr) == (0, "")
 
 
 def run_tutorial(folder, overrides=None):
