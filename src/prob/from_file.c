@@ -33,9 +33,10 @@ static void read_state(void *data, Mesh *mesh) {
 static void report(void *data, Mesh *mesh) {
   FromFile *self = data;
   if (self->report.field_change > 0.1) {
-    error_warn("to have no divergence, the field of %s had to change by up to %.0f%% of its largest "
-               "value. Does it suit the sides, and is it resolved?",
-               self->file, 100 * self->report.field_change);
+    error_warn(
+        "to have no divergence, the field of %s had to change by up to %.0f%% of its largest "
+        "value. Does it suit the sides, and is it resolved?",
+        self->file, 100 * self->report.field_change);
   }
   if (self->report.heat_change > 0.01) {
     error_warn("on the new grid, cold cells of %s have more kinetic and magnetic energy than they "
@@ -50,6 +51,9 @@ static void report(void *data, Mesh *mesh) {
 static void setup(void *data, const Setup *setup) {
   FromFile *self = data;
   table_locate(setup->input, (TableKey){"problem", "file", "snapshot"}, &self->file);
+  if (!*self->file) {
+    input_fail(setup->input, "problem", "file", "is empty");
+  }
   if (!setup->restarts) {
     self->settings = setup->settings;
     self->snapshot = snapshot_open(self->file, self->variables);

@@ -1,5 +1,6 @@
 """Runs that start from a dump, a checkpoint or arrays: job/problem = from_file."""
 
+import h5py
 import numpy as np
 import pytest
 
@@ -215,3 +216,15 @@ def test_bad_arrays_are_named(tmp_path, given, reason):
     with pytest.raises(ValueError, match=reason):
         athena.write_start(tmp_path / "state", **{"faces": [range(5), range(7)], "d": 1, **given})
     assert not list(tmp_path.iterdir())
+
+
+def test_an_athdf_file_as_athenapp_writes_it(simulate):
+    """It has single precision, big-endian integers, and none of our further attributes."""
+    old = simulate("mhd", blast([32, 32], REGION, {"output2": {"out": "prim"}}))
+    with h5py.File(old.files("*.athdf")[-1], "r+") as file:
+        for name in ("AthenaVersion", "Gamma", "DomainX1", "DomainX2", "DomainX3"):
+            del file.attrs[name]
+        for name, kind in (("prim", "<f4"), ("B", "<f4"), ("Levels", ">i4"),
+                           ("LogicalLocations", ">i8")):
+            file[name] = file.pop(name)[...].astype(kind)
+    assert_conserved(old, simulate("mhd", start(old.files("*.athdf")[-1], [48, 48])), 1e-7)

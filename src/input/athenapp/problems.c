@@ -168,9 +168,16 @@ static const struct {
  */
 Rewrite rewrite_choose_problem(Input *input) {
   const Path key = AT("job/problem");
-  const bool is_configured = strcmp(build_default_problem, "linear_wave") != 0;
-  char *flag =
-      is_configured || input_has(input, "job", "problem") ? NULL : rewrite_flag(input, "--prob");
+  char *flag = input_has(input, "job", "problem") ? NULL : rewrite_flag(input, "--prob");
+  if (flag && strcmp(build_default_problem, "linear_wave") != 0) {
+    if (strcmp(flag, build_default_problem) != 0) {
+      input_warn(input, "comment", "configure",
+                 "but this athena was built for the problem %s. Choose with job/problem",
+                 build_default_problem);
+    }
+    free(flag);
+    flag = NULL;
+  }
   const char *name = flag ? flag : rewrite_text(input, key, build_default_problem);
   for (int n = 0; n < COUNT_OF(problems); n++) {
     if (strcmp(name, problems[n].theirs) == 0 || strcmp(name, problems[n].ours) == 0) {
