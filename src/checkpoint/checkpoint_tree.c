@@ -4,10 +4,6 @@
 #include "mesh/refine/deal.h"
 #include "output/quantity.h"
 
-typedef struct {
-  int64_t level, place[3], calm;
-} Record;
-
 static int64_t leaf_bytes(const Tree *tree) {
   int64_t values = 0;
   for (int part = FIRST_PART; part < PART_COUNT; part++) {
@@ -18,7 +14,7 @@ static int64_t leaf_bytes(const Tree *tree) {
 }
 
 void checkpoint_tree_plan(Contents *contents, const Tree *tree) {
-  archive_plan(contents, "leaves", (int64_t)sizeof(Record) * tree->count);
+  archive_plan(contents, "leaves", (int64_t)sizeof(LeafRecord) * tree->count);
   archive_plan(contents, "leaf_data", leaf_bytes(tree) * tree->count);
 }
 
@@ -58,9 +54,10 @@ void checkpoint_leaves_load(const Archive *archive, const Mesh *mesh, int64_t st
 static void move_record(const Mesh *mesh, int which, OwnLeaf *leaf, void *bytes, bool storing) {
   const Index place = leaf->node.place;
   if (storing) {
-    leaf->calm = (Real)((const Record *)bytes)->calm;
+    leaf->calm = (Real)((const LeafRecord *)bytes)->calm;
   } else {
-    *(Record *)bytes = (Record){leaf->node.level, {place.i, place.j, place.k}, (int64_t)leaf->calm};
+    *(LeafRecord *)bytes =
+        (LeafRecord){leaf->node.level, {place.i, place.j, place.k}, (int64_t)leaf->calm};
   }
 }
 
@@ -85,11 +82,11 @@ static void move_state(const Mesh *mesh, int which, OwnLeaf *leaf, void *bytes, 
 }
 
 void checkpoint_tree_write(ArchiveWriter *writer, const Mesh *mesh) {
-  checkpoint_leaves_write(writer, mesh, sizeof(Record), (LeafMover){move_record, 0});
+  checkpoint_leaves_write(writer, mesh, sizeof(LeafRecord), (LeafMover){move_record, 0});
   checkpoint_leaves_write(writer, mesh, leaf_bytes(&mesh->tree), (LeafMover){move_state, 0});
 }
 
-static bool is_within(const Tree *shape, const Record *record) {
+static bool is_within(const Tree *shape, const LeafRecord *record) {
   bool within =
       record->level >= 0 && record->level <= MAX_LEVEL && record->calm >= 0 && record->calm < 1000;
   for (int dir = 0; dir < 3 && within; dir++) {
@@ -104,17 +101,17 @@ static bool is_within(const Tree *shape, const Record *record) {
 static Buffer read_leaves(const Archive *archive, const Tree *shape) {
   enum { BATCH = 1024 };
   const Section section = archive_find(archive, "leaves");
-  const int64_t count = section.size / (int64_t)sizeof(Record);
+  const int64_t count = section.size / (int64_t)sizeof(LeafRecord);
   bool sound = count <= TREE_MAX_LEAVES &&
                archive_find(archive, "leaf_data").size / leaf_bytes(shape) == count;
   Buffer nodes = {0};
-  Record *records = memory_allocate(BATCH, sizeof *records);
+  LeafRecord *records = memory_allocate(BATCH, sizeof *records);
   for (int n = 0; n < count && sound; n++) {
     if (n % BATCH == 0) {
-      archive_read(archive, section.offset + n * (int64_t)sizeof(Record), records,
-                   sizeof(Record) * int_min(BATCH, (int)count - n));
+      archive_read(archive, section.offset + n * (int64_t)sizeof(LeafRecord), records,
+                   sizeof(LeafRecord) * int_min(BATCH, (int)count - n));
     }
-    const Record *record = &records[n % BATCH];
+    const LeafRecord *record = &records[n % BATCH];
     const Node node = {(int)record->level, index_make((int)record->place[0], (int)record->place[1],
                                                       (int)record->place[2])};
     sound = is_within(shape, record);
@@ -152,7 +149,7 @@ Tree checkpoint_tree_read(const Archive *archive, const Tree *shape) {
 }
 
 void checkpoint_tree_load(const Archive *archive, Mesh *mesh) {
-  checkpoint_leaves_load(archive, mesh, archive_find(archive, "leaves").offset, sizeof(Record),
+  checkpoint_leaves_load(archive, mesh, archive_find(archive, "leaves").offset, sizeof(LeafRecord),
                          (LeafMover){move_record, 0});
   checkpoint_leaves_load(archive, mesh, archive_find(archive, "leaf_data").offset,
                          leaf_bytes(&mesh->tree), (LeafMover){move_state, 0});

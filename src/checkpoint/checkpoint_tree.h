@@ -6,6 +6,11 @@
 #include "checkpoint/archive.h"
 #include "mesh/mesh.h"
 
+/* An item of the section "leaves". */
+typedef struct {
+  int64_t level, place[3], calm;
+} LeafRecord;
+
 void checkpoint_tree_plan(Contents *contents, const Tree *tree);
 void checkpoint_tree_write(ArchiveWriter *writer, const Mesh *mesh);
 

@@ -286,7 +286,10 @@ contains
     character(*), intent(in), optional :: default, range
     character(:), allocatable :: key_text
     character(len=4096) :: text
-    call c_text(for_c(name), for_c(default), for_c(range), text, len(text))
+    character(:), allocatable :: fallback
+    fallback = for_c(default)
+    if (present(default) .and. len(fallback) == 1) fallback = ' '//fallback ! Empty means required.
+    call c_text(for_c(name), fallback, for_c(range), text, len(text))
     key_text = trim(text)
   end function
 

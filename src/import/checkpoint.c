@@ -1,9 +1,9 @@
 /* Our checkpoints, from any build, and the files of athena.write_start(), which have their form. */
 #include "checkpoint/checkpoint.h"
 
+#include "checkpoint/checkpoint_tree.h"
 #include "import/formats.h"
 #include "input/keys.h"
-#include "input/number.h"
 
 #include <string.h>
 
@@ -63,7 +63,8 @@ static void add_grid(Snapshot *snapshot, const Archive *archive, const Layout *l
   const Section cells = archive_find(archive, "cells");
   check_size(snapshot, cells, (double)box_volume(all) * add_cells(snapshot, layout, cells.offset));
   for (int dir = 0; dir < 3 && archive_has(archive, "faces1"); dir++) {
-    const Section faces = archive_find(archive, (char[]){'f', 'a', 'c', 'e', 's', (char)('1' + dir), 0});
+    const Section faces =
+        archive_find(archive, (char[]){'f', 'a', 'c', 'e', 's', (char)('1' + dir), 0});
     check_size(snapshot, faces, (double)add_faces(snapshot, dir, all, faces.offset));
   }
   snapshot_add_whole(snapshot);
@@ -73,7 +74,7 @@ static void add_leaves(Snapshot *snapshot, const Archive *archive, const Layout 
   const Section leaves = archive_find(archive, "leaves");
   const Section data = archive_find(archive, "leaf_data");
   const Box cells = box_of_size(layout->block_nx);
-  int64_t record[5]; /* The level, the place, and a count. */
+  LeafRecord record;
   const int64_t count = leaves.size / (int64_t)sizeof record;
   int64_t size = 0;
   for (int dir = 0; dir < 3 && layout->gas[0] == 'm'; dir++) {
@@ -82,8 +83,9 @@ static void add_leaves(Snapshot *snapshot, const Archive *archive, const Layout 
   size += box_volume(cells) * add_cells(snapshot, layout, size);
   check_size(snapshot, data, (double)size * (double)count);
   for (int64_t n = 0; n < count; n++) {
-    archive_read(archive, leaves.offset + n * (int64_t)sizeof record, record, sizeof record);
-    snapshot_add_block(snapshot, record[0], record + 1, layout->block_nx, data.offset + n * size);
+    archive_read(archive, leaves.offset + n * (int64_t)sizeof record, &record, sizeof record);
+    snapshot_add_block(snapshot, record.level, record.place, layout->block_nx,
+                       data.offset + n * size);
   }
 }
 
@@ -103,13 +105,10 @@ void import_checkpoint(Snapshot *snapshot) {
   memcpy(snapshot->domain.stretch, layout.stretch, sizeof layout.stretch);
   (archive_has(&archive, "leaves") ? add_leaves : add_grid)(snapshot, &archive, &layout);
   if (archive_has(&archive, "parameters")) {
-    Input *parameters = checkpoint_text(&archive, "parameters");
-    const Entry *gamma = input_peek(parameters, "problem", "gamma");
-    if (gamma && number_real(gamma->value, &snapshot->gamma)) {
-      snapshot->gamma = 0;
-    }
+    snapshot->parameters = checkpoint_text(&archive, "parameters");
+    snapshot->gamma = input_number(snapshot->parameters, "problem", "gamma");
+    snapshot->time = input_number(state, "state", "time");
     snapshot->relativistic = layout.eos[0] == 'r' ? 1 : -1;
-    input_free(parameters);
   }
   input_free(state);
   archive_close(&archive);

@@ -5,6 +5,8 @@
 #include "import/projection.h"
 #include "import/remap.h"
 
+#include <string.h>
+
 static const char *name_of(int slot) {
   static const char *const names[] = {"density",
                                       "velocity or momentum along x1",
@@ -21,7 +23,8 @@ static void check_variables(const Snapshot *snapshot, const Input *input) {
   for (int slot = 0; slot < SLOT_LOWER; slot++) {
     const bool is_needed = slot < SLOT_E || (slot == SLOT_E ? HAS_ENERGY : HAS_FIELD);
     if (is_needed && !snapshot_has(snapshot, slot)) {
-      input_fail(input, "problem", "file", "has no %s, which this build needs", name_of(slot));
+      input_fail(input, "problem", "file", "has no %s, which this build needs%s", name_of(slot),
+                 slot < SLOT_B ? "" : ". For none, give write_start() b=(0, 0, 0)");
     }
     if (!is_needed && snapshot_has(snapshot, slot) && slot <= SLOT_B) {
       input_warn(input, "problem", "file", "its %s is left out, as this build has none",
@@ -37,6 +40,10 @@ static void check_variables(const Snapshot *snapshot, const Input *input) {
       input_warn(input, "problem", "file", "has no scalar %d, which starts at 0", slot - SLOT_S);
     }
   }
+  if (snapshot->has_more_scalars) {
+    input_warn(input, "problem", "file",
+               "has more scalars than this build's %d, and those are left out", NSCALARS);
+  }
 }
 
 static void check_physics(const Snapshot *snapshot, const Settings *settings, const Input *input) {
@@ -51,6 +58,37 @@ static void check_physics(const Snapshot *snapshot, const Settings *settings, co
   if (HAS_ENERGY && snapshot->gamma > 0 && fabs(snapshot->gamma - settings->gas.gamma) > 1e-5) {
     input_warn(input, "problem", "gamma", "differs from the %g of %s, whose %s is kept",
                snapshot->gamma, snapshot->path, is_primitive ? "pressure" : "energy");
+  }
+}
+
+/* What gave the old state its meaning, but does not come along with it. */
+static void check_old_run(const Snapshot *snapshot, const Input *input) {
+  static const char *const frames[] = {"omega", "qshear", "full_velocity", "frame_omega"};
+  const Input *old = snapshot->parameters;
+  const Entry *problem = input_peek(old, "job", "problem");
+  if (problem && strcmp(problem->value, "from_file") != 0) {
+    input_warn(input, "problem", "file",
+               "any potential, source or side of its problem, %.64s, does not come along",
+               problem->value);
+  }
+  for (int n = 0; n < COUNT_OF(frames); n++) {
+    if (input_number(old, "physics", frames[n]) != input_number(input, "physics", frames[n])) {
+      input_warn(input, "physics", frames[n],
+                 "was %g in %s, whose velocities are taken as they are",
+                 input_number(old, "physics", frames[n]), snapshot->path);
+    }
+  }
+  const Domain *domain = &snapshot->domain;
+  const Entry *plane = input_peek(old, "physics", "shear_plane");
+  const bool slides =
+      domain->ndim == 3 || (domain->ndim == 2 && plane && strcmp(plane->value, "xy") == 0);
+  const double turns = input_number(old, "physics", "omega") *
+                       input_number(old, "physics", "qshear") * snapshot->time * domain->length.x /
+                       domain->length.y;
+  if (slides && fabs(turns - round(turns)) * domain->nx[1] > 0.5) {
+    input_warn(input, "problem", "file",
+               "its sheared sides have slid by %.3f of x2, and the new run's have not",
+               turns - floor(turns));
   }
 }
 
@@ -90,6 +128,9 @@ void import_check(Snapshot *snapshot, const Settings *settings, const Input *inp
   const Domain *domain = &settings->shape;
   check_variables(snapshot, input);
   check_physics(snapshot, settings, input);
+  if (snapshot->parameters) {
+    check_old_run(snapshot, input);
+  }
   if (!snapshot->names_coordinates && domain->coordinates == COORDINATES_CYLINDRICAL) {
     input_warn(input, "problem", "file", "names no coordinates, and is taken for cylindrical");
     old->coordinates = COORDINATES_CYLINDRICAL;
@@ -111,7 +152,7 @@ void import_check(Snapshot *snapshot, const Settings *settings, const Input *inp
 
 /* A cell pays for its new kinetic and magnetic energy from its own heat, but with no more than half
  * of that. With a `share` below 1, it keeps only so much of the rest. */
-static void settle_heat(const Mesh *mesh, Real *const *heats, double share, ExactSum sums[2]) {
+static void settle_heat(const Mesh *mesh, Real *const *heats, double share, ExactSum sums[3]) {
   for (int n = 0; n < mesh->grid_count; n++) {
     const GridS *grid = &mesh->grids[n];
     for (Index c = grid->cells.lo; box_has(grid->cells, c); c = box_next(grid->cells, c)) {
@@ -122,6 +163,7 @@ static void settle_heat(const Mesh *mesh, Real *const *heats, double share, Exac
       if (sums) {
         exact_sum_add(&sums[0], mesh_weight_of_cell(mesh, grid, c) * (heat - (u.e - bulk)));
         exact_sum_add(&sums[1], mesh_weight_of_cell(mesh, grid, c) * heat);
+        exact_sum_add(&sums[2], heat > u.e - bulk);
       } else {
         u.e = bulk + fmax(share * heat, 2 * state_least_heat(u));
         state_write(grid_cell(grid, c), u);
@@ -148,9 +190,10 @@ ImportReport import_state(Snapshot *snapshot, Mesh *mesh, const Settings *settin
     report.field_change = projection_apply(mesh, closed);
   }
   if (HAS_ENERGY) {
-    ExactSum sums[2] = {0};
+    ExactSum sums[3] = {0};
     settle_heat(mesh, heats, 1, sums);
-    exact_sum_reduce(mesh->comm, sums, 2);
+    exact_sum_reduce(mesh->comm, sums, 3);
+    report.cold_cells = exact_sum_value(sums[2]);
     report.heat_change = exact_sum_value(sums[0]) / exact_sum_value(sums[1]);
   }
   if (report.heat_change > 0) {

@@ -12,7 +12,8 @@ void import_check(Snapshot *snapshot, const Settings *settings, const Input *inp
 
 typedef struct {
   double field_change; /* See projection.h. */
-  double heat_change;  /* The share of all heat that has paid for cells which could not pay. */
+  double cold_cells;   /* How many could not pay for their new kinetic and magnetic energy, */
+  double heat_change;  /* and the share of all heat that has paid for them. */
 } ImportReport;
 
 /* Sets the active cells and faces of all grids. */

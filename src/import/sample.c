@@ -26,8 +26,9 @@ static const char *convert(const Snapshot *snapshot, const Gas *gas, const doubl
     return "a speed that is not below that of light";
   }
   const Conserved u =
-      is_primitive ? state_conserved(gas, (Primitive){.d = d, .v = m, .p = q[SLOT_E], .b = b})
-                   : (Conserved){d, m, q[SLOT_E] - (HAS_FIELD ? 0 : 0.5 * vector_dot(b, b)), b, {0}};
+      is_primitive
+          ? state_conserved(gas, (Primitive){.d = d, .v = m, .p = q[SLOT_E], .b = b})
+          : (Conserved){d, m, q[SLOT_E] - (HAS_FIELD ? 0 : 0.5 * vector_dot(b, b)), b, {0}};
   q[SLOT_D] = u.d;
   memcpy(q + SLOT_M, u.m.c, sizeof u.m.c);
   q[SLOT_E] = u.e;
@@ -45,11 +46,11 @@ static const char *convert(const Snapshot *snapshot, const Gas *gas, const doubl
 static char *describe(const Snapshot *snapshot, int level, Index c, const double *given,
                       const char *what) {
   const Domain domain = domain_refine(snapshot->domain, level);
-  return memory_format("%s has %s in its cell (%d, %d, %d) at x = (%g, %g, %g): d = %g, %s = %g",
-                       snapshot->path, what, c.i, c.j, c.k, domain_coordinate(&domain, 0, c.i + 0.5),
-                       domain_coordinate(&domain, 1, c.j + 0.5),
-                       domain_coordinate(&domain, 2, c.k + 0.5), given[SLOT_D],
-                       snapshot->is_primitive[SLOT_E] ? "P" : "E", given[SLOT_E]);
+  return memory_format(
+      "%s has %s in its cell (%d, %d, %d) at x = (%g, %g, %g): d = %g, %s = %g", snapshot->path,
+      what, c.i, c.j, c.k, domain_coordinate(&domain, 0, c.i + 0.5),
+      domain_coordinate(&domain, 1, c.j + 0.5), domain_coordinate(&domain, 2, c.k + 0.5),
+      given[SLOT_D], snapshot->is_primitive[SLOT_E] ? "P" : "E", given[SLOT_E]);
 }
 
 typedef struct {
@@ -122,6 +123,18 @@ static Index nearest(Box box, Index c) {
   return c;
 }
 
+/* The field goes on in a straight line. The gas might then not stay positive. */
+static void continue_beyond(const Sample *sample, Box known, Index c) {
+  const Index last = nearest(known, c);
+  const double *edge = sample_at(sample, last);
+  const double *inner = sample_at(
+      sample, nearest(box_intersect(known, sample->box), index_add(last, index_subtract(last, c))));
+  for (int slot = 0; slot < SAMPLE_WIDTH; slot++) {
+    sample_at(sample, c)[slot] =
+        slot >= SLOT_B && slot < SLOT_S ? 2 * edge[slot] - inner[slot] : edge[slot];
+  }
+}
+
 /* A cell's field is the mean of its faces. This undoes that mean, to fourth order. */
 static void find_faces(const Sample *sample, int ndim) {
   for (Index c = sample->box.lo; box_has(sample->box, c); c = box_next(sample->box, c)) {
@@ -143,12 +156,12 @@ static void find_faces(const Sample *sample, int ndim) {
 Sample sample_take(Snapshot *snapshot, const Gas *gas, int level, Box cells, char **fault) {
   const bool lacks_faces = HAS_FIELD && !snapshot_has(snapshot, SLOT_LOWER);
   const Box box = box_grow(cells, snapshot->domain.ndim, 1 + lacks_faces);
-  const Sample sample = {box, memory_allocate((size_t)box_volume(box), SAMPLE_WIDTH * sizeof(double))};
+  const Sample sample = {box,
+                         memory_allocate((size_t)box_volume(box), SAMPLE_WIDTH * sizeof(double))};
   const Box known = add_images(&(Taking){snapshot, gas, level, sample, fault});
   for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
     if (!box_has(known, c)) {
-      memcpy(sample_at(&sample, c), sample_at(&sample, nearest(known, c)),
-             SAMPLE_WIDTH * sizeof(double));
+      continue_beyond(&sample, known, c);
     }
   }
   if (lacks_faces) {

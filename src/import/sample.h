@@ -14,7 +14,8 @@ typedef struct {
 } Sample;
 
 /* Takes `cells` and one more on each side, from whichever bricks lie there. Beyond a side that is
- * not periodic the last cell repeats. If a cell is not physical, an empty `*fault` gets a new string.
+ * not periodic the last cell's gas repeats. If a cell is not physical, an empty `*fault` gets a new
+ * string.
  */
 Sample sample_take(Snapshot *snapshot, const Gas *gas, int level, Box cells, char **fault);
 

@@ -1,5 +1,4 @@
 /* What the formats share in describing a snapshot. */
-#include "base/comm.h"
 #include "base/error.h"
 #include "import/formats.h"
 #include "input/refinement.h"
@@ -16,14 +15,29 @@ static const struct {
   int slot;
   bool is_primitive;
 } names[] = {
-    {"d", SLOT_D, false}, {"density", SLOT_D, false}, {"dens", SLOT_D, false}, {"rho", SLOT_D, false},
-    {"M", SLOT_M, false}, {"momentum", SLOT_M, false}, {"mom", SLOT_M, false},
-    {"V", SLOT_M, true}, {"velocity", SLOT_M, true}, {"vel", SLOT_M, true},
-    {"E", SLOT_E, false}, {"total_energy", SLOT_E, false}, {"Etot", SLOT_E, false},
-    {"P", SLOT_E, true}, {"pressure", SLOT_E, true}, {"press", SLOT_E, true},
-    {"B", SLOT_B, false}, {"Bcc", SLOT_B, false}, {"cell_centered_B", SLOT_B, false},
-    {"s", SLOT_S, false}, {"scalar", SLOT_S, false},
-    {"r", SLOT_S, true}, {"specific_scalar", SLOT_S, true},
+    {"d", SLOT_D, false},
+    {"density", SLOT_D, false},
+    {"dens", SLOT_D, false},
+    {"rho", SLOT_D, false},
+    {"M", SLOT_M, false},
+    {"momentum", SLOT_M, false},
+    {"mom", SLOT_M, false},
+    {"V", SLOT_M, true},
+    {"velocity", SLOT_M, true},
+    {"vel", SLOT_M, true},
+    {"E", SLOT_E, false},
+    {"total_energy", SLOT_E, false},
+    {"Etot", SLOT_E, false},
+    {"P", SLOT_E, true},
+    {"pressure", SLOT_E, true},
+    {"press", SLOT_E, true},
+    {"B", SLOT_B, false},
+    {"Bcc", SLOT_B, false},
+    {"cell_centered_B", SLOT_B, false},
+    {"s", SLOT_S, false},
+    {"scalar", SLOT_S, false},
+    {"r", SLOT_S, true},
+    {"specific_scalar", SLOT_S, true},
 };
 
 void snapshot_fail(const Snapshot *snapshot, const char *format, ...) {
@@ -74,8 +88,10 @@ void snapshot_add_column(Snapshot *snapshot, const char *name, int count, Column
     const bool is_vector = slot == SLOT_M || slot == SLOT_B;
     const int width = is_vector ? 3 : slot == SLOT_S ? NSCALARS : 1;
     const long first = number - (is_vector && count == 1 && number >= 0);
-    if (strlen(names[n].stem) != length || strncmp(names[n].stem, name, length) != 0 || first < 0 ||
-        first > width - count || columns[slot + first].size > 0) {
+    const bool matches =
+        strlen(names[n].stem) == length && strncmp(names[n].stem, name, length) == 0;
+    snapshot->has_more_scalars |= matches && slot == SLOT_S && first >= NSCALARS;
+    if (!matches || first < 0 || first > width - count || columns[slot + first].size > 0) {
       continue;
     }
     for (int part = 0; part < count; part++, column.offset += column.size) {
@@ -86,6 +102,7 @@ void snapshot_add_column(Snapshot *snapshot, const char *name, int count, Column
 }
 
 void snapshot_add_gas(Snapshot *snapshot, GasShape shape, Column first, int64_t step) {
+  snapshot->has_more_scalars = shape.scalars > NSCALARS;
   for (int slot = 0; slot < SLOT_COUNT && slot < SLOT_S + shape.scalars; slot++) {
     const bool is_field = slot >= SLOT_B && slot < SLOT_S;
     if (is_field ? shape.has_field && slot < SLOT_LOWER : slot != SLOT_E || shape.has_energy) {
@@ -137,8 +154,10 @@ void snapshot_set_faces(Snapshot *snapshot, int dir, const double *faces) {
   domain->stretch[dir] = fabs(upper - lower) <= slack ? 0 : nx * log(upper / lower) / (nx - half);
   for (int n = 1; n < nx; n++) {
     if (!(fabs(faces[n] - domain_coordinate(domain, dir, n)) <= 4 * slack)) {
-      snapshot_fail(snapshot, "has cells along x%d whose widths are neither equal nor in a fixed "
-                    "ratio", dir + 1);
+      snapshot_fail(snapshot,
+                    "has cells along x%d whose widths are neither equal nor in a fixed "
+                    "ratio",
+                    dir + 1);
     }
   }
 }
@@ -163,85 +182,11 @@ void snapshot_add_block(Snapshot *snapshot, int64_t level, const int64_t place[3
                           : dir < domain->ndim           ? (int64_t)domain->nx[dir] << level
                                                          : 1;
     if (size[dir] < 1 || cells > MOST_CELLS || place[dir] < 0 || place[dir] >= cells / size[dir]) {
-      snapshot_fail(snapshot, "has a block that does not lie in its grid. Does it hold ghost cells?");
+      snapshot_fail(snapshot,
+                    "has a block that does not lie in its grid. Does it hold ghost cells?");
     }
     brick.cells.lo.n[dir] = (int)place[dir] * size[dir];
     brick.cells.hi.n[dir] = brick.cells.lo.n[dir] + size[dir];
   }
   buffer_append(&snapshot->bricks, &brick, sizeof brick);
-}
-
-/* A file is known by its first bytes. */
-static void describe(Snapshot *snapshot, const char *kind) {
-  char start[9] = {0};
-  const size_t held = fread(start, 1, 8, snapshot_stream(snapshot, 0));
-  rewind(snapshot->stream);
-  if (held < 8) {
-    snapshot_fail(snapshot, "is empty, or truncated");
-  } else if (strncmp(start, "\211HDF", 4) == 0) {
-    import_athdf(snapshot);
-  } else if (strncmp(start, "\211ATHENA", 7) == 0) {
-    import_checkpoint(snapshot);
-  } else if (strncmp(start, "# vtk", 5) == 0) {
-    import_vtk(snapshot);
-  } else if (strncmp(start, "# Nx1", 5) == 0) {
-    import_tab(snapshot);
-  } else if (strncmp(start + 1, "\377\377\377", 3) == 0) {
-    import_bin(snapshot, kind);
-  } else {
-    snapshot_fail(snapshot, "is not a checkpoint of this code, nor a cons or prim dump in athdf, vtk, "
-                  "bin or tab");
-  }
-}
-
-static void complete_domain(Snapshot *snapshot) {
-  Domain *domain = &snapshot->domain;
-  domain->curved = domain->coordinates != COORDINATES_CARTESIAN;
-  for (int dir = 0; dir < 3; dir++) {
-    domain->length.c[dir] = domain->max.c[dir] - domain->min.c[dir];
-    domain->dx.c[dir] = domain->length.c[dir] / domain->nx[dir];
-    domain->stretch[dir] = dir < domain->ndim ? domain->stretch[dir] : 0;
-    domain->curved |= domain->stretch[dir] != 0;
-    if (dir < domain->ndim && !(isfinite(domain->length.c[dir]) && domain->dx.c[dir] > 0 &&
-                                fabs(domain->stretch[dir]) <= 31)) {
-      snapshot_fail(snapshot, "has no proper grid along x%d: it runs from %g to %g, in a ratio of %g",
-                    dir + 1, domain->min.c[dir], domain->max.c[dir],
-                    exp(domain->stretch[dir] / domain->nx[dir]));
-    }
-  }
-}
-
-Snapshot snapshot_open(const char *path, const char *kind) {
-  Snapshot snapshot = {.path = path};
-  snapshot_add_piece(&snapshot, memory_format("%s", path));
-  describe(&snapshot, kind);
-  snapshot_stream(&snapshot, 0);
-  complete_domain(&snapshot);
-  double share = 0;
-  for (const Brick *brick = snapshot_bricks(&snapshot); brick < snapshot_bricks_end(&snapshot);
-       brick++) {
-    share += ldexp((double)box_volume(brick->cells), -snapshot.domain.ndim * brick->level);
-  }
-  share /= (double)box_volume(box_of_size(snapshot.domain.nx));
-  if (fabs(share - 1) > 1e-12) {
-    snapshot_fail(&snapshot, "has cells for %.4g of its grid. Is it a slice, or is a part missing?",
-                  share);
-  }
-  return snapshot;
-}
-
-void snapshot_close(Snapshot *snapshot) {
-  if (snapshot->close) {
-    snapshot->close(snapshot);
-  }
-  if (snapshot->stream) {
-    fclose(snapshot->stream);
-  }
-  for (size_t n = 0; n < snapshot->pieces.size / sizeof(Piece); n++) {
-    free(snapshot_piece(snapshot, (int)n)->path);
-  }
-  free(snapshot->pieces.bytes);
-  free(snapshot->bricks.bytes);
-  free(snapshot->own);
-  *snapshot = (Snapshot){0};
 }

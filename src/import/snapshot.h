@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "geometry/domain.h"
+#include "input/input.h"
 #include "physics/state.h"
 
 #include <stdio.h>
@@ -50,7 +51,10 @@ struct Snapshot {
   double gamma;           /* 0 if the file does not say. */
   bool is_primitive[SLOT_COUNT];
   bool big_endian, cartesian_vectors, may_hold_four_velocity;
-  int relativistic; /* 1 or -1 if the file says so or says not. */
+  int relativistic;      /* 1 or -1 if the file says so or says not. */
+  bool has_more_scalars; /* Than this build. */
+  Input *parameters;     /* Those of the old run, from a checkpoint; or NULL. */
+  double time;           /* With them, its time. */
   Buffer pieces, bricks;
 
   /* For formats that are more than raw arrays. It sets the slots that the file has. */

@@ -35,41 +35,53 @@ double *snapshot_numbers(Snapshot *snapshot, int64_t count, int size) {
   return numbers;
 }
 
-/* Variables that are interleaved share one reading of a row. */
+/* The bytes that were read last. Variables that are interleaved share them. */
+typedef struct {
+  Buffer bytes;
+  int64_t from;
+} Held;
+
+static const unsigned char *fetch(const Archive *file, Held *held, int64_t from, Column column,
+                                  int count) {
+  const int64_t to = from + (int64_t)column.stride * (count - 1) + column.size;
+  if (!held->bytes.bytes || from < held->from || to > held->from + (int64_t)held->bytes.size) {
+    const size_t size = (size_t)column.stride * count;
+    held->bytes.size = 0;
+    held->from = from;
+    archive_read(file, from, buffer_extend(&held->bytes, size), size);
+  }
+  return (const unsigned char *)held->bytes.bytes + (from - held->from);
+}
+
 static void read_arrays(Snapshot *snapshot, const Brick *brick, Box cells, double *values) {
   const Piece *piece = snapshot_piece(snapshot, brick->piece);
   const Archive file = {.path = piece->path,
                         .descriptor = fileno(snapshot_stream(snapshot, brick->piece))};
   const int count = box_size(cells, 0);
   const Box rows = box_row_starts(cells);
-  Buffer held = {0};
-  int64_t held_from = 0;
+  Held held[2] = {0}; /* Of the faces, and of the cells. */
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     for (int slot = 0; slot < SLOT_COUNT; slot++) {
       const Column column = piece->columns[slot];
-      const int dir = slot >= SLOT_LOWER && slot < SLOT_S ? (slot - SLOT_LOWER) % 3 : 3;
-      const bool is_face = dir < snapshot->domain.ndim;
-      const Box stored = is_face ? box_extend(brick->cells, dir, 0, 1) : brick->cells;
-      const Index first = is_face && slot >= SLOT_UPPER ? index_step(c, dir, 1) : c;
-      const int64_t from = brick->start + column.offset + column.stride * box_offset(stored, first);
-      const int64_t to = from + (int64_t)column.stride * (count - 1) + column.size;
       if (column.size == 0) {
         continue;
       }
-      if (from < held_from || to > held_from + (int64_t)held.size || !held.bytes) {
-        const size_t size = (size_t)column.stride * count;
-        held.size = 0;
-        held_from = from;
-        archive_read(&file, from, buffer_extend(&held, size), size);
-      }
-      const unsigned char *bytes = (const unsigned char *)held.bytes + (from - held_from);
+      const int dir = slot >= SLOT_LOWER && slot < SLOT_S ? (slot - SLOT_LOWER) % 3 : 3;
+      const bool is_staggered = dir < snapshot->domain.ndim;
+      const int64_t item = is_staggered ? box_offset(box_extend(brick->cells, dir, 0, 1),
+                                                     index_step(c, dir, slot >= SLOT_UPPER))
+                                        : box_offset(brick->cells, c);
+      const unsigned char *bytes =
+          fetch(&file, &held[dir == 3], brick->start + column.offset + column.stride * item, column,
+                count);
       for (int i = 0; i < count; i++, bytes += column.stride) {
         values[(box_offset(cells, c) + i) * SLOT_COUNT + slot] =
             decode(bytes, column.size, snapshot->big_endian);
       }
     }
   }
-  free(held.bytes);
+  free(held[0].bytes.bytes);
+  free(held[1].bytes.bytes);
 }
 
 static void turn_vectors(const Domain *domain, Box cells, double *values) {

@@ -1,6 +1,7 @@
 #include "input/input.h"
 
 #include "base/error.h"
+#include "input/number.h"
 #include "input/text.h"
 
 #include <stdarg.h>
@@ -128,6 +129,12 @@ Entry *input_find(Input *input, const char *block, const char *name) {
   free(entry->read_as);
   entry->read_as = memory_format("%s", name);
   return entry;
+}
+
+double input_number(const Input *input, const char *block, const char *name) {
+  const Entry *entry = input_peek(input, block, name);
+  double value = 0;
+  return entry && !number_real(entry->value, &value) ? value : 0;
 }
 
 bool input_has(const Input *input, const char *block, const char *name) {

@@ -56,6 +56,9 @@ Entry *input_find(Input *input, const char *block, const char *name);
 /* The entry that input_find() would give, without counting it as read. */
 const Entry *input_peek(const Input *input, const char *block, const char *name);
 
+/* Its value as a number; 0 if it is not there, or is none. */
+double input_number(const Input *input, const char *block, const char *name);
+
 /* Did the user set this key? */
 bool input_has(const Input *input, const char *block, const char *name);
 bool input_has_block(const Input *input, const char *block);

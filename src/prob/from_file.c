@@ -38,11 +38,15 @@ static void report(void *data, Mesh *mesh) {
         "value. Does it suit the sides, and is it resolved?",
         self->file, 100 * self->report.field_change);
   }
-  if (self->report.heat_change > 0.01) {
-    error_warn("on the new grid, cold cells of %s have more kinetic and magnetic energy than they "
-               "can pay for. It takes %.0f%% of all the heat%s",
-               self->file, 100 * fmin(self->report.heat_change, 0.5),
-               self->report.heat_change > 0.5 ? ", and the total energy still rises" : "");
+  if (self->report.cold_cells > 0) {
+    error_warn("in %.0f cells the gas of %s is so cold that the changes in its kinetic and "
+               "magnetic energy have "
+               "halved its pressure. All others lose %.2g%% of their heat%s%s",
+               self->report.cold_cells, self->file, 100 * fmin(self->report.heat_change, 0.5),
+               self->report.heat_change > 0.5 ? ", and the total energy still rises" : "",
+               HAS_FIELD && !snapshot_has(&self->snapshot, SLOT_LOWER)
+                   ? ". A checkpoint would keep the field better"
+                   : "");
   }
   snapshot_close(&self->snapshot);
 }

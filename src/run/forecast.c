@@ -76,7 +76,7 @@ static double count_bytes(const Mesh *mesh, const Series *series) {
   return NAN;
 }
 
-/* From time 0. The end of the run has one too. */
+/* From time 0, and as if each interval held a step. The end of the run has one too. */
 static double count_writes(const Run *run, const Series *series) {
   const TimeSettings *limits = &run->settings.time;
   const SeriesSettings *keys = &series->keys;
@@ -106,8 +106,10 @@ static void print_disk(const Run *run, FILE *stream) {
       total += writes * bytes;
     }
   }
-  fprintf(stream, "Disk: about %.3g %s for the whole run%s\n%s", total / (total < 1e9 ? 1e6 : 1e9),
-          total < 1e9 ? "MB" : "GB",
+  fprintf(stream,
+          "Disk: about %.3g %s for the whole run, or less if an output is due more often than a "
+          "step%s\n%s",
+          total / (total < 1e9 ? 1e6 : 1e9), total < 1e9 ? "MB" : "GB",
           run->settings.refinement.amr.max_level > 0 ? ", and more as the mesh is refined" : "",
           lines.bytes ? lines.bytes : "");
   free(lines.bytes);

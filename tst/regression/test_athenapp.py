@@ -52,7 +52,16 @@ CASES = {
         [(1, 2), (0, 2 * math.pi)], ["user"]),
 }
 MOMENTS = {
-@MOMENTS@}
+    "wave": [1.00441, 0.71838, 0.00323, -0.00175, -0.00114, -1.41214, 1, 0.49927],
+    "tube": [0.51812, 0.44757, 0.13334, 0.37406, 0.00322, 0.10977, 0.5, 0.03864],
+    "vortex": [0.22091, 0.14638, 0.21058, -0.12384, 0, 0.07145, -0.02461, 0],
+    "loop": [0.99982, 0.99982, 0.57729, 0.57723, 0.57735, -0.00711, 0.00356, 0],
+    "shear": [0.99733, 0.99647, 0.23607, -0.00116, 0, 0.10003, -0.00042, 0],
+    "lecoanet": [1.44136, 10.0232, -0.09597, -0.00211, 0, 0.033, 0.00099, 0],
+    "layers": [2.15077, 0.63395, 0.00056, -0.01667, 0],
+    "blast": [1.07229, 1.45486, 0.02243, 0.04516, 0],
+    "disk": [2.9582, 0.06005, -2e-05, 1.12106, 0],
+}
 
 
 def moments(dump):
@@ -127,3 +136,11 @@ def test_what_we_lack_is_named(simulate, changes, reason):
     ({"output1/x1_slice": 0}, "can be sliced"), ({"output1/variable": "d"}, "all of prim")])
 def test_what_is_not_followed_draws_a_warning(simulate, changes, reason):
     assert reason in simulate("mhd", CASES["vortex"], {"time/nlim": 0, **changes}).stderr
+
+
+def test_a_relativistic_tube_has_the_components_of_the_grid(simulate):
+    tube = TUBE | {"byr": 1, "bxr": 0}
+    dump = simulate("srmhd", theirs("-s -b --prob=gr_shock_tube --flux=hlle", 0, tube, [4, 8], (),
+                                    ["periodic", "outflow"])).dump("*.athdf")
+    left = [float(dump[name][0, 0, 0]) for name in ("V1", "V2", "V3", "B1c", "B2c", "B3c")]
+    assert left == pytest.approx([0.2, 0.3, -0.1, 0.5, 1, 0.2])

@@ -181,6 +181,21 @@ def test_cold_gas_stays_positive_and_is_reported(simulate):
                                                    "xdmf": None}}))
     cases.assert_physical(new.dump(gamma=5 / 3))
     assert_conserved(old, new, 1e-12)
+    assert "halved its pressure" in new.stderr
+
+
+def test_what_does_not_come_along_draws_a_warning(simulate):
+    old = simulate("isomhd", blast([16, 16], {"physics": {"omega": 1}}))
+    said = simulate("isomhd", start(old.files("*.rst")[-1], [16, 16])).stderr
+    assert all(text in said for text in ("problem, blast", "omega = 0", "have slid"))
+
+
+def test_a_linear_field_stays_so_up_to_open_sides(simulate, tmp_path):
+    athena.write_start(tmp_path / "state", [np.linspace(-0.5, 0.5, 9, dtype="f4")] * 2, 1, p=1,
+                       b=(lambda x, y, z: x, lambda x, y, z: -y, 0), scalars=[1])
+    run = simulate("mhd", start(tmp_path / "state", [24, 24], (), 2))
+    dump = run.dump("*.athdf")
+    assert np.abs(dump["B1c"] - dump.x1).max() < 1e-14 and "more scalars" in run.stderr
 
 
 @pytest.mark.parametrize("changes, reason", [

@@ -90,3 +90,10 @@ def test_athena_build_says_what_is_wrong(tmp_path, name, text, reason):
     with pytest.raises(harness.BuildError, match=reason):
         harness.build_problem("mhd", tmp_path / name, tmp_path)
     assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_athena_build_spares_a_file_that_a_late_option_names(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    with pytest.raises(harness.BuildError, match="notes exists"):
+        harness.build_problem("mhd", classic.FOLDER / "bare.c", tmp_path, "-DN=3", "-o", "notes")
+    assert (tmp_path / "notes").read_text() == "mine"

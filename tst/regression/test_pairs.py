@@ -113,7 +113,7 @@ def assert_conserves(run, features):
         if not any(quantity in feature.alters for feature in features):
             for label in filter(history.__contains__, labels):
                 assert cases.drift(total(history, label)) < max(noise, flight) * max(
-                    1, abs(history[label][0]))
+                    1, abs(total(history, label)[0]))
     if "Er" in history and "Ang.Mom." in history:
         features = [*features, Feature("the rays' is not kept", alters="momentum")]
     if "Ang.Mom." in history and not any("momentum" in feature.alters and feature.name not in CURVED

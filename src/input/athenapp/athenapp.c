@@ -25,7 +25,7 @@ static const struct {
 static const char *const idle_keys[] = {
     "time/ncycle_out",       "time/dt_diagnostics", "time/correct_ic",     "time/correct_err",
     "time/sts_max_dt_ratio", "mesh/num_threads",    "mesh/derefine_count", "hydro/eos_file_name",
-    "hydro/eos_file_type",   "hydro/eos_rho_unit",  "hydro/eos_egas_unit", "problem/compute_error"};
+    "hydro/eos_file_type",   "hydro/eos_rho_unit",  "hydro/eos_egas_unit"};
 
 static bool has_flag(const Input *input, const char *flag, const char *value) {
   char *found = *flag ? rewrite_flag(input, flag) : NULL;
@@ -55,7 +55,7 @@ static void check_physics(const Input *input) {
   }
   if (has_flag(input, "--prob", "") && has_flag(input, "-b", "") != HAS_FIELD) {
     input_warn(input, block, "configure", "but this athena was built with --with-gas=%s",
-               HAS_FIELD ? "mhd" : "hydro");
+               HAS_FIELD ? "mhd, so any field in <problem> counts" : "hydro");
   }
   if (has_flag(input, "--eos", "isothermal") && HAS_ENERGY) {
     input_warn(input, block, "configure", "but this athena was built with --with-eos=adiabatic");
@@ -78,6 +78,9 @@ static void move_side(Input *input, Path from, Path to) {
 }
 
 static void move_mesh(Input *input) {
+  if (rewrite_is(input, AT("mesh/coordinates"), "spherical_polar")) {
+    rewrite_move(input, AT("mesh/coordinates"), AT("mesh/coordinates"), "spherical");
+  }
   if (has_flag(input, "--coord", "cylindrical") || has_flag(input, "--coord", "spherical")) {
     rewrite_set(input, AT("mesh/coordinates"),
                 has_flag(input, "--coord", "s") ? "spherical" : "cylindrical");
@@ -125,6 +128,9 @@ static void move_refinement(Input *input) {
   for (int n = 1; n <= 3; n++) {
     if (is_refined && rewrite_number(input, AT("meshblock/nx%d", n), 1) >= 8) {
       rewrite_move(input, AT("meshblock/nx%d", n), AT("mesh/block_nx%d", n), NULL);
+    }
+    if (is_refined && rewrite_number(input, AT("domain1/Nx%d", n), 1) > 1) {
+      rewrite_ignore(input, AT("meshblock/nx%d", n), "a refined block has at least 8 cells a side");
     }
     rewrite_drop(input, AT("meshblock/nx%d", n));
   }
@@ -174,6 +180,26 @@ static void move_method(Input *input) {
   }
   rewrite_set(input, AT("method/order"), ours);
   rewrite_drop(input, order);
+  if (rewrite_number(input, AT("time/cour_no"), 1) > 1) {
+    input_fail(input, "time", "cour_no",
+               "is cfl_number, and no integrator of this code allows more than 1");
+  }
+}
+
+static void move_solver(Input *input) {
+  static const char *const solvers[] = {"hlle", "llf", "roe", HAS_FIELD ? "hlld" : "hllc",
+                                        HAS_RELATIVITY ? "hllc" : "hlle"};
+  char *name = rewrite_flag(input, "--flux");
+  for (int n = 0; name && n < COUNT_OF(solvers); n++) {
+    if (strcmp(name, solvers[n]) == 0) {
+      rewrite_set(input, AT("method/flux"), name);
+    }
+  }
+  if (name && !input_has(input, "method", "flux")) {
+    input_warn(input, "comment", "configure",
+               "this build lacks the solver %.32s, and takes its own", name);
+  }
+  free(name);
 }
 
 static void move_physics(Input *input) {
@@ -225,6 +251,7 @@ void athenapp_translate(Input *input) {
   move_mesh(input);
   move_refinement(input);
   move_method(input);
+  move_solver(input);
   move_physics(input);
   if (move_problem) {
     move_problem(input);
@@ -234,5 +261,10 @@ void athenapp_translate(Input *input) {
                    "in this code gravity is the problem's hook `potential`");
   }
   rewrite_outputs(input);
+  if (rewrite_is(input, AT("job/problem"), "linear_wave") ||
+      rewrite_is(input, AT("job/problem"), "cpaw")) {
+    rewrite_drop(input, AT("problem/compute_error")); /* These always do. */
+  }
+  rewrite_ignore(input, AT("problem/compute_error"), "this code writes no errors for that");
   rewrite_drop(input, AT("job/configure"));
 }

@@ -5,13 +5,15 @@
 #include <string.h>
 
 static const struct {
-  const char *theirs, *ours; /* NULL for a vector, of which we have no file by itself. */
+  const char *theirs, *ours; /* NULL if we have no file of it by itself. */
   bool is_conserved;
 } variables[] = {
     {"d", "d", false},      {"D", "d", true},       {"p", "P", false},      {"E", "E", true},
     {"v1", "V1", false},    {"v2", "V2", false},    {"v3", "V3", false},    {"v", NULL, false},
     {"m1", "M1", true},     {"m2", "M2", true},     {"m3", "M3", true},     {"m", NULL, true},
     {"bcc1", "B1c", false}, {"bcc2", "B2c", false}, {"bcc3", "B3c", false}, {"bcc", NULL, false},
+    {"vx", "V1", false},    {"vy", "V2", false},    {"vz", "V3", false},    {"b", NULL, false},
+    {"b1", "B1c", false},   {"b2", "B2c", false},   {"b3", "B3c", false},   {"phi", NULL, false},
     {"r0", "r0", false},    {"s0", "s0", true},     {"r", NULL, false},     {"s", NULL, true},
 };
 

@@ -38,8 +38,8 @@ static void linear_wave(Input *input) {
                  "this code takes tlim as it is. Set it to the wave's period");
 }
 
-/* Their components follow the tube's axis cyclically, and ours are turned with it. */
-static void shock_tube(Input *input) {
+/* Our components are turned with the tube. Theirs follow its axis cyclically, or are the grid's. */
+static void move_tube(Input *input, bool is_cyclic) {
   static const struct {
     int to, sign;
   } turns[3][3] = {{{1, 1}, {2, 1}, {3, 1}}, {{1, 1}, {3, 1}, {2, -1}}, {{1, 1}, {3, -1}, {2, 1}}};
@@ -49,8 +49,9 @@ static void shock_tube(Input *input) {
   rename_key(input, "xshock", "x0");
   for (const char *side = "lr"; *side; side++) {
     for (int n = 0; n < 3; n++) {
-      const Path from[2] = {AT("problem/%c%c", "uvw"[n], *side),
-                            AT("problem/b%c%c", "xyz"[n], *side)};
+      const int theirs = is_cyclic ? n : (n + axis) % 3;
+      const Path from[2] = {AT("problem/%c%c", "uvw"[theirs], *side),
+                            AT("problem/b%c%c", "xyz"[theirs], *side)};
       for (int is_field = 0; is_field < 2; is_field++) {
         rewrite_move_number(input, from[is_field],
                             AT("problem/%c%d%c", "vb"[is_field], turns[axis][n].to, *side),
@@ -58,6 +59,14 @@ static void shock_tube(Input *input) {
       }
     }
   }
+}
+
+static void shock_tube(Input *input) {
+  move_tube(input, true);
+}
+
+static void relativistic_tube(Input *input) {
+  move_tube(input, false);
 }
 
 static void blast(Input *input) {
@@ -147,7 +156,7 @@ static const struct {
 } problems[] = {
     {"linear_wave", "linear_wave", linear_wave},
     {"shock_tube", "shkset1d", shock_tube},
-    {"gr_shock_tube", "shkset1d", shock_tube},
+    {"gr_shock_tube", "shkset1d", relativistic_tube},
     {"blast", "blast", blast},
     {"orszag_tang", "orszag-tang", orszag_tang},
     {"kh", "kh", kelvin_helmholtz},

@@ -8,7 +8,7 @@
 #include "mesh/grid.h"
 
 /* The factors of one direction. Those that come in pairs are for a cell and for its lower face. */
-typedef enum {
+enum {
   FORM_PER_STEP, /* 1 over the coordinate's step between the two neighbours. */
   FORM_PER_RADIUS = FORM_PER_STEP + 2, /* 0 on the axis. */
   FORM_TURN = FORM_PER_RADIUS + 2,     /* The radius's gradient over the radius; 0 at a wall. */
@@ -23,7 +23,7 @@ typedef enum {
   FORM_OPENING = FORM_EDGE + 6,
   FORM_SHARE = FORM_OPENING + 6,
   FORM_FACTORS = FORM_SHARE + 2,
-} FormFactor;
+};
 
 typedef struct {
   CoordinateSystem system;

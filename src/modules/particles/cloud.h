@@ -9,7 +9,7 @@
 #include "modules/particles/swarm.h"
 
 /* A load has the three components of a vector, and then up to two scalars. */
-enum { LOAD_VECTOR = 0, LOAD_SCALAR = 3, LOAD_WIDEST = 5 };
+enum { LOAD_SCALAR = 3, LOAD_WIDEST = 5 };
 
 /* The clouds of one flock. */
 typedef struct {

@@ -7,7 +7,7 @@ from typing import Any, Sequence
 
 import numpy as np
 
-from .geometry import SYSTEMS, Array, centroids, measure, scale_factors, spread
+from .geometry import SYSTEMS, Array, centroids, measure, scale_factors, slack, spread
 
 MAGIC = b"\x89ATHENA\n"
 
@@ -27,18 +27,22 @@ class Grid:
                               if name in ("theta", "R") else np.array([-0.5, 0.5]))
         self.stretch = [self._stretch(axis) for axis in range(3)]
         self.used = [len(x) > 2 for x in self.faces]
+        if self.used != sorted(self.used, reverse=True) or not self.used[0]:
+            raise ValueError("a 1D grid lies along x1, and a 2D grid along x1 and x2")
         self.centres = centroids(coordinates, self.faces)
 
     def _stretch(self, axis: int) -> float:
         x = self.faces[axis]
         if x.ndim != 1 or len(x) < 2 or not (np.diff(x) > 0).all():
             raise ValueError(f"the faces along x{axis + 1} must be a rising list of numbers")
-        steps = np.diff(np.log(np.diff(x)))
-        if not steps.size or np.abs(x - np.linspace(x[0], x[-1], len(x))).max() < 1e-9 * np.ptp(x):
+        cells, half = len(x) - 1, (len(x) - 1) // 2
+        if cells == 1 or np.abs(x - np.linspace(x[0], x[-1], len(x))).max() <= 0.2 * slack(x):
             return 0.0
-        if np.ptp(steps) > 1e-6:
+        stretch = cells / (cells - half) * np.log((x[-1] - x[-1 - half]) / (x[half] - x[0]))
+        shares = np.expm1(np.linspace(0, stretch, len(x))) / (np.expm1(stretch) or 1)
+        if np.abs(x - x[0] - np.ptp(x) * shares).max() > slack(x):
             raise ValueError(f"the widths along x{axis + 1} must be equal, or in a fixed ratio")
-        return float(steps.mean() * (len(x) - 1))
+        return float(stretch)
 
     def points(self, on_faces: Sequence[int] = ()) -> list[Array]:
         return spread([self.faces[axis] if axis in on_faces and self.used[axis] else x
@@ -59,7 +63,7 @@ class Grid:
         return values
 
     def vector(self, name: str, given: Sequence[Any], place: str = "cells") -> list[Array]:
-        if len(given) != 3:
+        if not hasattr(given, "__len__") or len(given) != 3:
             raise ValueError(f"{name} must have three components")
         return [self.values(f"{name}[{axis}]", given[axis], {
             "cells": [], "faces": [axis], "edges": [n for n in range(3) if n != axis]}[place])
@@ -145,8 +149,11 @@ def write_start(path: str | os.PathLike[str], faces: Sequence[Any], d: Any,
     Each value is a number, an array that broadcasts to [k, j, i], or a function of x1, x2 and x3.
     Leave `p` out for isothermal gas. The field is `b` at the cells' centres; or the sum of
     `b_faces`, whose components have one more value along their own direction, and the curl of a
-    `potential` on the edges, with one more along the two others. `scalars` are concentrations.
+    `potential` on the edges, with one more along the two others. Nothing varies along a
+    direction with one cell, not even the potential. `scalars` are concentrations.
     """
+    if not isinstance(scalars, (list, tuple)):
+        raise ValueError("scalars must be a list, with one value for each scalar")
     grid = Grid(faces, coordinates)
     cells = [grid.values("d", d), *grid.vector("v", v)]
     cells += [] if p is None else [grid.values("p", p)]
