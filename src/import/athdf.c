@@ -38,7 +38,8 @@ static hid_t open_set(const Snapshot *snapshot, const char *name, int rank, cons
   const hid_t set = H5Dopen(((const Hdf5 *)snapshot->own)->file, name, H5P_DEFAULT);
   const hid_t space = H5Dget_space(set);
   hsize_t found[5];
-  if (H5Sget_simple_extent_ndims(space) != rank || H5Sget_simple_extent_dims(space, found, NULL) < 0 ||
+  if (H5Sget_simple_extent_ndims(space) != rank ||
+      H5Sget_simple_extent_dims(space, found, NULL) < 0 ||
       memcmp(found, shape, sizeof *shape * rank) != 0) {
     snapshot_fail(snapshot, "has no data set \"%s\" of the shape that its attributes give", name);
   }
@@ -125,7 +126,8 @@ static void open_variables(Snapshot *snapshot, hid_t text, int blocks, const int
   const int name_count = read_attribute(snapshot, "VariableNames", text, MOST_NAMES, names);
   need_attribute(snapshot, "NumVariables", H5T_NATIVE_INT, set_count, counts);
   for (int set = 0, name = 0; set < set_count; set++) {
-    hdf5->sets[hdf5->set_count++] = open_set(snapshot, sets[set], 5, (hsize_t[]){counts[set], blocks, size[2], size[1], size[0]});
+    hdf5->sets[hdf5->set_count++] = open_set(
+        snapshot, sets[set], 5, (hsize_t[]){counts[set], blocks, size[2], size[1], size[0]});
     for (int n = 0; n < counts[set] && name < name_count; n++) {
       snapshot_add_column(snapshot, names[name++], 1, (Column){set, n, 8});
     }

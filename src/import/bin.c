@@ -13,7 +13,8 @@ void import_bin(Snapshot *snapshot, const char *kind) {
     snapshot_fail(snapshot, "begins like a bin dump, but has no proper header");
   }
   if (!kind) {
-    snapshot_fail(snapshot, "is a bin dump, which does not say what it holds. Give problem/variables "
+    snapshot_fail(snapshot,
+                  "is a bin dump, which does not say what it holds. Give problem/variables "
                   "as cons or prim");
   }
   snapshot_set_size(snapshot, (int64_t[]){header.nx[0], header.nx[1], header.nx[2]});
@@ -44,8 +45,8 @@ void import_bin(Snapshot *snapshot, const char *kind) {
   }
   free(numbers);
   const int of_gas = header.variables - header.scalars;
-  snapshot_add_gas(snapshot,
-                   (GasShape){strcmp(kind, "prim") == 0, of_gas % 3 == 2, of_gas >= 7, header.scalars},
-                   (Column){(int64_t)sizeof header + size * (4 + ticks), size, size}, size * cells);
+  snapshot_add_gas(
+      snapshot, (GasShape){strcmp(kind, "prim") == 0, of_gas % 3 == 2, of_gas >= 7, header.scalars},
+      (Column){(int64_t)sizeof header + size * (4 + ticks), size, size}, size * cells);
   snapshot_add_whole(snapshot);
 }

@@ -25,7 +25,8 @@ static RimKind kind_beyond(const GridS *grid, const Rim *rim, int dir, int side,
 
 /* Takes the gradient from one face of a cell, as the Laplacian of rung.h counts it. Without a
  * `pull`, it only clears the closed sides. Returns the change. */
-static double correct_face(GridS *grid, const Rim *rim, const Pull *pull, int dir, int side, Index c) {
+static double correct_face(GridS *grid, const Rim *rim, const Pull *pull, int dir, int side,
+                           Index c) {
   const RimKind kind = kind_beyond(grid, rim, dir, side, c);
   Real *face = grid_face(grid, dir, index_step(c, dir, side));
   double change = 0;
@@ -91,8 +92,10 @@ static void solve(SelfGravity *solver, Mesh *mesh) {
       solver->density[n][box_offset(grid->all, c)] = (Real)grid_divergence(grid, c);
     }
   }
-  gravity_solve_for(solver, mesh, &(MultigridTask){.source = solver->density, .strength = 1,
-                                                   .tolerance = 1e-5, .most_cycles = 20});
+  gravity_solve_for(
+      solver, mesh,
+      &(MultigridTask){
+          .source = solver->density, .strength = 1, .tolerance = 1e-5, .most_cycles = 20});
 }
 
 /* Each round works on what the last has left, until only the round-off is. */

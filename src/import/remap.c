@@ -37,7 +37,8 @@ static double part_below(const Domain *old, int dir, int n, double place) {
   for (int end = 0; end < 3; end++) {
     const double x = domain_coordinate(old, dir, end < 2 ? n + end : place);
     volume[end] = coordinates_is_theta(old->coordinates, dir)
-                      ? cos(x) : pow(x, 1 + coordinates_power(old->coordinates, dir));
+                      ? cos(x)
+                      : pow(x, 1 + coordinates_power(old->coordinates, dir));
   }
   return (volume[2] - volume[0]) / (volume[1] - volume[0]);
 }
@@ -60,7 +61,8 @@ static Shares find_shares(const Domain *old, const GridS *grid, int dir) {
     }
     const double upper = dir < old->ndim && n < count ? place_of(old, grid, dir, n + 1) : 0;
     for (int from = first; from < upper; from++) {
-      const double parts[2] = {part_below(old, dir, from, lower), part_below(old, dir, from, upper)};
+      const double parts[2] = {part_below(old, dir, from, lower),
+                               part_below(old, dir, from, upper)};
       const double ratio = metric_of_cell(old, dir, from).volume /
                            metric_of_cell(grid->domain, dir, grid->Disp[dir] + n).volume;
       add_share(&shares.cells, (Share){from, to, (parts[1] - parts[0]) * ratio,
@@ -120,7 +122,8 @@ static double keep_positive(const Chunk *chunk, const double *q) {
 
 static void give_cell(const Chunk *chunk, const double *q, Index to, double weight, Vector offset) {
   if (vector_dot(offset, offset) > 0) {
-    offset = vector_scale(fmin(keep_positive(chunk, q + SLOT_D), keep_positive(chunk, q + SLOT_HEAT)), offset);
+    offset = vector_scale(
+        fmin(keep_positive(chunk, q + SLOT_D), keep_positive(chunk, q + SLOT_HEAT)), offset);
   }
   Real *cell = (Real *)grid_cell(chunk->grid, to);
   for (int v = 0; v < NCONS; v++) {
@@ -166,7 +169,7 @@ static void give_part(const Chunk *chunk, const Shares shares[3], Box cells, int
 }
 
 static void give_brick(Snapshot *snapshot, const Brick *brick, Box wanted, Chunk chunk,
-                        char **fault) {
+                       char **fault) {
   const Domain old = domain_refine(snapshot->domain, brick->level);
   Shares shares[3];
   Box chunks;
@@ -218,7 +221,7 @@ void remap_grid(Snapshot *snapshot, GridS *grid, Real *heat, char **fault) {
     const Box wanted = box_intersect(brick->cells, footprints[brick->level]);
     if (box_volume(wanted) > 0) {
       give_brick(snapshot, brick, wanted,
-                  (Chunk){.ndim = snapshot->domain.ndim, .grid = grid, .heat = heat}, fault);
+                 (Chunk){.ndim = snapshot->domain.ndim, .grid = grid, .heat = heat}, fault);
     }
   }
 }

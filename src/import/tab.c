@@ -135,7 +135,8 @@ void import_tab(Snapshot *snapshot) {
   }
   double ends[2][MOST_COLUMNS] = {{0}};
   for (int end = 0; end < 2; end++) {
-    fseeko(snapshot->stream, ((const int64_t *)starts.bytes)[end * (starts.size / 8 - 1)], SEEK_SET);
+    fseeko(snapshot->stream, ((const int64_t *)starts.bytes)[end * (starts.size / 8 - 1)],
+           SEEK_SET);
     if (read_numbers(snapshot->stream, &line, ends[end]) < 2 * ndim) {
       snapshot_fail(snapshot, "is truncated, or has a line without its coordinates");
     }

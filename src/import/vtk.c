@@ -61,8 +61,8 @@ static void read_variable(Snapshot *snapshot, const Extent *extent, const Line *
     read_line(snapshot->stream, &table);
   }
   snapshot_set_size(snapshot, extent->nx);
-  const int64_t start =
-      pass_over(snapshot, extent->nx[0] * extent->nx[1] * extent->nx[2], width * size, line->words[1]);
+  const int64_t start = pass_over(snapshot, extent->nx[0] * extent->nx[1] * extent->nx[2],
+                                  width * size, line->words[1]);
   snapshot_add_column(snapshot, line->words[1], width, (Column){start, width * size, size});
 }
 
@@ -105,8 +105,10 @@ static void read_item(Snapshot *snapshot, Extent *extent, const Line *line) {
 static Extent read_piece(Snapshot *snapshot, int piece) {
   FILE *stream = snapshot_stream(snapshot, piece);
   char title[2][512] = {"", ""};
-  const char *system = fgets(title[0], sizeof title[0], stream) && fgets(title[1], sizeof title[1], stream)
-                           ? strstr(title[1], "coordinates= ") : NULL;
+  const char *system =
+      fgets(title[0], sizeof title[0], stream) && fgets(title[1], sizeof title[1], stream)
+          ? strstr(title[1], "coordinates= ")
+          : NULL;
   if (system) {
     snapshot_set_coordinates(snapshot, system + strlen("coordinates= "));
   }
@@ -147,7 +149,8 @@ static Brick place_piece(Snapshot *snapshot, const Extent *first, const Extent *
   Brick brick = {.piece = piece};
   for (int dir = 0; dir < 3; dir++) {
     const double cells = extent->origin[dir] == first->origin[dir]
-                             ? 0 : (extent->origin[dir] - first->origin[dir]) / first->spacing[dir];
+                             ? 0
+                             : (extent->origin[dir] - first->origin[dir]) / first->spacing[dir];
     if (extent->faces[dir] || !(cells > -0.1 && cells < 1e9 && fabs(cells - round(cells)) < 0.1)) {
       snapshot_fail(snapshot, "cannot be joined to %s: that needs equal cells", snapshot->path);
     }

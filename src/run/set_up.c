@@ -77,7 +77,7 @@ static void choose_problem(Run *run) {
                                            .boundaries = &run->boundaries,
                                            .write_outputs = write_on_request,
                                            .run = run,
-.restarts = run->restart.path != NULL});
+                                           .restarts = run->restart.path != NULL});
   }
   if (HAS_RELATIVITY && !run->problem.exact_with_relativity) {
     run->problem.exact = (Solution){0};

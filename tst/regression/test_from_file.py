@@ -61,12 +61,10 @@ def drifting(path, nx):
     ("tab", "cons", None, 1e-8)])
 def test_every_format_gives_its_state(simulate, tmp_path, form, kind, precision, tolerance):
     nx = [12, 10, 8]
-    old = simulate("mhd", start(drifting(tmp_path / "wave", nx), nx, (), 4, {
-        "job": {"maxout": 4}, "time": {"nlim": 2},
-        "output4" if kind else "output3": {"out_fmt": form, "out": kind, "precision": precision,
-                                           "dt": 1, "id": None}} if form != "hdf5" else {
-        "time": {"nlim": 2}, "output2": {"out": kind, "precision": precision}},
-        {} if kind else {"job": {"maxout": 3}}))
+    keys = {"out_fmt": form, "out": kind, "precision": precision, "dt": 1}
+    block = {"rst": "output3", "hdf5": "output2"}.get(form, "output4")
+    old = simulate("mhd", start(drifting(tmp_path / "wave", nx), nx, (), 4, {block: keys}),
+                   {"job/maxout": 4, "time/nlim": 2})
     file = old.files("*.athdf" if form == "hdf5" else f"*.{form}")[-1]
     new = simulate("mhd", start(file, nx, (), 4, {"problem": {"variables": kind}}))
     assert new.stderr == ""
@@ -80,8 +78,8 @@ def test_every_format_gives_its_state(simulate, tmp_path, form, kind, precision,
 @pytest.mark.parametrize("old_more, nx, more", [
     ({}, [64, 64], {}), ({}, [16, 8], {}), ({}, [23, 50], {}), ({}, [32, 32], REGION),
     ({}, [20, 24, 5], {}), ({}, [32, 32], {"domain1": {"x1rat": 1.03}}),
-    (REGION, [48, 40], {}), (REGION, [16, 16], {"amr": {"max_level": 2, "variable": "d"},
-                                               "mesh": REGION["mesh"]})],
+    (REGION, [48, 40], {}),
+    (REGION, [16, 16], {"amr": {"max_level": 2}, "mesh": REGION["mesh"]})],
     ids=["finer", "coarser", "odd", "refined", "3D", "stretched", "from levels", "adaptive"])
 def test_a_new_grid_keeps_the_totals(simulate, pattern, old_more, nx, more):
     old = simulate("mhd", blast([32, 32], old_more))
@@ -226,7 +224,8 @@ def test_a_file_that_does_not_suit_is_named(simulate, tmp_path, changes, reason)
     ({"d": np.ones((4, 6))}, r"d has the shape \(4, 6\), and needs \(1, 6, 4\)"),
     ({"d": -np.ones(4)}, "d must be positive"), ({"p": np.nan}, "p has values that are not finite"),
     ({"b_faces": [np.ones((6, 4))] * 3}, r"b_faces\[0\] has the shape"),
-    ({"faces": [[0, 1, 3, 4]]}, "fixed ratio"), ({"b": (1, 0, 0), "potential": (0, 0, 0)}, "either")])
+    ({"faces": [[0, 1, 3, 4]]}, "fixed ratio"),
+    ({"b": (1, 0, 0), "potential": (0, 0, 0)}, "either")])
 def test_bad_arrays_are_named(tmp_path, given, reason):
     with pytest.raises(ValueError, match=reason):
         athena.write_start(tmp_path / "state", **{"faces": [range(5), range(7)], "d": 1, **given})

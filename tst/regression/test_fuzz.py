@@ -143,7 +143,9 @@ def damage_input(rng, data):
 
 
 def damage_text(rng, data):
-    return change_bytes(rng, data) if rng.random() < 0.4 else change_value(rng, data, False, NUMBERS)
+    if rng.random() < 0.4:
+        return change_bytes(rng, data)
+    return change_value(rng, data, pattern=NUMBERS)
 
 
 def damage_restart(rng, data):

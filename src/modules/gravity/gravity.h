@@ -38,7 +38,8 @@ void gravity_free(SelfGravity *gravity);
 char *gravity_solve(SelfGravity *gravity, const World *world);
 
 /* The solver alone, for any source. A fixed side has a potential of 0. */
-MultigridResult gravity_solve_for(SelfGravity *gravity, const Mesh *mesh, const MultigridTask *task);
+MultigridResult gravity_solve_for(SelfGravity *gravity, const Mesh *mesh,
+                                  const MultigridTask *task);
 
 /* Is Phi still that of the density, of four_pi_G and of the sides? */
 bool gravity_is_current(const SelfGravity *gravity, const World *world);

@@ -65,9 +65,9 @@ class Grid:
     def vector(self, name: str, given: Sequence[Any], place: str = "cells") -> list[Array]:
         if not hasattr(given, "__len__") or len(given) != 3:
             raise ValueError(f"{name} must have three components")
-        return [self.values(f"{name}[{axis}]", given[axis], {
-            "cells": [], "faces": [axis], "edges": [n for n in range(3) if n != axis]}[place])
-            for axis in range(3)]
+        return [self.values(f"{name}[{axis}]", given[axis],
+                            [n for n in range(3) if place == ("faces" if n == axis else "edges")])
+                for axis in range(3)]
 
     def _lengths(self, along: int, on_faces: Sequence[int]) -> Array:
         """Of lines along one direction, through the middles of cells or on their faces."""
@@ -92,8 +92,8 @@ class Grid:
         field = []
         for x in range(3):
             y, z = (x + 1) % 3, (x + 2) % 3
-            flux = ((np.diff(lines[z], axis=2 - y) if self.used[y] else 0)
-                    - (np.diff(lines[y], axis=2 - z) if self.used[z] else 0))
+            flux = sum(sign * np.diff(lines[along], axis=2 - across)
+                       for sign, along, across in ((1, z, y), (-1, y, z)) if self.used[across])
             areas = self._areas(x)
             solid = np.abs(areas) > 1e-14 * np.abs(areas).max()
             field.append(self.values("the field", solid * flux / np.where(solid, areas, 1), [x]))
