@@ -364,6 +364,9 @@ AS_CASE([$with_cflags-$enable_sanitizers],
         [*-yes], [BASE_CFLAGS="$BASE_CFLAGS -O1 -g1"],
         [profile-*], [BASE_CFLAGS="$BASE_CFLAGS -O2 -g"; KERNEL_CFLAGS=-O3],
         [BASE_CFLAGS="$BASE_CFLAGS -O2"; KERNEL_CFLAGS=-O3])
+dnl At -O1, gcc 12 gives two live arrays of corner.c one place on the stack, and so a wrong result.
+AS_CASE([" $BASE_CFLAGS $CFLAGS "], [*" -O "*|*" -O1 "*|*" -Og "*|*" -Os "*],
+  [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fstack-reuse=none])])
 AS_IF([test $enable_sanitizers = yes],
   [ATHENA_TRY_FLAGS([BASE_CFLAGS], [-fsanitize=address,undefined -fno-sanitize-recover=all],
                     [AC_MSG_ERROR([$CC has no sanitizers])])])

@@ -19,7 +19,7 @@ static const struct {
     {"-nr_radiation", "", other_radiation},
     {"--grav", "gravity",
      "the self-gravity of this code has keys of its own: see doc/self-gravity.md"},
-    {"", "turbulence", "the driving of this code has keys of its own: see doc/turbulence.md"},
+    {"", "turbulence", "the turbulence of this code has keys of its own: see doc/turbulence.md"},
 };
 
 static const char *const idle_keys[] = {
