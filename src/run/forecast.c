@@ -23,7 +23,7 @@ static void print_modules(const Run *run, FILE *stream) {
     const Module *module = modules->on[n]->module;
     fprintf(stream, "%s %s", n ? "," : "", module->name);
     reals += module->count_reals ? module->count_reals(modules->on[n]->self, &modules->world) : 0;
-    needs_copy |= !module->only_watches;
+    needs_copy |= !module->only_watches && (module->before || !module->keeps_way_back);
   }
   reals += needs_copy * (NCONS + 3 * HAS_FIELD);
   if (reals > 0) {
