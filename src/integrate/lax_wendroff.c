@@ -32,6 +32,7 @@ void lax_wendroff_lay_out(Tile *tile) {
 typedef struct {
   Frame frame;
   const Cell *cells[2];
+  const Cell *beyond[2]; /* The next cells, or NULL. */
   const Gravity *gravity[2];       /* Or NULL. */
   const Atmosphere *atmosphere[2]; /* Or NULL. */
   const VReal *bx;
@@ -55,6 +56,9 @@ SIMD_INLINE Sides sides_of(const Tile *tile, int dir, Row row, bool pulled) {
                  .emf = HAS_FIELD ? ring_row(&tile->face_emfs[dir], row) : NULL};
   for (int side = 0; side < 2; side++) {
     sides.cells[side] = tile_view(tile, &tile->cells, row, dir, side - 1);
+    if (tile->task.method->predicts_crests) {
+      sides.beyond[side] = tile_view(tile, &tile->cells, row, dir, 3 * side - 2);
+    }
     if (pulled) {
       sides.gravity[side] = tile_view(tile, &tile->gravity, row, dir, side - 1);
     }
@@ -212,6 +216,23 @@ SIMD_INLINE VReal entropy_surplus(Eos eos, Prim mean, Prim jump, VReal inverse_p
   return (speed * simd_fma(-0.5f * dt_dx, speed, simd_splat(0.5f))) * entropy;
 }
 
+/* The mean; or out of the plane, the value of section 4.2.3, step 6. */
+SIMD_INLINE Packed value_on_face(const Sides *sides, int n, Prim mean, Prim jump) {
+  Packed value = prim_pack(mean);
+  const int out_of_plane[2] = {CONS_M + 2, CONS_B + 2};
+  for (int m = 0; m < 2 && HAS_FIELD && sides->beyond[0]; m++) {
+    const int v = out_of_plane[m];
+    const int packed = cell_in_packed(v, sides->frame);
+    const VReal across = prim_pack(jump).q[packed];
+    const VReal below = sides->cells[0][n].q[v] - sides->beyond[0][n].q[v];
+    const VReal above = sides->beyond[1][n].q[v] - sides->cells[1][n].q[v];
+    const VReal bend = simd_bound(0.25f * (below + across), below, across) -
+                       simd_bound(0.25f * (across + above), across, above);
+    value.q[packed] = simd_fma_by((Real)(1.0 / 3), bend, value.q[packed]);
+  }
+  return value;
+}
+
 /* A row of faces in hand. */
 typedef struct {
   Tile *tile;
@@ -247,7 +268,7 @@ SIMD_INLINE void find_smooth_fluxes(Work *work, Sides sides) {
     }
 
     const WaveMatrix a = waves_matrix(eos, mean, bx, inverse_d, -0.5f * dt_dx);
-    Prim w = prim_unpack(waves_advance(&a, prim_pack(jump), prim_pack(mean)));
+    Prim w = prim_unpack(waves_advance(&a, prim_pack(jump), value_on_face(&sides, n, mean, jump)));
     if (HAS_FIELD) {
       sides.surplus[n].stress =
           hlld ? follow_hlld(eos, mean, bx, jump, &a, 0.5f * dt_dx, &w.vx) : simd_splat(0);
@@ -261,7 +282,12 @@ SIMD_INLINE void find_plain_fluxes(int dir, void *context) {
   Work *work = context;
   Sides sides = sides_of(work->tile, dir, work->row, false);
   sides.sound = NULL;
-  find_smooth_fluxes(work, sides);
+  if (HAS_FIELD && dir < 2 && sides.beyond[0]) {
+    find_smooth_fluxes(work, sides);
+  } else {
+    sides.beyond[0] = NULL;
+    find_smooth_fluxes(work, sides);
+  }
 }
 
 void lax_wendroff_fluxes(Tile *tile, int dir, Row row) {

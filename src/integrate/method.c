@@ -73,8 +73,21 @@ static double largest_cour_no(const Integrator *integrator, const Settings *sett
   return is_delicate ? fmin(largest, 0.9) : largest;
 }
 
-/* The paper's predictor stands in for ctu's where that is unstable; in 1D, where it gains nothing;
- * and for parabolas in 2D MHD, where it leaves a third more error in a large Alfven wave. */
+/* In 2D MHD, longer steps than this need the corner terms. */
+static const double longest_without_corners = 0.8;
+
+/* In 1D ctu gains nothing. In 2D MHD its corner terms would roughen a parabolic slow wave, and with
+ * limiter = cs it leaves an eighth more error in a quick Alfven wave. */
+static bool is_no_better(const Settings *settings) {
+  if (settings->ndim != 2 || !HAS_FIELD || settings->method.order[0] != '3') {
+    return settings->ndim == 1;
+  }
+  const double cour_no = settings->time.cour_no;
+  return choose_reconstruction(&settings->method) == &reconstruct_ppm_cs || cour_no <= 0 ||
+         cour_no > longest_without_corners;
+}
+
+/* The paper's predictor stands in for ctu's where that is unstable, or no better. */
 static const Integrator *choose_integrator(const Settings *settings, const RiemannSolver *solver,
                                            const Input *input) {
   const Integrator *asked = integrators;
@@ -82,9 +95,7 @@ static const Integrator *choose_integrator(const Settings *settings, const Riema
     asked++;
   }
   char *obstacle = asked == &integrators[CTU] ? find_obstacle(settings, solver) : NULL;
-  const bool no_better =
-      settings->ndim == 1 || (settings->ndim == 2 && HAS_FIELD && settings->method.order[0] == '3');
-  const bool stands_in = asked == &integrators[CTU] && (no_better || obstacle);
+  const bool stands_in = asked == &integrators[CTU] && (is_no_better(settings) || obstacle);
   const Integrator *integrator = stands_in ? &integrators[CTU6] : asked;
   const double largest = largest_cour_no(integrator, settings, solver);
   if (settings->time.cour_no > largest) {
@@ -115,7 +126,7 @@ static bool needs_corners(const Settings *settings, double cour_no) {
   if (settings->ndim == 3) {
     return cour_no > 0.5 || settings->method.order[0] == '3';
   }
-  return HAS_FIELD && cour_no > 0.8;
+  return HAS_FIELD && cour_no > longest_without_corners;
 }
 
 static void count_ghosts(const Integrator *integrator, Method *method) {
@@ -170,6 +181,8 @@ Method method_choose(const Settings *settings, const Input *input) {
   };
   method.couples_corners =
       integrator == &integrators[CTU] && needs_corners(settings, method.cour_no);
+  method.predicts_crests =
+      HAS_FIELD && settings->ndim == 2 && method.reconstruction == &reconstruct_ppm;
   count_ghosts(integrator, &method);
   if (integrator == &integrators[CTU] || integrator == &integrators[CTU6]) {
     /* The H-correction gives the outgoing waves a say in the flux, so they must be traced. */

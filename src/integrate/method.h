@@ -15,6 +15,7 @@ typedef struct {
   Tracing tracing;
   const RiemannSolver *solver;
   bool couples_corners; /* See corner.h. */
+  bool predicts_crests; /* See lax_wendroff.h. */
   bool h_correction, well_balanced;
   double cour_no, safe_cour_no, largest_cour_no;
   double largest_flow; /* How many cells the gas itself may move in a step, in any direction. */
