@@ -22,23 +22,16 @@ typedef struct {
   int j, k;
 } Lag;
 
-/* Memory for `depth` rows, which is used round and round. */
+/* The rows of some quantity that are still needed. ring_memory.h keeps their addresses up to date. */
 typedef struct {
-  VReal *start;
-  uint32_t depth;
-  uint32_t reciprocal; /* 2^32 / depth, for a quick remainder. */
-  int rows;            /* How many it takes of each plane. */
-} Loop;
-
-/* The rows of some quantity that are still needed. */
-typedef struct {
-  Loop near, seam; /* The first rows of each plane of a strip, and the last. */
-  int delay;       /* In j, of the stage that writes it. */
-  int planes;      /* In a strip. */
-  int width;       /* VReals in one item, such as a Packed. */
-  int length;      /* VReals from one row to the next. */
-  Box range;       /* The cells whose rows are wanted. */
+  VReal **rows; /* For the last RING_PLANES planes, `stride` apart, and for each place in them. */
+  int stride;
+  int delay; /* In j, of the stage that writes it. */
+  int width; /* VReals in one item, such as a Packed. */
+  Box range; /* The cells whose rows are wanted. */
 } Ring;
+
+enum { RING_PLANES = 8 };
 
 /* Spare items at each end of a row, to hold the neighbours along x1 of its first and last. */
 enum { RING_PAD = STENCIL_CENTRE };
@@ -52,18 +45,7 @@ static inline bool row_in(Box range, Row row) {
 }
 
 SIMD_INLINE void *ring_row(const Ring *ring, Row row) {
-  const int place = row.place + ring->delay;
-  const Loop *loop = &ring->near;
-  int number = row.plane * loop->rows + place;
-  if ((unsigned)place >= (unsigned)loop->rows) {
-    loop = &ring->seam;
-    number = place < 0 ? (row.plane - ring->planes + 1) * loop->rows + place
-                       : row.plane * loop->rows + (place - ring->near.rows);
-  }
-  /* number % depth. The quotient from the reciprocal is right or one short. */
-  const uint32_t quotient = (uint32_t)(((uint64_t)(uint32_t)number * loop->reciprocal) >> 32);
-  const uint32_t slot = (uint32_t)number - quotient * loop->depth;
-  return loop->start + (size_t)(slot < loop->depth ? slot : slot - loop->depth) * ring->length;
+  return ring->rows[(row.plane & (RING_PLANES - 1)) * ring->stride + row.place + ring->delay];
 }
 
 /* A row of items of `width` VReals, shifted by up to RING_PAD cells along x1. It fills the pad

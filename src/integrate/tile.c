@@ -1,5 +1,19 @@
 #include "integrate/tile.h"
 
+/* The rows that the first stage visits. */
+static Box sweep_range(const Tile *tile) {
+  const Lag delay = tile_lag(tile, tile->last_delay);
+  return (Box){tile->halo.lo, index_add(tile->box.hi, index_make(0, delay.j, delay.k))};
+}
+
+/* Strips are equal, and taller than the age of any ring. */
+static Strips cut_strips(const Tile *tile) {
+  const int rows = box_size(sweep_range(tile), 1);
+  const int least = int_max(tile->strip_rows, tile->last_delay + 3);
+  const int height = tile->ndim < 3 ? rows : int_ceiling(rows, int_max(rows / least, 1));
+  return (Strips){tile->count, height, box_size(sweep_range(tile), 2), height < rows};
+}
+
 void tile_begin(Tile *tile, int margin, int last_delay) {
   const Domain *domain = tile->task.old->domain;
   tile->ndim = domain->ndim;
@@ -7,7 +21,8 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
   tile->halo = tile_grown(tile, margin);
   tile->count = int_ceiling(box_size(tile->halo, 0), LANES);
   tile->last_delay = last_delay;
-  tile->seamed_count = 0;
+  tile->strips = cut_strips(tile);
+  tile->ring_count = 0;
   tile->flow2 = simd_splat(0);
   for (int dir = 0; dir < 3; dir++) {
     tile->dt_dx[dir] = dir < tile->ndim ? (Real)(tile->task.dt / domain->dx.c[dir]) : 0;
@@ -28,19 +43,6 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
   }
 }
 
-/* The rows that the first stage visits. */
-static Box sweep_range(const Tile *tile) {
-  const Lag delay = tile_lag(tile, tile->last_delay);
-  return (Box){tile->halo.lo, index_add(tile->box.hi, index_make(0, delay.j, delay.k))};
-}
-
-/* Strips are equal, and taller than the age of any ring. */
-static int strip_height(const Tile *tile) {
-  const int rows = box_size(sweep_range(tile), 1);
-  const int least = int_max(tile->strip_rows, tile->last_delay + 3);
-  return tile->ndim < 3 ? rows : int_ceiling(rows, int_max(rows / least, 1));
-}
-
 static void prefetch_grid_row(Tile *tile, const GridS *grid, Box range, Row row) {
   for (int part = FIRST_PART; part < PART_COUNT && grid && row_in(range, row); part++) {
     const int64_t first = box_offset(grid->all, index_make(range.lo.i, row.j, row.k));
@@ -50,7 +52,7 @@ static void prefetch_grid_row(Tile *tile, const GridS *grid, Box range, Row row)
 }
 
 /* The rows of the grids that come next, and this row's share of the next plane's seams. */
-static void plan_prefetch(Tile *tile, Row row, Row next, int height) {
+static void plan_prefetch(Tile *tile, Row row, Row next) {
   prefetch_clear(&tile->prefetch);
   prefetch_grid_row(tile, tile->task.stage, tile->halo, next);
   if (tile->task.stage != tile->task.old) {
@@ -58,15 +60,9 @@ static void plan_prefetch(Tile *tile, Row row, Row next, int height) {
     prefetch_grid_row(tile, tile->task.old, tile->halo, tile_behind(tile, next, delay));
   }
   prefetch_grid_row(tile, tile->task.next, tile->box, tile_behind(tile, next, tile->last_delay));
-  for (int n = row.place; n < tile->seamed_count; n += height) {
-    const Ring *ring = &tile->seamed[n];
-    for (int back = 1; back <= ring->seam.rows; back++) {
-      const Row old = {.place = -ring->delay - back, .plane = row.plane + 1 - ring->delay};
-      if (old.plane >= ring->planes) {
-        prefetch_add(&tile->prefetch, ring_row(ring, old),
-                     sizeof(VReal) * ring->width * tile->count);
-      }
-    }
+  for (int n = row.place; n < tile->ring_count; n += tile->strips.height) {
+    const RingMemory *memory = &tile->memories[n];
+    ring_memory_prefetch_seam(memory, tile->strips, row.plane + 1 - memory->ring.delay, &tile->prefetch);
   }
 }
 
@@ -81,14 +77,17 @@ static void hold_gauges(Tile *tile, Row row) {
 
 void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
   const Box range = sweep_range(tile);
-  const int height = strip_height(tile);
+  const int height = tile->strips.height;
   int plane = 0;
   for (int first = range.lo.j; first < range.hi.j; first += height) {
     for (int k = range.lo.k; k < range.hi.k; k++, plane++) {
+      for (int n = 0; n < tile->ring_count; n++) {
+        ring_memory_open_plane(&tile->memories[n], tile->strips, plane);
+      }
       for (int j = first; j < int_min(first + height, range.hi.j); j++) {
         const Row row = {j, k, j - first, plane};
         const bool wraps = j + 1 == int_min(first + height, range.hi.j);
-        plan_prefetch(tile, row, (Row){.j = wraps ? first : j + 1, .k = k + wraps}, height);
+        plan_prefetch(tile, row, (Row){.j = wraps ? first : j + 1, .k = k + wraps});
         hold_gauges(tile, row);
         visit(tile, row);
         if (tile->watcher.tell) {
@@ -100,27 +99,12 @@ void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
   }
 }
 
-static Loop make_loop(Arena *arena, const Ring *ring, int rows, int depth) {
-  const size_t start = arena->used + (size_t)RING_PAD * ring->width;
-  arena->used += (size_t)ring->length * depth;
-  return (Loop){arena->used <= arena->capacity ? arena->start + start : NULL, (uint32_t)depth,
-                UINT32_MAX / (uint32_t)depth, rows};
-}
-
 Ring tile_ring(Tile *tile, size_t item_size, Lag age, Box range) {
-  const int height = strip_height(tile);
-  const int seam = height < box_size(sweep_range(tile), 1) ? age.j : 0;
-  Ring ring = {.delay = tile_lag(tile, tile->delay).j,
-               .planes = box_size(sweep_range(tile), 2),
-               .width = (int)(item_size / sizeof(VReal)),
-               .range = range};
-  ring.length = ring.width * (tile->count + 2 * RING_PAD);
-  ring.near = make_loop(tile->arena, &ring, height - seam, age.k * (height - seam) + age.j + 1);
-  ring.seam = make_loop(tile->arena, &ring, seam, int_max((ring.planes + age.k + 1) * seam, 1));
-  if (seam > 0 && tile->seamed_count < MAX_RINGS) {
-    tile->seamed[tile->seamed_count++] = ring;
-  }
-  return ring;
+  RingMemory *memory = &tile->memories[tile->ring_count++];
+  *memory = ring_memory_create(tile->arena, tile->strips, (int)(item_size / sizeof(VReal)), age);
+  memory->ring.delay = tile_lag(tile, tile->delay).j;
+  memory->ring.range = range;
+  return memory->ring;
 }
 
 void tile_lay_out(Tile *tile, void (*lay_out)(Tile *)) {
@@ -130,7 +114,7 @@ void tile_lay_out(Tile *tile, void (*lay_out)(Tile *)) {
   if (arena->used > arena->capacity) {
     free(arena->start);
     *arena = (Arena){memory_allocate_aligned(arena->used, sizeof(VReal)), 0, arena->used};
-    tile->seamed_count = 0;
+    tile->ring_count = 0;
     lay_out(tile);
   }
 }

@@ -16,8 +16,8 @@
 #include "integrate/gauge.h"
 #include "integrate/hooks.h"
 #include "integrate/method.h"
-#include "integrate/ring.h"
 #include "integrate/sound.h"
+#include "integrate/ring_memory.h"
 #include "mesh/surface.h"
 
 /* One round of Riemann problems and the emfs that come from it. */
@@ -89,13 +89,7 @@ typedef struct {
   Extreme strain[STRAIN_COUNT];
 } Findings;
 
-/* Memory for rings. Start from {0}. */
-typedef struct {
-  VReal *start;
-  size_t used, capacity;
-} Arena;
-
-enum { MAX_RINGS = 64 };
+enum { MAX_RINGS = 96 }; /* More than a Tile has. */
 
 /* Who is told after each row of a sweep below which j all cells are done. Or {0}. */
 typedef struct {
@@ -117,6 +111,7 @@ struct Tile {
   Box halo;       /* The cells to read. */
   int count;      /* Vectors in a row. */
   int strip_rows; /* At most; it is set with the box. */
+  Strips strips;
   int delay;      /* In cells, of the stage whose rings are being added. */
   int last_delay; /* Of the last stage. */
 
@@ -131,8 +126,8 @@ struct Tile {
   Ring half_cells, half_faces[3];
   Ring new_faces[3];
 
-  Ring seamed[MAX_RINGS]; /* A copy of each ring that has a seam. */
-  int seamed_count;
+  RingMemory memories[MAX_RINGS];
+  int ring_count;
   Prefetch prefetch;
 
   Cell shifted[3][ROW_MAX]; /* These two are what corner.h finds for the row in hand. */
