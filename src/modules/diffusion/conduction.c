@@ -10,7 +10,7 @@ SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
 }
 
 static void find_slopes(const Slab *given) {
-  const Slab slab = *given;
+  const Slab slab = slab_even(given);
   for (int x = 0; x < slab.ndim; x++) {
     const ptrdiff_t step = slab.stride[x];
     const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), x, -1, -1);
@@ -90,8 +90,10 @@ void conduction_add_fluxes(const Slab *slab, Real saturation) {
   for (int x = 0; x < 3; x++) {
     if (x < slab->ndim && (saturation > 0 || slab->form)) {
       add_along(*slab, x, saturation);
+    } else if (slab_is_plain(slab)) {
+      add_along(slab_plain(slab), x, 0);
     } else if (x < slab->ndim) {
-      add_along(slab_copy(slab, false), x, 0);
+      add_along(slab_even(slab), x, 0);
     }
   }
 }

@@ -3,11 +3,10 @@
 #include "base/prefetch.h"
 #include "physics/eos.h"
 
-enum { SLAB_ARRAYS = 36, SLAB_MOST = 16384 + 4 * LANES };
-
 /* The most cells along each direction, in 1D, 2D and 3D. With halo and padding they fit SLAB_MOST.
  */
-static const int slab_sizes[3][3] = {{4096, 1, 1}, {256, 24, 1}, {64, 8, 8}};
+static const int slab_sizes[3][3] = {
+    {4096, 1, 1}, {256, 24, 1}, {SLAB_LONG, SLAB_SHORT, SLAB_SHORT}};
 
 static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
   Slab slab = {.box = box, .all = box_grow(box, domain->ndim, halo), .ndim = domain->ndim};
@@ -15,29 +14,10 @@ static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
   for (int dir = 0; dir < slab.ndim; dir++) {
     slab.stride[dir] = size;
     slab.inverse_dx[dir] = (Real)(1 / domain->dx.c[dir]);
-    size *= box_size(slab.all, dir) + (dir == 0 ? LANES : 0);
+    size = slab.ndim == 3 && dir < 2 ? (dir == 0 ? SLAB_ROW : SLAB_PLANE)
+                                     : size * (box_size(slab.all, dir) + (dir == 0 ? LANES : 0));
   }
-  Real **single[] = {&slab.d,
-                     &slab.t,
-                     &slab.ohm,
-                     &slab.hall,
-                     &slab.ambipolar,
-                     slab.coefficient,
-                     slab.coefficient + 1,
-                     slab.coefficient + 2,
-                     slab.coefficient + 3};
-  Real **triple[] = {slab.v,           slab.b,           slab.face,        slab.current, slab.emf,
-                     slab.momentum[0], slab.momentum[1], slab.momentum[2], slab.energy};
-  for (int n = 0; n < SLAB_ARRAYS; n++) {
-    const int m = n - COUNT_OF(single);
-    *(m < 0 ? single[n] : &triple[m / 3][m % 3]) = workspace + (ptrdiff_t)n * SLAB_MOST;
-  }
-  for (int dir = 0; dir < 3; dir++) {
-    slab.face[dir] = dir < slab.ndim ? slab.face[dir] : slab.b[dir];
-    if (HAS_ENERGY && dir < slab.ndim) {
-      memset(slab.energy[dir], 0, sizeof(Real) * size);
-    }
-  }
+  slab_place_arrays(&slab, workspace + (LANES - halo % LANES)); /* The box's rows are aligned. */
   return slab;
 }
 
@@ -46,6 +26,10 @@ SIMD_INLINE void load_row(const Slab *slab, const GridS *grid, Index first, Eos 
   const ptrdiff_t start = slab_offset(slab, first);
   const ConsS *from = grid_cell(grid, first);
   const int count = box_size(slab->all, 0);
+  const Real *faces_of_row[3] = {0};
+  for (int dir = 0; dir < slab->ndim && HAS_FIELD; dir++) {
+    faces_of_row[dir] = grid_face(grid, dir, first);
+  }
   for (int i = 0; i < count; i += LANES) {
     Cell w;
     prefetch_now(from + i + grid->all.hi.i, LANES * sizeof(ConsS)); /* The next row. */
@@ -57,20 +41,23 @@ SIMD_INLINE void load_row(const Slab *slab, const GridS *grid, Index first, Eos 
     }
     for (int dir = 0; dir < 3; dir++) {
       simd_store(slab->v[dir] + start + i, w.q[CONS_M + dir]);
+      if (HAS_ENERGY) {
+        simd_store(slab->energy[dir] + start + i, simd_splat(0));
+      }
     }
     for (int dir = 0; dir < 3 && HAS_FIELD && field; dir++) {
       simd_store(slab->b[dir] + start + i, cell_field(&w, dir));
-      if (dir < slab->ndim) {
-        const Real *faces = grid_face(grid, dir, first) + i;
+      const Real *faces = dir < slab->ndim ? faces_of_row[dir] + i : NULL;
+      if (faces) {
         prefetch_now(faces + grid->all.hi.i, 1);
-        simd_store(slab->face[dir] + start + i, simd_load(faces));
       }
+      simd_store(slab->face[dir] + start + i, faces ? simd_load(faces) : cell_field(&w, dir));
     }
   }
 }
 
 Real *slab_allocate_workspace(void) {
-  return memory_allocate_aligned((size_t)SLAB_ARRAYS * SLAB_MOST, sizeof(Real));
+  return memory_allocate_aligned((size_t)SLAB_ARRAYS * SLAB_MOST + LANES, sizeof(Real));
 }
 
 void slab_count_pieces(const GridS *grid, int pieces[3]) {
@@ -83,10 +70,12 @@ Slab slab_load(Real *workspace, const GridS *grid, const Form *form, Box box, Sl
   Slab slab = lay_out(workspace, grid->domain, box, needs == SLAB_FOR_EMFS ? 2 : 1);
   slab.form = form;
   const Box rows = box_row_starts(slab.all);
-  const GridS copy = *grid; /* The stores cannot change this one. */
+  const GridS copy = *grid; /* The stores cannot change these two. */
+  const Slab own = slab_even(&slab);
   const Eos eos = eos_of(grid->gas);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    load_row(&slab, &copy, c, eos, needs != SLAB_FOR_GAS);
+    needs == SLAB_FOR_GAS ? load_row(&own, &copy, c, eos, false)
+                          : load_row(&own, &copy, c, eos, true);
   }
   return slab;
 }

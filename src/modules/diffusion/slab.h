@@ -37,6 +37,33 @@ typedef struct {
   Real *energy[3];
 } Slab;
 
+enum { SLAB_ARRAYS = 36, SLAB_MOST = 16384 + 4 * LANES };
+
+/* Each array has a fixed place in the workspace, which starts with `d`. */
+SIMD_INLINE void slab_place_arrays(Slab *slab, Real *workspace) {
+  Real(*array)[SLAB_MOST] = (Real(*)[SLAB_MOST])workspace;
+  slab->d = *array++;
+  slab->t = *array++;
+  slab->ohm = *array++;
+  slab->hall = *array++;
+  slab->ambipolar = *array++;
+  for (int n = 0; n < COEFFICIENTS; n++) {
+    slab->coefficient[n] = *array++;
+  }
+#pragma GCC unroll 3
+  for (int dir = 0; dir < 3; dir++) {
+    slab->v[dir] = *array++;
+    slab->b[dir] = *array++;
+    slab->face[dir] = *array++;
+    slab->current[dir] = *array++;
+    slab->emf[dir] = *array++;
+    slab->energy[dir] = *array++;
+    for (int n = 0; n < 3; n++) {
+      slab->momentum[dir][n] = *array++;
+    }
+  }
+}
+
 /* Which of the slab's fluxes have been set. */
 typedef struct {
   bool momentum, emfs;
@@ -145,10 +172,34 @@ SIMD_INLINE void slab_add(Real *p, VReal term) {
   simd_store(p, simd_load(p) + term);
 }
 
+/* The most cells along x1 and across it in 3D, where all slabs have the strides of the largest. */
+enum {
+  SLAB_LONG = 64,
+  SLAB_SHORT = 8,
+  SLAB_ROW = SLAB_LONG + 4 + LANES,
+  SLAB_PLANE = SLAB_ROW * (SLAB_SHORT + 4),
+};
+
 /* A copy for a kernel, whose loops the compiler may then strip of all that is for curved grids. */
-SIMD_INLINE Slab slab_copy(const Slab *slab, bool curved) {
+SIMD_INLINE Slab slab_even(const Slab *slab) {
   Slab copy = *slab;
-  copy.form = curved ? copy.form : NULL;
+  slab_place_arrays(&copy, slab->d);
+  copy.form = NULL;
+  return copy;
+}
+
+static inline bool slab_is_plain(const Slab *slab) {
+  return !slab->form && slab->ndim == 3 && !slab->varies;
+}
+
+/* The same for a plain slab, where every address is then a constant away from the cursor. */
+SIMD_INLINE Slab slab_plain(const Slab *slab) {
+  Slab copy = slab_even(slab);
+  copy.ndim = 3;
+  copy.varies = false;
+  copy.stride[0] = 1;
+  copy.stride[1] = SLAB_ROW;
+  copy.stride[2] = SLAB_PLANE;
   return copy;
 }
 

@@ -63,8 +63,11 @@ SIMD_INLINE VReal face_rate(const Slab *slab, int x, ptrdiff_t p, Index c) {
 SIMD_INLINE Cell cell_rates(const Slab *slab, SlabFluxes found, Index c) {
   const ptrdiff_t p = slab_offset(slab, c);
   Cell rate = {0};
-  for (int n = 0; n < 3 && found.momentum; n++) {
-    rate.q[CONS_M + n] = net_inflow(slab, n, p, c);
+  if (found.momentum) {
+#pragma GCC unroll 3
+    for (int n = 0; n < 3; n++) {
+      rate.q[CONS_M + n] = net_inflow(slab, n, p, c);
+    }
   }
   if (HAS_ENERGY) {
     rate.q[CONS_E] = net_inflow(slab, -1, p, c);
@@ -149,8 +152,11 @@ SIMD_INLINE void store_cells(Slab slab, SlabFluxes found, SlabOutput output) {
           square[m] = change.q[int_min(v + m, NCONS - 1)];
         }
         simd_transpose(square);
-        for (int lane = 0; lane < LANES && i + lane < count; lane++) {
-          store(rows, (ptrdiff_t)(i + lane) * NCONS + v, square[lane], NCONS - v);
+#pragma GCC unroll 16
+        for (int lane = 0; lane < LANES; lane++) {
+          if (i + lane < count) {
+            store(rows, (ptrdiff_t)(i + lane) * NCONS + v, square[lane], NCONS - v);
+          }
         }
       }
     }
@@ -197,8 +203,13 @@ void slab_store(const Slab *slab, SlabFluxes found, const SlabOutput *output) {
   Surface *surface = output->surface;
   if (slab->form) {
     store_cells(*slab, found, *output);
+  } else if (slab_is_plain(slab) && !found.emfs && !output->change && !output->less) {
+    SlabOutput narrow = *output; /* As in slab_plain(), these are constants to the compiler. */
+    narrow.less = narrow.change = NULL;
+    found.emfs = false;
+    store_cells(slab_plain(slab), found, narrow);
   } else {
-    store_cells(slab_copy(slab, false), found, *output);
+    store_cells(slab_even(slab), found, *output);
   }
   for (int dir = 0; dir < 3 && HAS_FIELD && output->faces; dir++) {
     store_faces(*slab, found, dir, *output);

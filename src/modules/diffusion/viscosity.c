@@ -107,9 +107,11 @@ void viscosity_add_fluxes(const Slab *slab, int azimuth, Real shear) {
         add_along(*slab, x, azimuth, 0, braginskii);
       }
     } else if (x < slab->ndim && braginskii) {
-      add_along(slab_copy(slab, false), x, azimuth, shear, true);
+      add_along(slab_even(slab), x, azimuth, shear, true);
+    } else if (slab_is_plain(slab)) {
+      add_along(slab_plain(slab), x, azimuth, shear, false);
     } else if (x < slab->ndim) {
-      add_along(slab_copy(slab, false), x, azimuth, shear, false);
+      add_along(slab_even(slab), x, azimuth, shear, false);
     }
   }
 }
