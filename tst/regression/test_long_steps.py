@@ -23,6 +23,25 @@ def test_waves_are_as_good_as_in_athena_42(simulate, wave, order, cour_no):
     assert run.errors()["RMS-Error"] < 1.1 * ERRORS_OF_42[order][wave]
 
 
+@pytest.mark.parametrize("wave, error_of_42", [
+    ("fast", 1.587e-8), ("Alfven", 0.846e-8), ("slow", 1.463e-8), ("entropy", 1.510e-8)])
+def test_parabolas_in_2d_are_as_good_as_in_athena_42(simulate, wave, error_of_42):
+    flag, period = PERIODS[wave]
+    source = cases.wave(2, 32, flag, period, vflow=float(wave == "entropy"))
+    run = simulate("mhd", source, {**cases.method(), "time/cour_no": 0.8})
+    assert run.errors()["RMS-Error"] < 1.1 * error_of_42
+
+
+def test_parabolas_in_2d_keep_the_crests_of_a_large_alfven_wave(simulate):
+    """Athena 4.2 leaves an error of 2.696e-4."""
+    domain = harness.domain([128, 64], [(0, 5 ** 0.5), (0, 5 ** 0.5 / 2)])
+    source = cases.problem("cpaw", domain, 1, b_par=1, b_perp=0.1, pres=0.1, v_par=0)
+    errors = [simulate("mhd", source, {**cases.method(name), "time/cour_no": 0.8}).errors()
+              for name in ("ctu", "ctu6")]
+    assert errors[0] != errors[1]
+    assert errors[0]["RMS-Error"] < 1.1 * 2.696e-4
+
+
 def speck(ndim, **keys):
     """One cell in a uniform gas has a little more pressure, which excites every wavenumber."""
     domain = harness.domain([12] * ndim, [(-5.5, 6.5)] * ndim)
@@ -41,7 +60,7 @@ def spread(dump):
 @pytest.mark.parametrize("regime, flux, b0, cour_no", [
     ("hydro", "hllc", 0, 1), ("hydro", "roe", 0, 1), ("isohydro", "hllc", 0, 1),
     ("hydro", "hllc", 0, 0.5), ("mhd", "hlld", 1, None), ("mhd", "roe", 1, None),
-    ("isomhd", "hlld", 1, None)])
+    ("isomhd", "hlld", 1, None), ("mhd", "hlld", 1, 0.8), ("isomhd", "hlld", 1, 0.8)])
 def test_noise_does_not_grow_at_rest(simulate, regime, flux, b0, cour_no, ndim, order):
     source = harness.merge(speck(ndim, b0=b0, angle=30), {"time": {"cour_no": cour_no}})
     run = simulate(regime, source, cases.method(order=order, flux=flux))
