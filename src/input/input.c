@@ -220,7 +220,9 @@ static void warn_unread(const Input *input, const Entry *entry) {
     if (name) {
       *name++ = '\0';
       const int blocks = text_distance(block, entry->block);
-      const int distance = 4 * text_distance(name, entry->name) + (blocks > 2 ? 7 : 3 * blocks);
+      const int unlike = strcmp(block, "physics") == 0 ? 6 : 7; /* Other blocks echo its keys. */
+      const int distance =
+          4 * text_distance(name, entry->name) + (blocks > 2 ? unlike : 3 * blocks);
       if (distance < least) {
         least = distance;
         best_block = block;

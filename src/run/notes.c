@@ -24,7 +24,7 @@ static double real_of(const Key *key, const void *values) {
 }
 
 static void write_change(const Key *key, const void *first, const void *now, Buffer *text) {
-  if (islessgreater(real_of(key, first), real_of(key, now))) {
+  if (fabs(real_of(key, first) - real_of(key, now)) > 0) {
     buffer_printf(text, "<changed_from>\n%s = %.17g\n<changed_to>\n%s = %.17g\n", key->name,
                   real_of(key, first), key->name, real_of(key, now));
   }
