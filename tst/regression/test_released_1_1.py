@@ -83,7 +83,7 @@ def test_checkpoint_opens_to_the_bit(simulate, name, ranks):
 
 CONSERVED = {
     "pole": ["mass", "total E", "Ang.Mom."],
-    "levels": ["mass + sink mass"],
+    "levels": ["mass + sink mass", "Ang.Mom. + sink Ang.Mom."],
     "disk": ["mass", "dust mass", "Ang.Mom. + dust Ang.Mom.", "lost grains", "lost tracers"],
     "light": ["mass", "x2 Mom. + rad x2 Mom."],
     "driven": ["mass", "x1 Mom.", "x2 Mom.", "lost tracers"],

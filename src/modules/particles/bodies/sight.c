@@ -71,7 +71,7 @@ void sight_visit_rows(const Horizon *horizon, const GridS *grid, Box cells,
 double sight_leverage(const Stretch *row, int i) {
   const Domain *domain = row->grid->domain;
   const int azimuth = coordinates_azimuth(domain->coordinates);
-  if (path_is_straight(domain) || azimuth >= domain->ndim) {
+  if (path_is_straight(domain)) {
     return 1;
   }
   const CellMetric *inner = &row->grid->metric[0][row->first.i + i];

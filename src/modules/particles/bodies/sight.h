@@ -62,7 +62,7 @@ static inline Vector sight_from_cell(const Stretch *row, int i, Vector place) {
 }
 
 /* The lever arm of the cell's angular momentum, over its centroid's distance from the axis. It is 1
- * unless phi is in use. */
+ * on a Cartesian grid. */
 double sight_leverage(const Stretch *row, int i);
 
 #endif
