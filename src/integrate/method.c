@@ -76,15 +76,16 @@ static double largest_cour_no(const Integrator *integrator, const Settings *sett
 /* In 2D MHD, longer steps than this need the corner terms. */
 static const double longest_without_corners = 0.8;
 
-/* In 1D ctu gains nothing. In 2D MHD its corner terms would roughen a parabolic slow wave, and with
- * limiter = cs it leaves an eighth more error in a quick Alfven wave. */
+/* In 1D ctu gains nothing. For parabolas in 2D MHD it serves only in short steps on a Cartesian
+ * grid. Its corner terms would roughen a slow wave, with limiter = cs it leaves an eighth more
+ * error in a quick Alfven wave, and a cylindrical blast ends further from that of Athena 4.2. */
 static bool is_no_better(const Settings *settings) {
   if (settings->ndim != 2 || !HAS_FIELD || settings->method.order[0] != '3') {
     return settings->ndim == 1;
   }
   const double cour_no = settings->time.cour_no;
   return choose_reconstruction(&settings->method) == &reconstruct_ppm_cs || cour_no <= 0 ||
-         cour_no > longest_without_corners;
+         cour_no > longest_without_corners || settings->shape.coordinates != COORDINATES_CARTESIAN;
 }
 
 /* The paper's predictor stands in for ctu's where that is unstable, or no better. */
