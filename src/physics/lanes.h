@@ -76,6 +76,9 @@ SIMD_INLINE Frame frame_along(int dir) {
 /* Runs `kernel` with `dir` as a constant. That makes three copies of it, which need not look up
  * their frame: it saves a tenth of a light kernel's instructions. */
 SIMD_INLINE void frame_run(int dir, void (*kernel)(int dir, void *work), void *work) {
+#ifdef __SANITIZE_ADDRESS__ /* Each copy would take up to half a minute to compile. */
+  kernel(dir, work);
+#else
   if (dir == 0) {
     kernel(0, work);
   } else if (dir == 1) {
@@ -83,6 +86,7 @@ SIMD_INLINE void frame_run(int dir, void (*kernel)(int dir, void *work), void *w
   } else {
     kernel(2, work);
   }
+#endif
 }
 
 SIMD_INLINE Prim prim_load(const Packed *from) {

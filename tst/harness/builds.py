@@ -34,6 +34,8 @@ SOURCES = ("configure.ac", "Makefile.am", "LICENSE", "NEWS", "README.md", "CITAT
 PRODUCTS = ("*.o", "*.a", "*.log", "*.trs", "*.pyc", ".deps/*", ".dirstamp", "stamp-h1",
             "config.h", "config.h.in*", "Makefile.in")
 CACHED_COMPILERS = Path("/usr/lib/ccache")
+# These builds share objects with others. For the rest, the cache would cost a sixth more time.
+SHARING = ("mhd", "fortran", "classic-", "released-")
 JOBS = min(os.cpu_count() or 1, 8)
 
 _failures: dict[str, str] = {}  # Hundreds of tests would each try a broken build again.
@@ -61,7 +63,7 @@ def _call(command: Sequence[str], folder: Path) -> subprocess.CompletedProcess[s
     # Under `make test` these would hand the outer make's jobs and variables to the inner one.
     environment = {name: value for name, value in os.environ.items()
                    if name not in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL")}
-    if CACHED_COMPILERS.is_dir():  # Builds with the same physics then share most of their objects.
+    if CACHED_COMPILERS.is_dir() and folder.name.startswith(SHARING):
         environment |= {"PATH": f"{CACHED_COMPILERS}:{environment['PATH']}",
                         "CCACHE_DIR": str(BUILDS / ".ccache"), "CCACHE_NOHASHDIR": "1"}
     return subprocess.run(command, cwd=folder, env=environment, text=True, errors="replace",

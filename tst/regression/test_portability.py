@@ -14,11 +14,11 @@ import harness
 BARE = ["--disable-mpi", "--without-png", "--without-hdf5"]
 
 # Builds are slow, so two of the widths also serve for OpenMP: one alone, and one with MPI. Two
-# others are optimised less, which must not change the bytes either.
+# are optimised less, which must not change the bytes either.
 BUILDS = {
-    "scalar": ["--with-march=scalar", "CFLAGS=-O1", *BARE],
-    "SSE2": ["--with-march=x86-64", "--enable-openmp", *BARE],
-    "AVX2": ["--with-march=x86-64-v3", "--enable-openmp"],
+    "scalar": ["--with-march=scalar", "CFLAGS=-O1", "--enable-openmp", *BARE],
+    "SSE2": ["--with-march=x86-64", "--enable-openmp"],
+    "AVX2": ["--with-march=x86-64-v3", *BARE],
     "NEON": ["--host=aarch64-linux-gnu", "CFLAGS=-O1", "LDFLAGS=-static"],
     "single": ["--enable-single"],
 }
@@ -55,10 +55,14 @@ def build(name):
 
 def runnable(width):
     """The build with those vectors. The shared one is native, so it has the widest."""
+    if width == "scalar":
+        return build(width)
     cpuinfo = Path("/proc/cpuinfo")
     if not cpuinfo.exists() or CPU_FLAGS[width] not in cpuinfo.read_text().split():
         pytest.skip(f"this processor lacks {width}")
-    binary = build(width) if width in BUILDS else harness.build("mhd")
+    binary = harness.build("mhd")
+    if width == "SSE2" or not harness.describe(binary)["vectors"].startswith(width):
+        binary = build(width)
     assert harness.describe(binary)["vectors"].startswith(width)
     return binary
 
@@ -73,7 +77,8 @@ def threads(count):
 def scalar_runs(tmp_path_factory):
     binary = build("scalar")
     assert harness.describe(binary)["vectors"].startswith("scalar")
-    runs = {name: harness.run(binary, tmp_path_factory.mktemp(name), BLAST, overrides)
+    runs = {name: harness.run(binary, tmp_path_factory.mktemp(name), BLAST, overrides,
+                              environment=threads(1))
             for name, overrides in RUNS.items()}
     for name, run in runs.items():
         assert np.abs(run.dump()["V1"]).max() > 1, name
@@ -90,7 +95,7 @@ def test_vectors_give_the_bytes_of_the_scalar_build(tmp_path, scalar_runs, width
 
 @pytest.mark.parametrize("name", ["ctu-3-cs-roe-h", "vl-2p-hlld", "ctu-repaired"])
 @pytest.mark.parametrize("width, ranks, count", [
-    ("SSE2", 1, 2), ("AVX2", 1, 2), ("AVX2", 2, 1), ("AVX2", 2, 2),
+    ("scalar", 1, 2), ("SSE2", 1, 2), ("SSE2", 2, 1), ("SSE2", 2, 2),
 ], ids=["2 threads without MPI", "2 threads", "2 ranks", "2 ranks of 2 threads"])
 def test_threads_give_the_bytes_of_the_plain_build(tmp_path, scalar_runs, width, ranks, count,
                                                    name):
