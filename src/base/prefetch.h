@@ -46,11 +46,12 @@ static inline void prefetch_now(const void *start, size_t bytes) {
 
 /* `queue` may be NULL. The last dose of a range runs past it. */
 static inline void prefetch_some(Prefetch *queue) {
+  if (queue && queue->current.at >= queue->current.end && queue->next < queue->count) {
+    queue->current = queue->ranges[queue->next++];
+  }
   if (queue && queue->current.at < queue->current.end) {
     prefetch_now(queue->current.at, PREFETCH_DOSE);
     queue->current.at += PREFETCH_DOSE;
-  } else if (queue && queue->next < queue->count) {
-    queue->current = queue->ranges[queue->next++];
   }
 }
 

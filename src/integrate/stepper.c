@@ -92,7 +92,8 @@ Task stepper_task(const Stepper *stepper, int n) {
                 .balanced = pulls & balanced_directions(stepper),
                 .surface = correction_surface(&stepper->correction, n),
                 .flow = stepper->flow.last ? stepper->flow.last[n] : NULL,
-                .unchecked = correction_changes(&stepper->correction, n),
+                .unchecked = correction_changes(&stepper->correction, n) == CORRECTS_ANY,
+                .ends_unchecked = correction_changes(&stepper->correction, n) == CORRECTS_ENDS,
                 .boundaries = stepper->boundaries,
                 .source = stepper->source,
                 .data = stepper->data};
@@ -129,8 +130,14 @@ void stepper_sweep(Stepper *stepper) {
                    (FluxUse){.dt = mesh->dt, .land = &mesh->landscape});
   ledger_open(stepper->ledger, account);
   for (int n = mesh_first(mesh); n < mesh_end(mesh); n++) {
-    if (correction_changes(&stepper->correction, n)) {
+    const Corrects corrects = correction_changes(&stepper->correction, n);
+    const Box cells = mesh->spares[n].cells;
+    if (corrects == CORRECTS_ANY) {
       queue_check(stepper, mesh->spares, n);
+    }
+    for (int upper = 0; upper < 2 && corrects == CORRECTS_ENDS; upper++) {
+      const int i = upper ? cells.hi.i - 1 : cells.lo.i;
+      queue_box(stepper, mesh->spares, n, box_slab(cells, 0, i, i + 1), &stepper->findings[n]);
     }
   }
   sweep_run(&stepper->sweeper, check_old_grid);

@@ -1,5 +1,7 @@
 #include "integrate/tile.h"
 
+#include "integrate/flow.h"
+
 /* The rows that the first stage visits. */
 static Box sweep_range(const Tile *tile) {
   const Lag delay = tile_lag(tile, tile->last_delay);
@@ -12,6 +14,18 @@ static Strips cut_strips(const Tile *tile) {
   const int least = int_max(tile->strip_rows, tile->last_delay + 3);
   const int height = tile->ndim < 3 ? rows : int_ceiling(rows, int_max(rows / least, 1));
   return (Strips){tile->count, height, box_size(sweep_range(tile), 2), height < rows};
+}
+
+static void choose_checked_cells(Tile *tile) {
+  const Box checked = tile->task.ends_unchecked
+                          ? box_intersect(tile->box, box_extend(tile->task.old->cells, 0, -1, -1))
+                          : tile->box;
+  for (int n = 0; n < tile->count; n++) {
+    for (int lane = 0; lane < LANES; lane++) {
+      const int i = tile_cell(tile, (Row){0}, n, lane).i;
+      simd_set_lane(&tile->inside[n], lane, (Real)(i >= checked.lo.i && i < checked.hi.i));
+    }
+  }
 }
 
 void tile_begin(Tile *tile, int margin, int last_delay) {
@@ -35,19 +49,26 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
     tile->gauges = tile->gauges ? tile->gauges : memory_allocate_aligned(1, sizeof *tile->gauges);
     gauge_begin_tile(tile->task.gauges, tile->halo.lo.i, tile->count, tile->gauges);
   }
-  for (int n = 0; n < tile->count; n++) {
-    for (int lane = 0; lane < LANES; lane++) {
-      const int i = tile_cell(tile, (Row){0}, n, lane).i;
-      simd_set_lane(&tile->inside[n], lane, (Real)(i >= tile->box.lo.i && i < tile->box.hi.i));
-    }
-  }
+  choose_checked_cells(tile);
 }
 
+/* A sweep that only checks has no use for the faces. */
 static void prefetch_grid_row(Tile *tile, const GridS *grid, Box range, Row row) {
-  for (int part = FIRST_PART; part < PART_COUNT && grid && row_in(range, row); part++) {
+  for (int part = tile->task.next ? FIRST_PART : PART_CELLS;
+       part < PART_COUNT && grid && row_in(range, row); part++) {
     const int64_t first = box_offset(grid->all, index_make(range.lo.i, row.j, row.k));
     prefetch_add(&tile->prefetch, grid_values(grid, part) + grid_width(part) * first,
                  sizeof(Real) * grid_width(part) * box_size(range, 0));
+  }
+}
+
+static void prefetch_flow(Tile *tile, Row row) {
+  const GridS *grid = tile->task.old;
+  for (int dir = 0; dir < tile->ndim && tile->task.flow && row_in(tile->box, row); dir++) {
+    prefetch_add(&tile->prefetch,
+                 tile->task.flow + flow_offset(grid, dir) +
+                     box_offset(grid->all, index_make(tile->box.lo.i, row.j, row.k)),
+                 sizeof(Real) * box_size(tile->box, 0));
   }
 }
 
@@ -60,6 +81,7 @@ static void plan_prefetch(Tile *tile, Row row, Row next) {
     prefetch_grid_row(tile, tile->task.old, tile->halo, tile_behind(tile, next, delay));
   }
   prefetch_grid_row(tile, tile->task.next, tile->box, tile_behind(tile, next, tile->last_delay));
+  prefetch_flow(tile, tile_behind(tile, next, tile->last_delay));
   for (int n = row.place; n < tile->ring_count; n += tile->strips.height) {
     const RingMemory *memory = &tile->memories[n];
     ring_memory_prefetch_seam(memory, tile->strips, row.plane + 1 - memory->ring.delay, &tile->prefetch);

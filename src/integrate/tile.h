@@ -66,6 +66,7 @@ typedef struct {
   Surface *surface;          /* Where to keep the fluxes and emfs on the block's sides; or NULL. */
   Real *flow;                /* Where to keep the mass fluxes, as in flow.h; or NULL. */
   bool unchecked;            /* The new cells will be changed, and checked only then. */
+  bool ends_unchecked;       /* The same, for just the first and the last of each row. */
   const Boundaries *boundaries;
   SourceFunction source;
   const void *data;
@@ -134,7 +135,7 @@ struct Tile {
   Packed tilt[3][ROW_MAX];
   Fluid change[3][ROW_MAX];      /* Of the row in hand, due to each direction. */
   VReal poynting[3][2][ROW_MAX]; /* What a repair adds to the energy flux of its faces. */
-  VReal inside[ROW_MAX];         /* Positive in the lanes of `box`. */
+  VReal inside[ROW_MAX];         /* Positive in the lanes of `box` that are checked. */
   VReal timed[ROW_MAX];          /* In those of them whose signals count for the next step. */
   VReal speed[3], flow2;
   VReal even_dt_dx[3][ROW_MAX]; /* dt_dx again, for tile_dt_dx(). */

@@ -39,10 +39,16 @@ static inline Surface *correction_surface(const Correction *correction, int n) {
   return correction->kept && correction->kept[n].ndim ? &correction->kept[n] : NULL;
 }
 
-/* Does correction_apply() change grid number `n`? */
-static inline bool correction_changes(const Correction *correction, int n) {
-  return correction->mesh && (correction->side_excess[n].ndim ||
-                              (correction->excess[n].ndim && !correction->mesh->turn.resting));
+typedef enum { CORRECTS_NOTHING, CORRECTS_ENDS, CORRECTS_ANY } Corrects;
+
+/* Which cells of grid number `n` correction_apply() may change. The ends are those of its rows. */
+static inline Corrects correction_changes(const Correction *correction, int n) {
+  if (!correction->mesh) {
+    return CORRECTS_NOTHING;
+  }
+  return correction->excess[n].ndim && !correction->mesh->turn.resting ? CORRECTS_ANY
+         : correction->side_excess[n].ndim                             ? CORRECTS_ENDS
+                                                                       : CORRECTS_NOTHING;
 }
 
 /* What the kept fluxes and emfs have done. */
