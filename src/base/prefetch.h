@@ -1,5 +1,7 @@
 /* A queue of memory that will be needed soon. A long kernel requests a little of it in each turn
- * of its loop, so that it arrives while the kernel computes. */
+ * of its loop, so that it arrives while the kernel computes. The processor drops requests that come
+ * faster than memory can serve them, so a dose should be about one vector for each 25 instructions.
+ */
 #ifndef ATHENA_BASE_PREFETCH_H
 #define ATHENA_BASE_PREFETCH_H
 
@@ -7,13 +9,7 @@
 
 #include <stddef.h>
 
-/* A dose is what a step reads of a vector of cells. In larger ones the requests would queue. */
-enum {
-  PREFETCH_LINE = 64,
-  PREFETCH_WANTED = (4 + HAS_ENERGY + 6 * HAS_FIELD + NSCALARS) * sizeof(VReal),
-  PREFETCH_DOSE = (PREFETCH_WANTED + PREFETCH_LINE - 1) / PREFETCH_LINE * PREFETCH_LINE,
-  PREFETCH_MAX_RANGES = 64,
-};
+enum { PREFETCH_LINE = 64, PREFETCH_MAX_RANGES = 192 };
 
 typedef struct {
   const char *at, *end;
@@ -27,6 +23,10 @@ typedef struct {
 static inline void prefetch_clear(Prefetch *queue) {
   queue->current = (PrefetchRange){NULL, NULL};
   queue->next = queue->count = 0;
+}
+
+static inline bool prefetch_is_done(const Prefetch *queue) {
+  return queue->current.at >= queue->current.end && queue->next == queue->count;
 }
 
 static inline void prefetch_add(Prefetch *queue, const void *start, size_t bytes) {
@@ -45,14 +45,21 @@ static inline void prefetch_now(const void *start, size_t bytes) {
 }
 
 /* `queue` may be NULL. The last dose of a range runs past it. */
-static inline void prefetch_some(Prefetch *queue) {
+static inline void prefetch_dose(Prefetch *queue, int vectors) {
+  const size_t bytes =
+      (vectors * sizeof(VReal) + PREFETCH_LINE - 1) / PREFETCH_LINE * PREFETCH_LINE;
   if (queue && queue->current.at >= queue->current.end && queue->next < queue->count) {
     queue->current = queue->ranges[queue->next++];
   }
   if (queue && queue->current.at < queue->current.end) {
-    prefetch_now(queue->current.at, PREFETCH_DOSE);
-    queue->current.at += PREFETCH_DOSE;
+    prefetch_now(queue->current.at, bytes);
+    queue->current.at += bytes;
   }
+}
+
+/* As much as a step reads of a vector of cells. */
+static inline void prefetch_some(Prefetch *queue) {
+  prefetch_dose(queue, 4 + HAS_ENERGY + 6 * HAS_FIELD + NSCALARS);
 }
 
 #endif

@@ -125,7 +125,9 @@ SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim
   const int count = tile->count;
   const Vector dx = tile->task.old->domain->dx;
   const Real aspect[3] = {1, (Real)(dx.x / dx.y), (Real)(dx.x / dx.z)};
-  Prefetch *prefetch = tile->task.next ? NULL : &tile->prefetch; /* In a step, the solver asks. */
+  Prefetch *ahead = tile->task.ahead;
+  Prefetch *prefetch =
+      tile->task.next || ahead ? NULL : &tile->prefetch; /* In a step, the solver asks. */
   VReal most_flow2 = tile->flow2;
   for (int n = 0; n < count; n++) {
     const Eos eos = eos_at(gas, sound, n);
@@ -158,6 +160,7 @@ SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim
       most_flow2 = simd_max(simd_select(simd_and(timed, good), flow2, simd_splat(0)), most_flow2);
     }
     prefetch_some(prefetch);
+    prefetch_dose(ahead, 5);
     if (simd_any(simd_and(
             inside, simd_not(curved ? simd_or(plain, simd_and(good, simd_not(timed))) : plain)))) {
       look_closely(tile, row, n, sound, &cells[n], good);

@@ -3,24 +3,33 @@
 #include "integrate/flow.h"
 #include "integrate/transfer.h"
 
-/* Copies a row of vectors, `width` apart, to member `to` of the surface's items, for the cells of
- * `span`. Their faces or edges lie `offset` further on. */
-static void keep_member(const Tile *tile, const VReal *row, int width, Box span, int dir,
-                        Index offset, int to) {
-  Real *item = surface_face(tile->task.surface, dir, index_add(span.lo, offset)) + to;
-  int lane = (span.lo.i - tile->halo.lo.i) / tile->count;
-  int n = (span.lo.i - tile->halo.lo.i) % tile->count;
-  for (int i = span.lo.i; i < span.hi.i; i++, item += NCONS) {
-    *item = ((const Real *)&row[(ptrdiff_t)n * width])[lane];
-    lane += n + 1 == tile->count;
-    n = n + 1 == tile->count ? 0 : n + 1;
+/* Some cells of a row: where the first lies in the tile's vectors, and how many there are. */
+typedef struct {
+  Index first;
+  int lane, n, length;
+} Span;
+
+SIMD_INLINE Span span_of(const Tile *tile, Row row, int first, int length) {
+  const int place = first - tile->halo.lo.i;
+  return (Span){index_make(first, row.j, row.k), place / tile->count, place % tile->count, length};
+}
+
+/* Copies them from a row of vectors, `width` apart, to one member of the surface's items. */
+SIMD_INLINE void keep_member(const Tile *tile, const VReal *row, int width, Span span, Real *item) {
+  for (int i = 0; i < span.length; i++, item += NCONS) {
+    *item = ((const Real *)&row[(ptrdiff_t)span.n * width])[span.lane];
+    span.lane += span.n + 1 == tile->count;
+    span.n = span.n + 1 == tile->count ? 0 : span.n + 1;
   }
 }
 
 /* The lower (0) or upper (1) faces along `dir` of some cells of the row. */
-static void keep_faces(const Tile *tile, Row row, Box span, int dir, int face) {
+SIMD_INLINE void keep_faces(const Tile *tile, Row row, Span span, int dir, int face) {
+  const Surface *surface = tile->task.surface;
   const Frame frame = frame_along(dir);
-  const Index offset = index_step(index_make(0, 0, 0), dir, face);
+  const Index at = index_step(span.first, dir, face);
+  Real *items = surface_face(surface, dir, at);
+  prefetch_now(items + 4 * NCONS * (dir == 0), 1); /* That of a row to come. */
   const VReal *flux = tile_view(tile, &tile->corrector.flux[dir], row, dir, face);
   const int members[] = {[PACKED_D] = CONS_D,
                          [PACKED_X] = CONS_M + frame.x,
@@ -28,42 +37,49 @@ static void keep_faces(const Tile *tile, Row row, Box span, int dir, int face) {
                          [PACKED_Z] = CONS_M + frame.z,
                          [PACKED_E] = CONS_E};
   for (int v = 0; v < PACKED_BY; v++) {
-    keep_member(tile, flux + v, NPACKED, span, dir, offset, members[v]);
+    keep_member(tile, flux + v, NPACKED, span, items + members[v]);
   }
   for (int s = 0; s < NSCALARS; s++) {
-    keep_member(tile, flux + PACKED_S + s, NPACKED, span, dir, offset, CONS_S + s);
+    keep_member(tile, flux + PACKED_S + s, NPACKED, span, items + CONS_S + s);
   }
   if (HAS_FIELD && HAS_ENERGY && tile->task.marks) {
     VReal energy[ROW_MAX];
     for (int n = 0; n < tile->count; n++) {
       energy[n] = flux[n * NPACKED + PACKED_E] + tile->poynting[dir][face][n];
     }
-    keep_member(tile, energy, 1, span, dir, offset, CONS_E);
+    keep_member(tile, energy, 1, span, items + CONS_E);
   }
 
   /* Each edge is kept by the cell above it, if the block has one. */
+#pragma GCC unroll 2
   for (int turn = 0; turn < 2 * HAS_FIELD; turn++) {
     const int along = turn ? frame.z : frame.y;
     const int across = turn ? frame.y : frame.z;
-    const int top = tile->box.hi.n[across];
-    const bool topmost = across < tile->ndim && top == tile->task.old->cells.hi.n[across];
-    for (int above = 0; above <= (topmost && span.hi.n[across] == top); above++) {
+    const Ring *edges = &tile->corrector.edge[along];
+    keep_member(tile, tile_view_across(tile, edges, row, dir, face, across, 0), 1, span,
+                items + CONS_B + along);
+    const Span last = across == 0 ? span_of(tile, row, tile->box.hi.i - 1, 1) : span;
+    if (across < tile->ndim && last.first.n[across] + 1 == tile->task.old->cells.hi.n[across]) {
       keep_member(
-          tile, tile_view_across(tile, &tile->corrector.edge[along], row, dir, face, across, above),
-          1, above ? box_slab(span, across, top - 1, top) : span, dir,
-          index_step(offset, across, above), CONS_B + along);
+          tile, tile_view_across(tile, edges, row, dir, face, across, 1), 1, last,
+          surface_face(surface, dir, index_step(index_step(last.first, dir, face), across, 1)) +
+              CONS_B + along);
     }
   }
 }
 
 void keep_surface(const Tile *tile, Row row) {
-  const Box cells = tile->task.old->cells;
-  const Box whole = box_slab(box_slab(tile->box, 1, row.j, row.j + 1), 2, row.k, row.k + 1);
-  for (int dir = 0; dir < tile->task.surface->ndim; dir++) {
-    for (int face = 0; face < 2; face++) {
-      const int rim = face ? cells.hi.n[dir] - 1 : cells.lo.n[dir];
-      if (rim >= whole.lo.n[dir] && rim < whole.hi.n[dir]) {
-        keep_faces(tile, row, box_slab(whole, dir, rim, rim + 1), dir, face);
+  const Box *cells = &tile->task.old->cells;
+  const Box *box = &tile->box;
+#pragma GCC unroll 3
+  for (int dir = 0; dir < 3; dir++) {
+    for (int face = 0; face < 2 && dir < tile->task.surface->ndim; face++) {
+      const int rim = face ? cells->hi.n[dir] - 1 : cells->lo.n[dir];
+      if (dir == 0 ? rim >= box->lo.i && rim < box->hi.i : rim == (dir == 1 ? row.j : row.k)) {
+        keep_faces(tile, row,
+                   dir == 0 ? span_of(tile, row, rim, 1)
+                            : span_of(tile, row, box->lo.i, box->hi.i - box->lo.i),
+                   dir, face);
       }
     }
   }

@@ -105,12 +105,14 @@ void stepper_queue(Stepper *stepper, int n, Box box, bool marked) {
   sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
 }
 
-static void queue_box(Stepper *stepper, const GridS *grids, int n, Box box, Findings *findings) {
+static Task check_task(const Stepper *stepper, const GridS *grids, int n) {
   const Task step = stepper_task(stepper, n);
-  sweep_add(
-      &stepper->sweeper,
-      &(Task){.old = &grids[n], .gauges = step.gauges, .spin = step.spin, .sound = step.sound}, box,
-      findings);
+  return (Task){.old = &grids[n], .gauges = step.gauges, .spin = step.spin, .sound = step.sound};
+}
+
+static void queue_box(Stepper *stepper, const GridS *grids, int n, Box box, Findings *findings) {
+  const Task task = check_task(stepper, grids, n);
+  sweep_add(&stepper->sweeper, &task, box, findings);
 }
 
 static void queue_check(Stepper *stepper, const GridS *grids, int n) {
@@ -164,7 +166,11 @@ void stepper_check(Stepper *stepper, const GridS *grids) {
 }
 
 void stepper_check_box(Stepper *stepper, const GridS *grids, int n, Box box) {
-  queue_box(stepper, grids, n, box, &stepper->findings[n]);
+  Task task = check_task(stepper, grids, n);
+  task.ahead = stepper->sweeper.worker_count == 1 && !prefetch_is_done(&stepper->ahead)
+                   ? &stepper->ahead
+                   : NULL;
+  sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
   sweep_run(&stepper->sweeper, check_old_grid);
 }
 

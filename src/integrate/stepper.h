@@ -25,6 +25,7 @@ typedef struct {
   int64_t steps;                  /* Of this launch. */
   bool sends_early; /* Nothing will change the new cells before their ghost cells are filled. */
   Sweeper sweeper;
+  Prefetch ahead; /* What a module will need next. Its loops and stepper_check_box() request it. */
   Ledger *ledger;
 
   Correction correction;

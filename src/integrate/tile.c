@@ -84,7 +84,8 @@ static void plan_prefetch(Tile *tile, Row row, Row next) {
   prefetch_flow(tile, tile_behind(tile, next, tile->last_delay));
   for (int n = row.place; n < tile->ring_count; n += tile->strips.height) {
     const RingMemory *memory = &tile->memories[n];
-    ring_memory_prefetch_seam(memory, tile->strips, row.plane + 1 - memory->ring.delay, &tile->prefetch);
+    ring_memory_prefetch_seam(memory, tile->strips, row.plane + 1 - memory->ring.delay,
+                              &tile->prefetch);
   }
 }
 
@@ -109,7 +110,9 @@ void tile_sweep(Tile *tile, void (*visit)(Tile *, Row)) {
       for (int j = first; j < int_min(first + height, range.hi.j); j++) {
         const Row row = {j, k, j - first, plane};
         const bool wraps = j + 1 == int_min(first + height, range.hi.j);
-        plan_prefetch(tile, row, (Row){.j = wraps ? first : j + 1, .k = k + wraps});
+        if (!tile->task.ahead) {
+          plan_prefetch(tile, row, (Row){.j = wraps ? first : j + 1, .k = k + wraps});
+        }
         hold_gauges(tile, row);
         visit(tile, row);
         if (tile->watcher.tell) {

@@ -16,8 +16,8 @@
 #include "integrate/gauge.h"
 #include "integrate/hooks.h"
 #include "integrate/method.h"
-#include "integrate/sound.h"
 #include "integrate/ring_memory.h"
+#include "integrate/sound.h"
 #include "mesh/surface.h"
 
 /* One round of Riemann problems and the emfs that come from it. */
@@ -67,6 +67,7 @@ typedef struct {
   Real *flow;                /* Where to keep the mass fluxes, as in flow.h; or NULL. */
   bool unchecked;            /* The new cells will be changed, and checked only then. */
   bool ends_unchecked;       /* The same, for just the first and the last of each row. */
+  Prefetch *ahead; /* For a check of cells in the cache: what to request instead; or NULL. */
   const Boundaries *boundaries;
   SourceFunction source;
   const void *data;

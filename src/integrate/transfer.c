@@ -39,7 +39,11 @@ SIMD_INLINE void load_row(const Real *from, int width, int count, VReal *to) {
 
 void transfer_load_cells(const Tile *tile, const GridS *grid, Row row, Cell *cells) {
   const ConsS *first = &grid->U[row.k][row.j][tile->halo.lo.i];
-  load_row((const Real *)first, NCONS, tile->count, (VReal *)cells);
+  if (box_size(tile->halo, 0) == 1) { /* A check of the ends of rows need not read the rest. */
+    cell_load(first, 1, cells);
+  } else {
+    load_row((const Real *)first, NCONS, tile->count, (VReal *)cells);
+  }
   if (curved_has_lead(tile)) {
     curved_change_frame(tile, row, -1, cells);
   }

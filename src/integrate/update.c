@@ -187,10 +187,10 @@ void update_whole_step(Tile *tile, Row row) {
   } else {
     find_new_cells(&balance, tile->count, false, cells);
   }
-  transfer_store_cells(tile, row, cells);
   if (tile->task.surface) {
     keep_surface(tile, row);
   }
+  transfer_store_cells(tile, row, cells);
   if (tile->task.flow) {
     keep_flow(tile, row);
   }

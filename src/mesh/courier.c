@@ -58,10 +58,16 @@ Store courier_grids(const GridS *grids) {
   return (Store){grid_shelf, grids};
 }
 
+enum { AHEAD = 8 }; /* Rows. */
+
 /* Inlined with a constant length, the short rows of the ghost cells along x1 need no call. */
 static inline void copy_rows(const Real *from, ptrdiff_t from_stride, Real *to, ptrdiff_t to_stride,
                              int rows, size_t length) {
   for (int j = 0; j < rows; j++) {
+    if (length <= (size_t)NGHOST * NCONS) { /* The processor does not foresee such strides. */
+      prefetch_now(from + (j + AHEAD) * from_stride, length * sizeof(Real));
+      prefetch_now(to + (j + AHEAD) * to_stride, length * sizeof(Real));
+    }
     memcpy(to + j * to_stride, from + j * from_stride, length * sizeof(Real));
   }
 }
@@ -77,6 +83,8 @@ void courier_copy(Shelf from, Shelf to, Box box, Index shift) {
       copy_rows(source, from_stride, target, to_stride, box_size(box, 1), 1);
     } else if (length == NGHOST) {
       copy_rows(source, from_stride, target, to_stride, box_size(box, 1), NGHOST);
+    } else if (length == NCONS) {
+      copy_rows(source, from_stride, target, to_stride, box_size(box, 1), NCONS);
     } else if (length == (size_t)NGHOST * NCONS) {
       copy_rows(source, from_stride, target, to_stride, box_size(box, 1), (size_t)NGHOST * NCONS);
     } else {

@@ -53,6 +53,10 @@ static void plan_main(Exchange *exchange, const Block *from, const Block *to, in
   const Mesh *mesh = exchange->mesh;
   const Box early = box_intersect(box, box_shift(early_cells(&mesh->domain, from->box), shift));
   courier_add(&exchange->stage[EXCHANGE_MAIN], mesh, from, to, part, box, shift);
+  const int ndim = mesh->domain.ndim;
+  const Box near =
+      part == PART_CELLS ? box_grow(to->box, ndim, 1) : grid_part_box(ndim, part, to->box);
+  courier_add(&exchange->nearest, mesh, from, to, part, box_intersect(box, near), shift);
   if (from->rank == to->rank || box_volume(early) == 0) {
     courier_add(&exchange->late, mesh, from, to, part, box, shift);
     return;
@@ -142,6 +146,7 @@ void exchange_free(Exchange *exchange) {
   }
   courier_free(&exchange->early);
   courier_free(&exchange->late);
+  courier_free(&exchange->nearest);
   courier_free(&exchange->across);
   levels_free(&exchange->levels);
 }
@@ -162,9 +167,18 @@ void exchange_recall(Exchange *exchange) {
   exchange->under_way = false;
 }
 
+static Shelf cells_shelf(const void *grids, int local, int part) {
+  return part == PART_CELLS ? courier_shelf((const GridS *)grids + local, part) : (Shelf){0};
+}
+
 void exchange_state(Exchange *exchange, ExchangeStage stage) {
-  const Store grids = courier_grids(exchange->mesh->grids);
-  courier_deliver(exchange->under_way ? &exchange->late : &exchange->stage[stage], grids, grids);
+  const Store grids = exchange->cells_only ? (Store){cells_shelf, exchange->mesh->grids}
+                                           : courier_grids(exchange->mesh->grids);
+  const bool shallow = exchange->shallow && stage == EXCHANGE_MAIN;
+  courier_deliver(exchange->under_way ? &exchange->late
+                  : shallow           ? &exchange->nearest
+                                      : &exchange->stage[stage],
+                  grids, grids);
   if (exchange->under_way) {
     courier_receive(&exchange->early, grids);
   }

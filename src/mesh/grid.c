@@ -148,3 +148,14 @@ void grid_swap(GridS *a, GridS *b) {
   grid_swap_cells(a, b);
   grid_swap_faces(a, b);
 }
+
+/* Whole rows make one range, with the ghost cells between them. */
+void grid_prefetch(const GridS *grid, const Real *values, int width, Box box, Prefetch *queue) {
+  const int rows = box_size(box, 0) >= grid->Nx[0] ? box_size(box, 1) : 1;
+  const size_t bytes = sizeof(Real) * width * ((rows - 1) * grid->all.hi.i + box_size(box, 0));
+  for (Index c = box.lo; values && c.k < box.hi.k; c.k++) {
+    for (c.j = box.lo.j; c.j < box.hi.j; c.j += rows) {
+      prefetch_add(queue, values + width * box_offset(grid->all, c), bytes);
+    }
+  }
+}

@@ -3,6 +3,7 @@
 #define ATHENA_MESH_GRID_H
 
 #include "base/box.h"
+#include "base/prefetch.h"
 #include "geometry/metric.h"
 #include "physics/state.h"
 
@@ -100,6 +101,9 @@ static inline int grid_width(int part) {
 static inline Box grid_part_box(int ndim, int part, Box cells) {
   return part != PART_CELLS && part < ndim ? box_extend(cells, part, 0, 1) : cells;
 }
+
+/* Queues a box of an array of the grid's shape, which may be NULL. Its items are `width` Reals. */
+void grid_prefetch(const GridS *grid, const Real *values, int width, Box box, Prefetch *queue);
 
 /* Items from one cell to the next along `dir`, in any of the arrays. */
 static inline ptrdiff_t grid_stride(const GridS *grid, int dir) {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { BAND = 2048 }; /* Cells. */
+enum { BAND = 1024 }; /* Cells. */
 
 static void begin_check(World *world, bool last) {
   world->checked = last && world->is_last && world->needs_check;
@@ -50,6 +50,13 @@ static void change_grid(World *world, GridS *targets, int n, CellChange change, 
       const ConsS *last = grid_cell(grid, index_make(band.hi.i - 1, band.hi.j - 1, band.lo.k));
       memcpy(grid_cell(&view, band.lo), grid_cell(grid, band.lo),
              sizeof(ConsS) * (size_t)(last + 1 - grid_cell(grid, band.lo)));
+    }
+    prefetch_clear(&world->stepper->ahead);
+    if (box_has(all, box_next(all, piece))) {
+      const Box next = box_piece(grid->cells, pieces, box_next(all, piece));
+      grid_prefetch(grid, grid_values(grid, PART_CELLS), NCONS, next, &world->stepper->ahead);
+      grid_prefetch(grid, view.U != grid->U ? grid_values(&view, PART_CELLS) : NULL, NCONS, next,
+                    &world->stepper->ahead);
     }
     change(context, n, &view, band);
     if (world->checked) {

@@ -95,10 +95,18 @@ static Outcome heed_heating(const Run *run, Motion motion, Outcome outcome, doub
   return outcome;
 }
 
+/* Most modules leave the faces alone. Only these boundaries may then change those of the ghost
+ * cells. */
+static bool keeps_ghost_faces(const Run *run) {
+  return run->modules.world.way_back.faces == HELD_IN_GRIDS && !mesh_is_refined(&run->mesh) &&
+         !run->boundaries.sheared && !boundary_any_function(&run->boundaries);
+}
+
 static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
   Modules *modules = &run->modules;
   World *world = &modules->world;
   const double dt = run->mesh.dt;
+  const bool were_filled = !world->ghosts_stale;
   for (int n = 0; n < roster->count; n++) {
     if (roster->members[n]->module->enter) {
       prepare_for(modules, roster, n, false);
@@ -117,7 +125,9 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
       world->needs_check || world->too_long || world->fault ? mend(run) : (Outcome){0};
 
   outcome = heed_heating(run, motion, outcome, 1.1);
+  run->exchange.cells_only = were_filled && keeps_ghost_faces(run);
   world->fill_ghosts(world);
+  run->exchange.cells_only = false;
   return outcome;
 }
 

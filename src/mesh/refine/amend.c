@@ -3,6 +3,8 @@
 #include "base/prefetch.h"
 #include "mesh/refine/levers.h"
 
+enum { AHEAD = 8 }; /* Rows, for prefetching. */
+
 /* One grid in the course of its correction. */
 typedef struct {
   const Mesh *mesh;
@@ -118,7 +120,10 @@ void amend_propose(const Mesh *mesh, const GridS *grid, const Surface *excess, B
   cells = box_intersect(grid_local_box(grid, cells), grid->cells);
   for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
     for (int part = FIRST_PART; part < PART_COUNT && c.i == cells.lo.i; part++) {
-      prefetch_now(grid_item(grid, part, c) + NGHOST * grid_stride(grid, 1) * grid_width(part), 1);
+      const Index first = part == 2 ? grid_above(grid, 2, c) : c; /* That no cell has touched. */
+      prefetch_now(grid_values(grid, part) + grid_width(part) * (box_offset(grid->all, first) +
+                                                                 AHEAD * grid_stride(grid, 1)),
+                   1);
     }
     correct_cell(&target, c);
   }

@@ -79,7 +79,11 @@ static void swap(Change *change) {
 }
 
 static void make_changes(const Buffer *changes, size_t first) {
+  enum { AHEAD = 128 * sizeof(Change) };
   for (size_t at = first; at < changes->size; at += sizeof(Change)) {
+    if (at + AHEAD < changes->size) {
+      prefetch_now(((Change *)(changes->bytes + at + AHEAD))->at, 1);
+    }
     swap((Change *)(changes->bytes + at));
   }
 }

@@ -203,6 +203,7 @@ typedef struct {
   double dt, cap;
   int64_t tally; /* Unless `cap` is 0. */
   int ionized;   /* The number of that field, or -1. */
+  Prefetch *ahead;
 } Work;
 
 /* A curve is for neutral gas, and would overcool a front: Krumholz, Stone & Gardiner (2007). */
@@ -228,6 +229,7 @@ static void cool_band(void *context, int number, const GridS *grid, Box band) {
       if (spared == (1U << lanes) - 1) {
         continue;
       }
+      prefetch_dose(work->ahead, 2 * NCONS);
       const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt, spared)
                                     : cool_cells(cooling, grid->gas, cells + i, lanes, dt, spared);
       work->tally +=
@@ -242,7 +244,12 @@ double cooling_apply(const Cooling *cooling, World *world, double dt, double cou
   const Mesh *mesh = world->mesh;
   const double allowed = cooling->physics->cooling_cfl;
   const double cap = allowed > 0 ? 0.2 / courant_dt : 0;
-  Work work = {cooling, dt, cap, 0, cooling->own ? -1 : fields_look_for(mesh, "ionized")};
+  Work work = {cooling,
+               dt,
+               cap,
+               0,
+               cooling->own ? -1 : fields_look_for(mesh, "ionized"),
+               &world->stepper->ahead};
   world_change_cells(world, cool_band, &work);
   if (cap == 0) {
     return INFINITY;

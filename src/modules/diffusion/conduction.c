@@ -2,20 +2,21 @@
  *
  *   -d (kappa_iso grad T + kappa_aniso b b . grad T)
  */
-#include "modules/diffusion/slab.h"
+#include "modules/diffusion/fluxes.h"
 
 /* Half of the monotonised central limiter. */
 SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
   return simd_bound(0.25f * (a + b), a, b);
 }
 
-static void find_slopes(const Slab *given) {
+void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *queue) {
   const Slab slab = slab_even(given);
-  for (int x = 0; x < slab.ndim; x++) {
+  for (int x = 0; x < slab.ndim && (slab.constant[KAPPA_ANISO] > 0 || on->saturation > 0); x++) {
     const ptrdiff_t step = slab.stride[x];
     const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), x, -1, -1);
     for (Cursor at = cursor_begin(&slab, box); at.more; cursor_next(&at)) {
       const Real *t = slab.t + at.p;
+      prefetch_dose(queue, 1);
       simd_store(slab.half_slope[x] + at.p,
                  half_limited_mean(slab_jump(t, step), slab_jump(t + step, step)));
     }
@@ -49,7 +50,8 @@ SIMD_INLINE VReal saturate(const Slab *slab, int x, ptrdiff_t p, Real phi, VReal
   return 1 / (1 + size * slab_face_density(slab, x, p) * inverse_bound(slab, x, p, phi, gradient));
 }
 
-SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Index c, Real phi) {
+SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Index c, const Real *field,
+                          Real phi) {
   const bool anisotropic = HAS_FIELD && slab->constant[KAPPA_ANISO] > 0;
   const VReal kappa_iso = slab_coefficient(slab, KAPPA_ISO, x, p);
   VReal gradient[3] = {slab_per_distance(slab, x, 1U << x, c) *
@@ -61,7 +63,7 @@ SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Index c, Real ph
   VReal flux[3] = {conducted, kappa_iso * gradient[1], kappa_iso * gradient[2]};
   if (anisotropic) {
     VReal b[3];
-    const VReal inverse_b2 = slab_face_field(slab, x, p, b);
+    const VReal inverse_b2 = slab_face_field(slab, x, p, field, b);
     const VReal along = simd_dot(b[0], b[1], b[2], gradient[0], gradient[1], gradient[2]);
     for (int n = 0; n < 3; n++) {
       flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * (b[n] * inverse_b2) * along;
@@ -75,25 +77,29 @@ SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Index c, Real ph
   return conducted;
 }
 
-SIMD_INLINE void add_along(Slab slab, int x, Real saturation) {
-  for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
-    slab_add(slab.energy[x] + at.p,
-             -slab_face_density(&slab, x, at.p) * conduct(&slab, x, at.p, at.c, saturation));
+SIMD_INLINE void find_along(Slab slab, int x, FaceRow row, Real saturation) {
+  const ptrdiff_t start = slab_offset(&slab, row.first);
+  for (int i = 0; i < row.count; i += LANES) {
+    prefetch_dose(row.prefetch, 4);
+    fluxes_give_energy(
+        row, i,
+        -slab_face_density(&slab, x, start + i) *
+            conduct(&slab, x, start + i, index_step(row.first, 0, i), row.field + i, saturation));
   }
 }
 
-void conduction_add_fluxes(const Slab *slab, Real saturation) {
-  if (slab->constant[KAPPA_ANISO] > 0 || saturation > 0) {
-    find_slopes(slab);
-  }
+void conduction_find_fluxes(const Slab *slab, const Processes *on, const FaceRow *row) {
 #pragma GCC unroll 3
   for (int x = 0; x < 3; x++) {
-    if (x < slab->ndim && (saturation > 0 || slab->form)) {
-      add_along(*slab, x, saturation);
+    if (x != row->dir) {
+      continue;
+    }
+    if (on->saturation > 0 || slab->form) {
+      find_along(*slab, x, *row, on->saturation);
     } else if (slab_is_plain(slab)) {
-      add_along(slab_plain(slab), x, 0);
-    } else if (x < slab->ndim) {
-      add_along(slab_even(slab), x, 0);
+      find_along(slab_plain(slab), x, *row, 0);
+    } else {
+      find_along(slab_even(slab), x, *row, 0);
     }
   }
 }

@@ -145,11 +145,14 @@ static inline Diffusivities reduced_diffusivities(const Diffusion *diffusion, co
                          physics->eta_ambipolar * per_ion / d};
 }
 
-static Box slabs_of(Diffusion *diffusion, const GridS *grid) {
-  diffusion->workspace = diffusion->workspace ? diffusion->workspace : slab_allocate_workspace();
-  int pieces[3];
-  slab_count_pieces(grid, pieces);
-  return box_of_size(pieces);
+static Slab load_slab(Diffusion *diffusion, const World *world, int n, SlabNeeds needs,
+                      int number) {
+  if (!diffusion->workspace) { /* The fluxes follow the slab. */
+    diffusion->workspace =
+        memory_allocate_aligned(SLAB_WORKSPACE + FLUX_ROWS * FLUX_ROW, sizeof(Real));
+  }
+  return slab_load(diffusion->workspace, &world->mesh->grids[n], form_of(diffusion, world->mesh, n),
+                   needs, number);
 }
 
 /* The largest sum of 1/dx^2 in a grid. */
@@ -171,11 +174,10 @@ static double fastest_in_fluid(Diffusion *diffusion, const World *world, int n) 
            fmax(4 * (physics->nu_iso + physics->nu_aniso) / 3,
                 (grid->gas->gamma - 1) * (physics->kappa_iso + physics->kappa_aniso));
   }
-  const Box all = slabs_of(diffusion, grid);
+  const SlabNeeds needs = {.temperature = true, .coefficients = true};
   double most = 0;
-  for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
-    Slab slab = slab_load(diffusion->workspace, grid, form, box_piece(grid->cells, all.hi.n, piece),
-                          SLAB_FOR_GAS);
+  for (int number = 0; number < slab_count(grid); number++) {
+    Slab slab = load_slab(diffusion, world, n, needs, number);
     transport_load(diffusion, &slab, grid, world->stepper->sound[n]);
     most = fmax(most, transport_largest(&slab, grid->gas->gamma));
   }
@@ -216,10 +218,10 @@ void diffusion_find_limits(Diffusion *diffusion, const World *world, double limi
 }
 
 static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, const GridS *grid) {
-  const Box rows = box_row_starts(slab->all);
+  const Box rows = box_row_starts(slab->fresh);
   for (Index first = rows.lo; box_has(rows, first); first = box_next(rows, first)) {
     ptrdiff_t p = slab_offset(slab, first);
-    for (Index c = first; c.i < slab->all.hi.i; c.i++, p++) {
+    for (Index c = first; c.i < slab->fresh.hi.i; c.i++, p++) {
       const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
       slab->ohm[p] = (Real)eta.ohm;
       slab->hall[p] = (Real)eta.hall;
@@ -228,37 +230,64 @@ static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, con
   }
 }
 
+/* What the store of a slab will need, and then the load of the next. */
+static void plan_prefetch(const SlabOutput *output, SlabNeeds needs, int number, Prefetch *queue) {
+  const GridS *grid = output->state;
+  const GridS *const grids[] = {output->next, output->change, output->less};
+  const Narrow *narrow = output->narrow_change ? output->narrow_change : output->narrow_less;
+  const Box box = slab_box(grid, number);
+  prefetch_clear(queue);
+  for (int k = box.lo.k; k < box.hi.k; k++) {
+    const Box plane = box_slab(box, 2, k, k + 1);
+    for (int n = 0; n < COUNT_OF(grids); n++) {
+      grid_prefetch(grid, grids[n] ? grid_values(grids[n], PART_CELLS) : NULL, NCONS, plane, queue);
+    }
+    for (int v = CONS_M; narrow && v < CONS_B; v++) {
+      grid_prefetch(grid, narrow->member[v], 1, plane, queue);
+    }
+  }
+  if (number + 1 < slab_count(grid)) {
+    slab_prefetch(grid, needs, number + 1, queue);
+  }
+}
+
 void diffusion_find_change(Diffusion *diffusion, Terms terms, const SlabOutput *output,
                            World *world, int n) {
   const GridS *grid = output->state;
   const Physics *physics = diffusion->physics;
-  const SlabFluxes found = {terms == TERMS_PARABOLIC && diffusion_is_viscous(diffusion),
-                            diffusion_is_resistive(diffusion, terms), diffusion->azimuth,
-                            (Real)(-physics->qshear * physics->omega)};
-  const bool along_field =
-      diffusion->transport || physics->nu_aniso > 0 || physics->kappa_aniso > 0;
-  const SlabNeeds needs = found.emfs ? SLAB_FOR_EMFS : along_field ? SLAB_FOR_FIELD : SLAB_FOR_GAS;
-  const Box all = slabs_of(diffusion, grid);
-  for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
-    Slab slab = slab_load(diffusion->workspace, grid, form_of(diffusion, world->mesh, n),
-                          box_piece(grid->cells, all.hi.n, piece), needs);
-    if (terms == TERMS_PARABOLIC) {
+  const bool parabolic = terms == TERMS_PARABOLIC;
+  const Processes on = {.viscosity = parabolic && diffusion_is_viscous(diffusion),
+                        .conduction = parabolic && diffusion_conducts(diffusion),
+                        .emfs = diffusion_is_resistive(diffusion, terms),
+                        .azimuth = diffusion->azimuth,
+                        .shear = (Real)(-physics->qshear * physics->omega),
+                        .saturation = (Real)physics->saturation};
+  const bool varies = parabolic && transport_varies(diffusion);
+  const SlabNeeds needs = {.lead = output->lead,
+                           .velocity = on.viscosity,
+                           .temperature = on.conduction || varies,
+                           .field = on.emfs || diffusion->transport || physics->nu_aniso > 0 ||
+                                    physics->kappa_aniso > 0,
+                           .coefficients = varies,
+                           .diffusivities = on.emfs};
+  const bool ambipolar = diffusion->own || physics->eta_ambipolar > 0;
+  Prefetch *queue = &world->stepper->ahead;
+  for (int number = 0; number < slab_count(grid); number++) {
+    plan_prefetch(output, needs, number, queue);
+    Slab slab = load_slab(diffusion, world, n, needs, number);
+    if (parabolic) {
       transport_load(diffusion, &slab, grid, world->stepper->sound[n]);
     }
-    if (found.momentum) {
-      viscosity_add_fluxes(&slab, found.azimuth, found.shear);
-    }
-    if (terms == TERMS_PARABOLIC && diffusion_conducts(diffusion)) {
-      conduction_add_fluxes(&slab, (Real)physics->saturation);
-    }
-    if (found.emfs) {
-      const bool ambipolar = diffusion->own || physics->eta_ambipolar > 0;
+    if (on.emfs) { /* Its currents take the place of conduction's slopes, so it comes first. */
       load_diffusivities(diffusion, &slab, grid);
-      resistivity_add_fluxes(&slab, terms == TERMS_HALL ? EMF_HALL
-                                    : ambipolar         ? EMF_OHMIC_AND_AMBIPOLAR
-                                                        : EMF_OHMIC);
+      resistivity_find_emfs(&slab, !parabolic  ? EMF_HALL
+                                   : ambipolar ? EMF_OHMIC_AND_AMBIPOLAR
+                                               : EMF_OHMIC);
     }
-    slab_store(&slab, found, output);
+    if (on.conduction) {
+      conduction_find_slopes(&slab, &on, queue);
+    }
+    fluxes_sweep(&slab, &on, output, diffusion->workspace + SLAB_WORKSPACE, queue);
     if (output->next) {
       world_check(world, n, slab.box);
     }

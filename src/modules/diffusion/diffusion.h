@@ -3,8 +3,8 @@
 #ifndef ATHENA_MODULES_DIFFUSION_DIFFUSION_H
 #define ATHENA_MODULES_DIFFUSION_DIFFUSION_H
 
+#include "modules/diffusion/fluxes.h"
 #include "modules/diffusion/laws.h"
-#include "modules/diffusion/slab.h"
 #include "modules/world.h"
 
 /* The Hall term makes waves and damps nothing, so it needs a time integrator of its own. */

@@ -3,7 +3,7 @@
  *   E = eta_O J + eta_H J x b + eta_A (J - b b . J)
  *
  * Their Poynting flux carries total energy, so what the field loses becomes heat. */
-#include "modules/diffusion/slab.h"
+#include "modules/diffusion/fluxes.h"
 
 /* (1 / h_z) d(h_z B_z) / dy, on an edge that lies between the y and the z faces. On the axis, B_z
  * over the radius is its gradient. */
@@ -75,18 +75,7 @@ static void find_hall_emfs(Slab slab, int x) {
   }
 }
 
-static void add_poynting_flux(Slab slab, int x) {
-  const int y = (x + 1) % 3;
-  const int z = (x + 2) % 3;
-  for (Cursor at = cursor_begin(&slab, slab_faces(&slab, x)); at.more; cursor_next(&at)) {
-    const VReal ey = slab_mean(slab.emf[y] + at.p + slab.stride[z], slab.stride[z]);
-    const VReal ez = slab_mean(slab.emf[z] + at.p + slab.stride[y], slab.stride[y]);
-    slab_add(slab.energy[x] + at.p, ey * slab_mean(slab.b[z] + at.p, slab.stride[x]) -
-                                        ez * slab_mean(slab.b[y] + at.p, slab.stride[x]));
-  }
-}
-
-void resistivity_add_fluxes(const Slab *slab, EmfKind kind) {
+void resistivity_find_emfs(const Slab *slab, EmfKind kind) {
   for (int x = 0; x < 3; x++) {
     find_currents(*slab, x, kind != EMF_OHMIC);
   }
@@ -97,7 +86,22 @@ void resistivity_add_fluxes(const Slab *slab, EmfKind kind) {
       find_resistive_emfs(*slab, x, kind == EMF_OHMIC);
     }
   }
-  for (int x = 0; x < slab->ndim && HAS_ENERGY; x++) {
-    add_poynting_flux(*slab, x);
+}
+
+void resistivity_find_fluxes(const Slab *slab, const FaceRow *given) {
+  const FaceRow row = *given;
+  const int y = (row.dir + 1) % 3;
+  const int z = (row.dir + 2) % 3;
+  const ptrdiff_t p = slab_offset(slab, row.first);
+  const ptrdiff_t s[3] = {slab->stride[row.dir], slab->stride[y], slab->stride[z]};
+  const Real *const ey = slab->emf[y] + p + s[2];
+  const Real *const ez = slab->emf[z] + p + s[1];
+  const Real *const by = slab->b[y] + p;
+  const Real *const bz = slab->b[z] + p;
+  for (int i = 0; i < row.count; i += LANES) {
+    prefetch_dose(row.prefetch, 2);
+    fluxes_give_energy(row, i,
+                       slab_mean(ey + i, s[2]) * slab_mean(bz + i, s[0]) -
+                           slab_mean(ez + i, s[1]) * slab_mean(by + i, s[0]));
   }
 }

@@ -6,7 +6,52 @@
 /* The most cells along each direction, in 1D, 2D and 3D. With halo and padding they fit SLAB_MOST.
  */
 static const int slab_sizes[3][3] = {
-    {4096, 1, 1}, {256, 24, 1}, {SLAB_LONG, SLAB_SHORT, SLAB_SHORT}};
+    {SLAB_LONGEST, 1, 1}, {SLAB_LONGEST, 12, 1}, {SLAB_LONG, SLAB_WIDE, 4}};
+
+static int halo_for(SlabNeeds needs) {
+  return needs.diffusivities ? 2 : 1;
+}
+
+static Index count_pieces(const GridS *grid) {
+  Index pieces;
+  for (int dir = 0; dir < 3; dir++) {
+    pieces.n[dir] = int_ceiling(grid->Nx[dir], slab_sizes[grid->domain->ndim - 1][dir]);
+  }
+  return pieces;
+}
+
+int slab_count(const GridS *grid) {
+  const Index pieces = count_pieces(grid);
+  return pieces.i * pieces.j * pieces.k;
+}
+
+/* In a stack, only the last slab may be thinner. */
+Box slab_box(const GridS *grid, int number) {
+  const int last = grid->domain->ndim - 1;
+  const Index pieces = count_pieces(grid);
+  const int stack = number / pieces.n[last];
+  const int thickness = slab_sizes[grid->domain->ndim - 1][last];
+  const int first = grid->cells.lo.n[last] + number % pieces.n[last] * thickness;
+  return box_slab(
+      box_piece(grid->cells, pieces.n, index_make(stack % pieces.i, stack / pieces.i, 0)), last,
+      first, int_min(first + thickness, grid->cells.hi.n[last]));
+}
+
+Box slab_fresh(Box box, const GridS *grid, int halo) {
+  const int last = grid->domain->ndim - 1;
+  const bool follows = box.lo.n[last] > grid->cells.lo.n[last];
+  return box_extend(box_grow(box, last + 1, halo), last, follows ? -2 * halo : 0, 0);
+}
+
+void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *queue) {
+  const Box box = slab_fresh(slab_box(grid, number), grid, halo_for(needs));
+  for (int part = needs.field ? FIRST_PART : PART_CELLS; part < PART_COUNT; part++) {
+    grid_prefetch(grid, grid_values(grid, part), grid_width(part), box, queue);
+  }
+  for (int v = 0; needs.lead && v < NCONS; v++) {
+    grid_prefetch(grid, needs.lead->member[v], 1, box, queue);
+  }
+}
 
 static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
   Slab slab = {.box = box, .all = box_grow(box, domain->ndim, halo), .ndim = domain->ndim};
@@ -14,68 +59,92 @@ static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
   for (int dir = 0; dir < slab.ndim; dir++) {
     slab.stride[dir] = size;
     slab.inverse_dx[dir] = (Real)(1 / domain->dx.c[dir]);
-    size = slab.ndim == 3 && dir < 2 ? (dir == 0 ? SLAB_ROW : SLAB_PLANE)
-                                     : size * (box_size(slab.all, dir) + (dir == 0 ? LANES : 0));
+    size = slab.ndim == 3 ? (dir == 0 ? SLAB_ROW : SLAB_PLANE)
+                          : (ptrdiff_t)LANES * (int_ceiling(box_size(slab.all, 0), LANES) + 1);
   }
   slab_place_arrays(&slab, workspace + (LANES - halo % LANES)); /* The box's rows are aligned. */
   return slab;
 }
 
-/* Transposes the cells, a vector at a time. Like the integrator, it reads past the end of a row. */
-SIMD_INLINE void load_row(const Slab *slab, const GridS *grid, Index first, Eos eos, bool field) {
-  const ptrdiff_t start = slab_offset(slab, first);
-  const ConsS *from = grid_cell(grid, first);
-  const int count = box_size(slab->all, 0);
-  const Real *faces_of_row[3] = {0};
-  for (int dir = 0; dir < slab->ndim && HAS_FIELD; dir++) {
-    faces_of_row[dir] = grid_face(grid, dir, first);
-  }
-  for (int i = 0; i < count; i += LANES) {
-    Cell w;
-    prefetch_now(from + i + grid->all.hi.i, LANES * sizeof(ConsS)); /* The next row. */
-    cell_load(from + i, LANES, &w);
-    eos_cell_primitive(eos, &w, &w);
-    simd_store(slab->d + start + i, w.q[CONS_D]);
-    if (HAS_ENERGY) {
-      simd_store(slab->t + start + i, w.q[HAS_ENERGY ? CONS_E : 0] / w.q[CONS_D]);
-    }
-    for (int dir = 0; dir < 3; dir++) {
-      simd_store(slab->v[dir] + start + i, w.q[CONS_M + dir]);
-      if (HAS_ENERGY) {
-        simd_store(slab->energy[dir] + start + i, simd_splat(0));
-      }
-    }
-    for (int dir = 0; dir < 3 && HAS_FIELD && field; dir++) {
-      simd_store(slab->b[dir] + start + i, cell_field(&w, dir));
-      const Real *faces = dir < slab->ndim ? faces_of_row[dir] + i : NULL;
-      if (faces) {
-        prefetch_now(faces + grid->all.hi.i, 1);
-      }
-      simd_store(slab->face[dir] + start + i, faces ? simd_load(faces) : cell_field(&w, dir));
+/* Moves the top `layers` of the slab before, which was so `thick`, to the bottom of this one. */
+static void take_over(const Slab *slab, SlabNeeds needs, int layers, int thick) {
+  const int last = slab->ndim - 1;
+  const bool field = HAS_FIELD && needs.field;
+  const struct {
+    Real *const *first;
+    int count;
+  } held[] = {{&slab->d, 1},
+              {&slab->t, needs.temperature},
+              {slab->v, 3 * needs.velocity},
+              {slab->b, 3 * field},
+              {slab->face, 3 * needs.diffusivities},
+              {slab->coefficient, COEFFICIENTS * needs.coefficients},
+              {&slab->ohm, needs.diffusivities},
+              {&slab->hall, needs.diffusivities},
+              {&slab->ambipolar, needs.diffusivities}};
+  for (int kind = 0; kind < COUNT_OF(held); kind++) {
+    for (Real *const *array = held[kind].first; array < held[kind].first + held[kind].count;
+         array++) {
+      memmove(*array, *array + thick * slab->stride[last],
+              sizeof(Real) * layers * slab->stride[last]);
     }
   }
 }
 
-Real *slab_allocate_workspace(void) {
-  return memory_allocate_aligned((size_t)SLAB_ARRAYS * SLAB_MOST + LANES, sizeof(Real));
-}
-
-void slab_count_pieces(const GridS *grid, int pieces[3]) {
-  for (int dir = 0; dir < 3; dir++) {
-    pieces[dir] = int_ceiling(grid->Nx[dir], slab_sizes[grid->domain->ndim - 1][dir]);
+/* Transposes `lanes` cells, from number `at` of the grid, to `p`. It stores whole vectors. */
+SIMD_INLINE void load_cells(const Slab *slab, const GridS *grid, Eos eos, SlabNeeds needs,
+                            int64_t at, ptrdiff_t p, int lanes) {
+  Cell w;
+  cell_load(grid->U[0][0] + at, lanes, &w);
+  for (int v = CONS_M; v < CONS_B && needs.lead; v++) {
+    if (needs.lead->member[v]) {
+      w.q[v] += simd_load(needs.lead->member[v] + at);
+    }
+  }
+  eos_cell_primitive(eos, &w, &w);
+  simd_store(slab->d + p, w.q[CONS_D]);
+  if (HAS_ENERGY && needs.temperature) {
+    simd_store(slab->t + p, w.q[HAS_ENERGY ? CONS_E : 0] * (1 / w.q[CONS_D]));
+  }
+  for (int dir = 0; dir < 3 && needs.velocity; dir++) {
+    simd_store(slab->v[dir] + p, w.q[CONS_M + dir]);
+  }
+  for (int dir = 0; dir < 3 && HAS_FIELD && needs.field; dir++) {
+    simd_store(slab->b[dir] + p, cell_field(&w, dir));
+  }
+  for (int dir = 0; dir < 3 && HAS_FIELD && needs.diffusivities; dir++) {
+    simd_store(slab->face[dir] + p,
+               dir < slab->ndim ? simd_load(grid_values(grid, dir) + at) : cell_field(&w, dir));
   }
 }
 
-Slab slab_load(Real *workspace, const GridS *grid, const Form *form, Box box, SlabNeeds needs) {
-  Slab slab = lay_out(workspace, grid->domain, box, needs == SLAB_FOR_EMFS ? 2 : 1);
+/* The halo before the box is loaded apart, so that the other stores are aligned. Like the
+ * integrator, it reads past the end of a row. */
+SIMD_INLINE void load_row(const Slab *slab, const GridS *grid, Index first, Eos eos,
+                          SlabNeeds needs) {
+  const ptrdiff_t p = slab_offset(slab, first);
+  const int64_t at = box_offset(grid->all, first);
+  const int halo = slab->box.lo.i - first.i;
+  for (int i = 0; i<box_size(slab->fresh, 0); i = i + LANES> halo && i < halo ? halo : i + LANES) {
+    load_cells(slab, grid, eos, needs, at + i, p + i, LANES);
+  }
+}
+
+Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds needs, int number) {
+  const int halo = halo_for(needs);
+  Slab slab = lay_out(workspace, grid->domain, slab_box(grid, number), halo);
+  const int last = slab.ndim - 1;
   slab.form = form;
-  const Box rows = box_row_starts(slab.all);
+  slab.fresh = slab_fresh(slab.box, grid, halo);
+  if (slab.fresh.lo.n[last] > slab.all.lo.n[last]) {
+    take_over(&slab, needs, 2 * halo, slab_sizes[grid->domain->ndim - 1][last]);
+  }
+  const Box rows = box_row_starts(slab.fresh);
   const GridS copy = *grid; /* The stores cannot change these two. */
   const Slab own = slab_even(&slab);
   const Eos eos = eos_of(grid->gas);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    needs == SLAB_FOR_GAS ? load_row(&own, &copy, c, eos, false)
-                          : load_row(&own, &copy, c, eos, true);
+    load_row(&own, &copy, c, eos, needs);
   }
   return slab;
 }

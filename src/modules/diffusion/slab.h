@@ -4,18 +4,31 @@
  *
  *   for (Cursor at = cursor_begin(slab, box); at.more; cursor_next(&at))
  *
- * visits a box a vector at a time. The last vector of a row runs into padding. */
+ * visits a box a vector at a time. The last vector of a row runs into padding.
+ *
+ * Slabs are thin along the last direction in use, and are taken in stacks along it. Each takes over
+ * the layers that it shares with the one before. */
 #ifndef ATHENA_MODULES_DIFFUSION_SLAB_H
 #define ATHENA_MODULES_DIFFUSION_SLAB_H
 
-#include "mesh/surface.h"
+#include "base/prefetch.h"
 #include "modules/diffusion/form.h"
+#include "modules/diffusion/narrow.h"
 
 typedef enum { NU_ISO, NU_ANISO, KAPPA_ISO, KAPPA_ANISO, COEFFICIENTS } Coefficient;
+
+/* What a slab holds of the cells, besides the density. */
+typedef struct {
+  const Narrow *lead; /* A change that is added to them first; or NULL. */
+  bool velocity, temperature, field;
+  bool coefficients;  /* The caller sets these two, in the fresh cells. */
+  bool diffusivities; /* With them, the slab has two layers around it. */
+} SlabNeeds;
 
 typedef struct {
   Box box; /* The cells whose rates are wanted. */
   Box all;
+  Box fresh; /* The part of `all` that has not been taken over. */
   int ndim;
   ptrdiff_t stride[3];
   Real inverse_dx[3];
@@ -27,17 +40,21 @@ typedef struct {
   Real *coefficient[COEFFICIENTS]; /* If they vary. */
   double constant[COEFFICIENTS];   /* Otherwise. In either case, 0 for a process that is off. */
   bool varies;
-  Real *face[3];
+  Real *face[3]; /* Only with the diffusivities. */
   union {
-    Real *half_slope[3]; /* Conduction's, of t. */
-    Real *current[3];    /* Later, resistivity's. */
+    Real *current[3];    /* Resistivity's. */
+    Real *half_slope[3]; /* Later, conduction's, of t. */
   };
-  Real *emf[3];         /* These two are on the edges along each direction. */
-  Real *momentum[3][3]; /* Fluxes, through the faces along the first index. */
-  Real *energy[3];
+  Real *emf[3]; /* It and the current are on the edges along each direction. */
 } Slab;
 
-enum { SLAB_ARRAYS = 36, SLAB_MOST = 16384 + 4 * LANES };
+/* In Reals. The odd size of an array keeps those of a loop out of each other's places in the cache.
+ */
+enum {
+  SLAB_ARRAYS = 24,
+  SLAB_MOST = 11 * 1024 + 4 * LANES,
+  SLAB_WORKSPACE = SLAB_ARRAYS * SLAB_MOST + LANES
+};
 
 /* Each array has a fixed place in the workspace, which starts with `d`. */
 SIMD_INLINE void slab_place_arrays(Slab *slab, Real *workspace) {
@@ -57,52 +74,20 @@ SIMD_INLINE void slab_place_arrays(Slab *slab, Real *workspace) {
     slab->face[dir] = *array++;
     slab->current[dir] = *array++;
     slab->emf[dir] = *array++;
-    slab->energy[dir] = *array++;
-    for (int n = 0; n < 3; n++) {
-      slab->momentum[dir][n] = *array++;
-    }
   }
 }
 
-/* Which of the slab's fluxes have been set. */
-typedef struct {
-  bool momentum, emfs;
-  int azimuth; /* A shearing box has a background d v_azimuth / d x1 of `shear`. */
-  Real shear;
-} SlabFluxes;
+int slab_count(const GridS *grid);
+Box slab_box(const GridS *grid, int number);
 
-/* Release with free(). */
-Real *slab_allocate_workspace(void);
+/* Of a slab's `box` with a `halo` around it, the cells that the slab before has not had. */
+Box slab_fresh(Box box, const GridS *grid, int halo);
 
-/* Into how many slabs a grid is cut. */
-void slab_count_pieces(const GridS *grid, int pieces[3]);
+/* Loads the state for one of a grid's slabs. They must be taken in order. */
+Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds needs, int number);
 
-/* The gas alone, with one layer around it; with the field too; or that with two layers. */
-typedef enum { SLAB_FOR_GAS, SLAB_FOR_FIELD, SLAB_FOR_EMFS } SlabNeeds;
-
-/* Loads the state around `box`, and clears the energy flux. */
-Slab slab_load(Real *workspace, const GridS *grid, const Form *form, Box box, SlabNeeds needs);
-
-/* A change of just some members of a grid's cells, which is quicker to keep than whole cells: an
- * array for each member, or NULL. */
-typedef struct {
-  Real *member[NCONS];
-} Narrow;
-
-/* Where a grid's change goes: its rate of change times `dt`. Each grid may be NULL. */
-typedef struct {
-  Real dt;
-  bool faces;                                /* Otherwise only cells are written. */
-  GridS *change;                             /* It gets the change itself. */
-  GridS *next;                               /* It gets `state` with the change, ... */
-  const GridS *less;                         /* ... less this. */
-  const Narrow *narrow_change, *narrow_less; /* In place of those two. */
-  const GridS *state;
-  Surface *surface; /* It keeps the fluxes and emfs on the sides; or is NULL. */
-} SlabOutput;
-
-/* Turns the fluxes and emfs into changes. */
-void slab_store(const Slab *slab, SlabFluxes found, const SlabOutput *output);
+/* Queues what the load of a slab will read. */
+void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *queue);
 
 typedef struct {
   ptrdiff_t p; /* Into the arrays. */
@@ -172,12 +157,13 @@ SIMD_INLINE void slab_add(Real *p, VReal term) {
   simd_store(p, simd_load(p) + term);
 }
 
-/* The most cells along x1 and across it in 3D, where all slabs have the strides of the largest. */
+/* The most cells along x1 and x2 in 3D, where all slabs have the strides of the largest. */
 enum {
   SLAB_LONG = 64,
-  SLAB_SHORT = 8,
-  SLAB_ROW = SLAB_LONG + 4 + LANES,
-  SLAB_PLANE = SLAB_ROW * (SLAB_SHORT + 4),
+  SLAB_LONGEST = 256, /* In 1D and 2D. */
+  SLAB_WIDE = 8,
+  SLAB_ROW = SLAB_LONG + (LANES < 4 ? 4 : LANES) + LANES,
+  SLAB_PLANE = SLAB_ROW * (SLAB_WIDE + 4),
 };
 
 /* A copy for a kernel, whose loops the compiler may then strip of all that is for curved grids. */
@@ -225,21 +211,13 @@ SIMD_INLINE VReal slab_coefficient(const Slab *slab, Coefficient which, int dir,
 }
 
 /* The field on a face along `x`, in the frame x, y, z. Returns 1 / B^2, or 0 without a field. */
-SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, VReal b[3]) {
-  b[0] = simd_load(slab->face[x] + p);
+SIMD_INLINE VReal slab_face_field(const Slab *slab, int x, ptrdiff_t p, const Real *normal,
+                                  VReal b[3]) {
+  b[0] = simd_load(normal);
   b[1] = slab_mean(slab->b[(x + 1) % 3] + p, slab->stride[x]);
   b[2] = slab_mean(slab->b[(x + 2) % 3] + p, slab->stride[x]);
   const VReal b2 = simd_dot(b[0], b[1], b[2], b[0], b[1], b[2]);
   return simd_select(simd_less(simd_splat(REAL_MIN), b2), 1 / b2, simd_splat(0));
 }
-
-/* Each adds its fluxes to the slab's. `shear` is the background's d v_azimuth / d x1. */
-void viscosity_add_fluxes(const Slab *slab, int azimuth, Real shear);
-void conduction_add_fluxes(const Slab *slab, Real saturation);
-
-typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
-
-/* Sets the emfs, and adds their Poynting flux. */
-void resistivity_add_fluxes(const Slab *slab, EmfKind kind);
 
 #endif

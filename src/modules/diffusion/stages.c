@@ -2,7 +2,6 @@
  * bits, and round-off cannot drain what is conserved. */
 #include "modules/diffusion/stages.h"
 
-#include "base/prefetch.h"
 #include "base/simd.h"
 #include "modules/diffusion/super_error.h"
 
@@ -22,8 +21,8 @@ void stages_release(Stages *stages) {
   for (int number = 0; number < STAGE_REGISTERS; number++) {
     mesh_free_grids(stages->world->mesh, &stages->registers[number]);
   }
-  for (int n = 0; stages->narrow && n < NCONS * stages->world->mesh->grid_count; n++) {
-    free(stages->narrow[n / NCONS].member[n % NCONS]);
+  for (int n = 0; stages->narrow && n < stages->world->mesh->grid_count; n++) {
+    narrow_free(&stages->narrow[n]);
   }
   free(stages->narrow);
   stages->narrow = NULL;
@@ -107,16 +106,16 @@ static Kept room_for_change(Stages *stages) {
     stages->narrow = memory_allocate((size_t)mesh->grid_count, sizeof(Narrow));
   }
   for (int n = mesh_first(mesh); n < mesh_end(mesh); n++) {
-    for (int v = diffusion_is_viscous(stages->diffusion) ? CONS_M : CONS_E; v < CONS_B; v++) {
-      Real **member = &stages->narrow[n].member[v];
-      *member = *member ? *member : grid_allocate_values(&mesh->grids[n], 1);
-    }
+    narrow_allocate(&stages->narrow[n], &mesh->grids[n],
+                    diffusion_is_viscous(stages->diffusion) ? CONS_M : CONS_E);
   }
   return (Kept){.narrow = stages->narrow};
 }
 
-/* Euler's step of `dt`, in one trip through memory. It keeps its `change`, or takes `less` back. */
-static void take_euler_step(Stages *stages, double dt, Kept change, Kept less, bool last) {
+/* Euler's step of `dt`, in one trip through memory. It keeps its `change`, or takes `less` back.
+ * `lead` is NULL, or as in SlabOutput. */
+static void take_euler_step(Stages *stages, double dt, Kept change, Kept less, const Narrow *lead,
+                            bool last) {
   World *world = stages->world;
   Correction *correction = &world->stepper->correction;
   if (hoops_exist(world->mesh)) { /* The rates of whole rings must be known first. */
@@ -138,6 +137,7 @@ static void take_euler_step(Stages *stages, double dt, Kept change, Kept less, b
                                .narrow_change = change.narrow ? &change.narrow[n] : NULL,
                                .narrow_less = less.narrow ? &less.narrow[n] : NULL,
                                .state = &world->mesh->grids[n],
+                               .lead = lead ? &lead[n] : NULL,
                                .surface = correction_surface(correction, n)};
     diffusion_find_change(stages->diffusion, TERMS_PARABOLIC, &output, world, n);
   }
@@ -161,33 +161,25 @@ static void add_whole(const GridS *grid, const GridS *change, int part) {
   }
 }
 
-static void add_narrow(const GridS *grid, const Narrow *change) {
-  const Box rows = box_row_starts(grid->cells);
-  const ptrdiff_t count = grid->Nx[0];
-  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    Real *to = grid_item(grid, PART_CELLS, c);
-    prefetch_now(to + NCONS * grid_stride(grid, 1), sizeof(ConsS) * count);
-    for (int v = CONS_M; v < CONS_B; v++) {
-      const Real *from = change->member[v] ? change->member[v] + box_offset(grid->all, c) : NULL;
-      for (ptrdiff_t i = 0; from && i < count; i++) {
-        to[i * NCONS + v] += from[i];
-      }
-    }
-  }
-}
-
 void stages_heun_open(Stages *stages, double dt, bool last) {
-  take_euler_step(stages, 0.5 * dt, room_for_change(stages), (Kept){0}, last);
+  take_euler_step(stages, 0.5 * dt, room_for_change(stages), (Kept){0}, NULL, last);
 }
 
 /* The first half's change, made again, predicts the end of the step. Half a step at the rate there
- * then takes its place. */
+ * then takes its place. Unless the problem's functions must see the prediction, it is made only in
+ * the slabs, which spares a trip through memory. */
 void stages_heun_close(Stages *stages, double dt) {
   const Mesh *mesh = stages->world->mesh;
   const Kept change = room_for_change(stages);
+  if (change.narrow && !mesh_is_refined(mesh) && !stages->diffusion->transport &&
+      !boundary_any_function(stages->world->boundaries)) {
+    narrow_fill_ghosts(change.narrow, stages->world);
+    take_euler_step(stages, 0.5 * dt, (Kept){0}, (Kept){0}, change.narrow, true);
+    return;
+  }
   for (int n = mesh_first(mesh); n < mesh_end(mesh); n++) {
     if (change.narrow) {
-      add_narrow(&mesh->grids[n], &change.narrow[n]);
+      narrow_add(&change.narrow[n], &mesh->grids[n], mesh->grids[n].cells);
     }
     for (int part = FIRST_PART; part < PART_COUNT && change.whole; part++) {
       if (part == PART_CELLS || changes_faces(stages)) {
@@ -196,7 +188,7 @@ void stages_heun_close(Stages *stages, double dt) {
     }
   }
   stages->world->ghosts_stale = true;
-  take_euler_step(stages, 0.5 * dt, (Kept){0}, change, true);
+  take_euler_step(stages, 0.5 * dt, (Kept){0}, change, NULL, true);
 }
 
 /* Finds the first rates, and keeps the state that they belong to. */

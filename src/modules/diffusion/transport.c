@@ -88,7 +88,7 @@ void transport_load(const Diffusion *diffusion, Slab *slab, const GridS *grid, c
   const Physics *physics = diffusion->physics;
   const double keys[] = {physics->nu_iso, physics->nu_aniso, physics->kappa_iso,
                          physics->kappa_aniso};
-  const Box box = box_grow(slab->box, slab->ndim, 1);
+  const Box box = slab_fresh(slab->box, grid, 1);
   slab->varies = transport_varies(diffusion);
   if (!HAS_ENERGY && slab->varies) {
     load_temperature(slab, box, grid, sound);

@@ -62,7 +62,6 @@ static void copy_density(const GridS *grid, Real *density) {
     const ConsS *cells = grid_cell(grid, c);
     Real *row = density + box_offset(grid->all, c);
     for (int i = 0; i < grid->Nx[0]; i++) {
-      prefetch_now(cells + i + 2 * grid_stride(grid, 1), 1);
       row[i] = cells[i].d;
     }
   }

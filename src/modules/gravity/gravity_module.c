@@ -106,7 +106,7 @@ static void kick_band(void *data, int n, const GridS *grid, Box band) {
 
 static void before(void *data, World *world, double dt) {
   Self *self = data;
-  self->kick = (Kick){.dt = 0.5 * dt, .bias = self->gravity.bias};
+  self->kick = (Kick){.dt = 0.5 * dt, .bias = self->gravity.bias, .ahead = &world->stepper->ahead};
   if (keeps_energy(world)) {
     work_begin(&self->work, &self->gravity, world);
     self->kick.energy = KICK_BORROWS;

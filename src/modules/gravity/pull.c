@@ -173,8 +173,11 @@ bool pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, 
     ConsS *cells = grid_cell(grid, c);
     for (int i = 0; i < count; i += LANES) {
       Cell u;
-      prefetch_now(cells + i + 2 * row.stride[1], LANES * sizeof(ConsS));
+      prefetch_dose(kick->ahead, NCONS + 1);
       prefetch_now(phi + row.start + i + 4 * row.stride[1] + row.stride[2], 1);
+      if (work) {
+        prefetch_now(work + row.start + i + 4 * row.stride[1], 1);
+      }
       cell_load(cells + i, LANES, &u);
       VReal gains[3];
       for (int dir = 0; dir < 3; dir++) {

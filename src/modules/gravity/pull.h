@@ -48,6 +48,7 @@ typedef struct {
   Vector bias; /* It is taken from each such gradient. */
   KickEnergy energy;
   double surplus;
+  Prefetch *ahead; /* The kick serves it. */
 } Kick;
 
 /* Accelerates a band of whole rows. Arrays are those of grid_allocate_values(). Returns whether a

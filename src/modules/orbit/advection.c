@@ -16,7 +16,7 @@ double advection_shift(const Advection *flow, const GridS *grid, int i, bool fac
   return per_width * (spin_working(flow->spin, radius) - flow->spin->frame);
 }
 
-enum { AHEAD = 2 }; /* Rows, for prefetching. */
+enum { BAND = 1024 }; /* Cells that are moved and checked together, while they are in the cache. */
 
 /* A run of values along x1 that shift by the same whole number of cells. */
 typedef struct {
@@ -59,9 +59,7 @@ SIMD_INLINE void find_swept(const Real *const *rows, const Shifts *shifts, bool 
     const Stretch stretch = *(const Stretch *)(shifts->stretches.bytes + at);
     const Real *cut[3] = {rows[-stretch.whole - 2], rows[-stretch.whole - 1], rows[-stretch.whole]};
     const Real *part = shifts->part;
-    const Real *coming = rows[int_max(-stretch.whole, 0) + AHEAD];
     for (int n = stretch.first; n < stretch.end; n += LANES) {
-      prefetch_now(coming + n, 1);
       VReal sum = remap_flux(simd_load(cut[0] + n), simd_load(cut[1] + n), simd_load(cut[2] + n),
                              simd_load(part + n));
       for (int m = 1; whole && m <= stretch.whole; m++) {
@@ -82,11 +80,13 @@ typedef struct {
   int across; /* The direction from plane to plane. */
   int count;  /* Of the grid's own rows in one. */
   Shifts shifts[PART_COUNT];
-  const Real **rows; /* Of the plane in hand, from `margin` behind the grid to as far ahead. */
-  ptrdiff_t pitch;   /* From one row of `swept` to the next. */
-  Real *swept[3];    /* For the x1 faces, and those across even and odd planes. */
-  Real *swept_cells; /* Two rows. */
-  Real *kept[3];     /* For surface_keep_swept(). */
+  Prefetch *ahead;
+  const Real *
+      *rows[PART_COUNT]; /* Of the plane in hand, from `margin` behind the grid to as far ahead. */
+  ptrdiff_t pitch;       /* From one row of `swept` to the next. */
+  Real *swept[3];        /* For the x1 faces, and those across even and odd planes. */
+  Real *swept_cells;     /* Two rows. */
+  Real *kept[3];         /* For surface_keep_swept(). */
 
   /* For each cell of a row. */
   Real *lead;    /* The speed of its orbit, if the stored velocity includes that. */
@@ -102,66 +102,84 @@ static Index first_cell(const Work *work, int plane, int row) {
   return c;
 }
 
-/* Returns the place of the grid's first row in the list. */
-static const Real **list_rows(const Work *work, int part, int plane) {
+static void list_rows(const Work *work, int part, int plane) {
   const GridS *grid = work->grid;
-  const int margin = work->flow.margin;
-  for (int j = -margin; j < work->count + margin; j++) {
-    const Index c = first_cell(work, plane, j);
+  const Real *first = grid_item(grid, part, first_cell(work, plane, 0));
+  const ptrdiff_t step = grid_width(part) * grid_stride(grid, work->flow.azimuth);
+  for (int j = -work->flow.margin; j < work->count + work->flow.margin; j++) {
     const bool own = !work->flow.ends || (j >= 0 && j < work->count);
     const Shelf *end = own ? NULL : &work->flow.ends[(j > 0) * PART_COUNT + part];
-    work->rows[margin + j] =
-        own ? grid_item(grid, part, c)
-            : end->values + end->width * box_offset(end->box, grid_global_index(grid, c));
+    work->rows[part][j] =
+        own ? first + j * step
+            : end->values +
+                  end->width *
+                      box_offset(end->box, grid_global_index(grid, first_cell(work, plane, j)));
   }
-  for (int j = 0; j < AHEAD; j++) { /* They are only prefetched. */
-    work->rows[work->count + 2 * margin + j] = work->rows[0];
-  }
-  return work->rows + margin;
 }
 
-static void shift_faces(const Work *work, int part, int plane, Real *swept) {
-  const Real *const *rows = list_rows(work, part, plane);
+/* Some rows of a plane. The bands of one are taken in order. */
+typedef struct {
+  int plane, first, end;
+} Band;
+
+static void shift_faces(const Work *work, int part, Band band, Real *swept) {
+  if (band.first == 0) {
+    list_rows(work, part, band.plane);
+  }
+  const Real *const *rows = work->rows[part];
   const int length = work->shifts[part].length;
-  for (int j = 0; j <= work->count; j++) {
+  for (int j = band.first + (band.first > 0); j <= band.end; j++) {
+    prefetch_dose(work->ahead, 12);
     find_swept(rows + j, &work->shifts[part], true, swept + j * work->pitch);
   }
-  for (int j = 0; j < work->count; j++) {
-    Real *restrict to = grid_face(work->next, part, first_cell(work, plane, j));
-    for (int n = 0; n < length; n++) {
-      to[n] = rows[j][n] + (swept[j * work->pitch + n] - swept[(j + 1) * work->pitch + n]);
+  Real *restrict to = grid_face(work->next, part, first_cell(work, band.plane, band.first));
+  const ptrdiff_t step = grid_stride(work->grid, work->flow.azimuth);
+  for (int j = band.first; j < band.end; j++, to += step) {
+    const Real *below = swept + j * work->pitch;
+    for (int n = 0; n < length; n += LANES) {
+      simd_store_first(to + n,
+                       simd_load(rows[j] + n) +
+                           (simd_load(below + n) - simd_load(below + work->pitch + n)),
+                       length - n);
     }
   }
-  for (int n = 0; n < length && work->kept[part]; n++) {
-    const Index c = index_step(first_cell(work, plane, 0), 0, n);
+  for (int n = 0; n < length && work->kept[part] && band.end == work->count; n++) {
+    const Index c = index_step(first_cell(work, band.plane, 0), 0, n);
     const Real area = (Real)grid_face_area(work->grid, part, c);
     Real *kept = work->kept[part] + box_offset(work->grid->all, c);
     for (int j = 0; j <= work->count; j++) {
-      kept[j * grid_stride(work->grid, work->flow.azimuth)] = -area * swept[j * work->pitch + n];
+      kept[j * step] = -area * swept[j * work->pitch + n];
     }
   }
 }
 
 /* The flux that the other faces lose through an edge is the emf that the azimuthal faces on it
- * feel. */
-static void advance_faces(const Work *work, int plane) {
+ * feel. The faces below the plane have been shifted already. */
+static void advance_faces(const Work *work, Band band) {
   const GridS *grid = work->grid;
-  const bool deep = work->across < grid->domain->ndim;
-  shift_faces(work, 0, plane, work->swept[0]);
-  for (int at = plane + (plane > grid->cells.lo.n[work->across]); at <= plane + deep; at++) {
-    shift_faces(work, work->across, at, work->swept[1 + at % 2]);
+  const int plane = band.plane;
+  shift_faces(work, 0, band, work->swept[0]);
+  if (work->across < grid->domain->ndim) {
+    shift_faces(work, work->across, (Band){plane + 1, band.first, band.end},
+                work->swept[2 - plane % 2]);
   }
-  const Real *areas[4] = {work->areas, work->areas + work->pitch, work->areas + 2 * work->pitch,
-                          work->areas + 3 * work->pitch};
-  for (int j = 0; j <= work->count; j++) {
-    const Real *along = work->swept[0] + j * work->pitch;
-    const Real *below = work->swept[1 + plane % 2] + j * work->pitch;
-    const Real *above = work->swept[2 - plane % 2] + j * work->pitch;
-    const Real *from = grid_face(grid, work->flow.azimuth, first_cell(work, plane, j));
-    Real *restrict to = grid_face(work->next, work->flow.azimuth, first_cell(work, plane, j));
-    for (int i = 0; i < grid->Nx[0]; i++) {
-      to[i] = from[i] + ((areas[1][i] * along[i + 1] - areas[0][i] * along[i]) +
-                         (areas[3][i] * above[i] - areas[2][i] * below[i]));
+  const Real *areas = work->areas;
+  const ptrdiff_t pitch = work->pitch;
+  const int count = grid->Nx[0];
+  const int64_t start = box_offset(grid->all, first_cell(work, plane, 0));
+  const ptrdiff_t step = grid_stride(grid, work->flow.azimuth);
+  for (int j = band.first + (band.first > 0); j <= band.end; j++) {
+    const Real *along = work->swept[0] + j * pitch;
+    const Real *below = work->swept[1 + plane % 2] + j * pitch;
+    const Real *above = work->swept[2 - plane % 2] + j * pitch;
+    const Real *from = grid_values(grid, work->flow.azimuth) + start + j * step;
+    Real *to = grid_values(work->next, work->flow.azimuth) + start + j * step;
+    for (int i = 0; i < count; i += LANES) {
+      const VReal radial = simd_load(areas + pitch + i) * simd_load(along + i + 1) -
+                           simd_load(areas + i) * simd_load(along + i);
+      const VReal vertical = simd_load(areas + 3 * pitch + i) * simd_load(above + i) -
+                             simd_load(areas + 2 * pitch + i) * simd_load(below + i);
+      simd_store_first(to + i, simd_load(from + i) + (radial + vertical), count - i);
     }
   }
 }
@@ -258,6 +276,7 @@ static void finish_row(const Work *work, Index c, Turn turn) {
   turn.azimuth = 1; /* As it is; the compiler can now see it. */
   for (int i = 0; i < count; i += LANES) {
     Cell u;
+    prefetch_dose(copy.ahead, 6);
     cell_load(cells + i, LANES, &u);
     if (HAS_FIELD) {
       centre_fields(&copy, faces, i, &u);
@@ -284,59 +303,82 @@ static void keep_fluxes(const Work *work, const Real *const *rows, Index c, Real
   }
 }
 
-/* A cell gets what lay a whole number of cells behind it, and the difference of the parts. */
-static void move_cells(const Real *const *rows, const Shifts *shifts, const Real *below,
-                       const Real *above, Real *restrict to, ptrdiff_t to_next_row) {
-  const int length = shifts->length;
-  for (size_t at = 0; at < shifts->stretches.size; at += sizeof(Stretch)) {
-    const Stretch stretch = *(const Stretch *)(shifts->stretches.bytes + at);
-    const Real *from = rows[-stretch.whole];
-    for (int n = stretch.first; n < stretch.end; n += LANES) {
-      prefetch_now(to + to_next_row + n, 1);
-      simd_store_first(to + n, simd_load(from + n) + (simd_load(below + n) - simd_load(above + n)),
-                       length - n);
+/* A cell gets what lay a whole number of cells behind it, and the difference of the parts that
+ * pass `below` and `above` it. This finds the second. */
+static void move_cells(const Work *work, const Real *const *rows, const Real *below, Real *above,
+                       Real *to) {
+  const Shifts shifts = work->shifts[PART_CELLS];
+  Prefetch *ahead = work->ahead;
+  for (size_t at = 0; at < shifts.stretches.size; at += sizeof(Stretch)) {
+    const Stretch stretch = *(const Stretch *)(shifts.stretches.bytes + at);
+    const Real *cut[3] = {rows[-stretch.whole - 1], rows[-stretch.whole], rows[-stretch.whole + 1]};
+    for (int n = stretch.first, turn = 0; n < stretch.end; n += LANES, turn++) {
+      if (turn % 4 == 0) {
+        prefetch_dose(ahead, 6);
+      }
+      const VReal here = simd_load(cut[1] + n);
+      const VReal out = remap_flux(simd_load(cut[0] + n), here, simd_load(cut[2] + n),
+                                   simd_load(shifts.part + n));
+      simd_store(above + n, out);
+      simd_store_first(to + n, here + (simd_load(below + n) - out), shifts.length - n);
     }
   }
 }
 
-/* Those of the row that lies beyond `c`, in the next plane. */
-static void prefetch_faces(const Work *work, Index c) {
-  for (int dir = 0; dir < 3 * HAS_FIELD && work->across < work->grid->domain->ndim; dir++) {
-    const Index next = index_step(c, work->across, 1 + (dir == work->across));
-    prefetch_now(grid_face(work->grid, dir, next), sizeof(Real) * work->pitch);
-    prefetch_now(grid_face(work->next, dir, next), sizeof(Real) * work->pitch);
-  }
-}
-
-static void advance_cells(const Work *work, int plane, Turn turn, World *world, int n) {
-  enum { BAND = 16384 }; /* Cells that are checked together, while they are in the cache. */
+static void advance_cells(const Work *work, Band band, Turn turn) {
   const Shifts *shifts = &work->shifts[PART_CELLS];
-  const Real **rows = list_rows(work, PART_CELLS, plane);
+  const Real **rows = work->rows[PART_CELLS];
   Real *swept[2] = {work->swept_cells, work->swept_cells + shifts->length + LANES};
-  for (int j = -work->flow.margin; j < work->flow.margin; j++) {
-    take_into_window(work, rows, j);
-  }
-  if (work->flow.surface) {
-    keep_fluxes(work, rows, first_cell(work, plane, 0), swept[0]);
-  }
-  find_swept(rows, shifts, false, swept[0]);
-  for (int j = 0, checked = 0; j < work->count; j++) {
-    const Index c = first_cell(work, plane, j);
-    take_into_window(work, rows, j + work->flow.margin);
-    find_swept(rows + j + 1, shifts, false, swept[1 - j % 2]);
-    move_cells(rows + j, shifts, swept[j % 2], swept[1 - j % 2], (Real *)grid_cell(work->next, c),
-               NCONS * grid_stride(work->grid, work->flow.azimuth));
-    prefetch_faces(work, c);
-    finish_row(work, c, turn);
-    if (j + 1 == work->count || (j + 1 - checked) * work->grid->Nx[0] >= BAND) {
-      world_check(world, n,
-                  (Box){first_cell(work, plane, checked),
-                        index_add(c, index_make(work->grid->Nx[0], 1, 1))});
-      checked = j + 1;
+  if (band.first == 0) {
+    list_rows(work, PART_CELLS, band.plane);
+    for (int j = -work->flow.margin; j < work->flow.margin; j++) {
+      take_into_window(work, rows, j);
     }
+    if (work->flow.surface) {
+      keep_fluxes(work, rows, first_cell(work, band.plane, 0), swept[0]);
+    }
+    find_swept(rows, shifts, false, swept[0]);
   }
-  if (work->flow.surface) {
-    keep_fluxes(work, rows + work->count, first_cell(work, plane, work->count), swept[0]);
+  for (int j = band.first; j < band.end; j++) {
+    const Index c = first_cell(work, band.plane, j);
+    take_into_window(work, rows, j + work->flow.margin);
+    move_cells(work, rows + j, swept[j % 2], swept[1 - j % 2], (Real *)grid_cell(work->next, c));
+    finish_row(work, c, turn);
+  }
+  if (work->flow.surface && band.end == work->count) {
+    keep_fluxes(work, rows + work->count, first_cell(work, band.plane, work->count), swept[0]);
+  }
+}
+
+static Band band_from(const Work *work, int plane, int first) {
+  return (Band){plane, first, int_min(first + int_ceiling(BAND, work->grid->Nx[0]), work->count)};
+}
+
+static Band band_after(const Work *work, Band band) {
+  return band.end < work->count ? band_from(work, band.plane, band.end)
+                                : band_from(work, band.plane + 1, 0);
+}
+
+static Box cells_of(const Work *work, Band band) {
+  return (Box){
+      first_cell(work, band.plane, band.first),
+      index_add(first_cell(work, band.plane, band.end - 1), index_make(work->grid->Nx[0], 1, 1))};
+}
+
+/* What a band is the first to read and to write. */
+static void plan_prefetch(const Work *work, Band band) {
+  prefetch_clear(work->ahead);
+  for (int part = FIRST_PART;
+       part < PART_COUNT && band.plane < work->grid->cells.hi.n[work->across]; part++) {
+    Box box = cells_of(work, band);
+    if (part == work->across && part < work->grid->domain->ndim) {
+      box = box_extend(box, part, -1, 1);
+    }
+    grid_prefetch(work->grid, grid_values(work->next, part), grid_width(part), box, work->ahead);
+    grid_prefetch(
+        work->grid, grid_values(work->grid, part), grid_width(part),
+        box_extend(box, work->flow.azimuth, band.first > 0 ? -REMAP_REACH : 0, REMAP_REACH),
+        work->ahead);
   }
 }
 
@@ -351,8 +393,6 @@ static Work begin(const Advection *flow, const GridS *grid, const GridS *next) {
                .across = 3 - flow->azimuth,
                .count = grid->Nx[flow->azimuth],
                .pitch = grid->Nx[0] + 1 + LANES};
-  work.rows = (const Real **)memory_allocate((size_t)work.count + 2 * (size_t)flow->margin + AHEAD,
-                                             sizeof(Real *));
   work.swept_cells = allocate_rows(&work, 2 * NCONS);
   work.winding = allocate_rows(&work, 1);
   work.areas = allocate_rows(&work, 4);
@@ -363,6 +403,9 @@ static Work begin(const Advection *flow, const GridS *grid, const GridS *next) {
   }
   for (int part = FIRST_PART; part < PART_COUNT; part++) {
     work.shifts[part] = find_shifts(flow, grid, part);
+    work.rows[part] = (const Real **)memory_allocate((size_t)work.count + 2 * (size_t)flow->margin,
+                                                     sizeof(Real *)) +
+                      flow->margin;
   }
   for (int dir = 0; dir < 3 * HAS_FIELD; dir++) {
     work.swept[dir] = allocate_rows(&work, work.count + 1);
@@ -373,13 +416,13 @@ static Work begin(const Advection *flow, const GridS *grid, const GridS *next) {
 
 static void end(Work *work) {
   for (int part = FIRST_PART; part < PART_COUNT; part++) {
+    free((void *)(work->rows[part] - work->flow.margin));
     free(work->shifts[part].part);
     free(work->shifts[part].stretches.bytes);
   }
   void *const arrays[] = {work->swept[0], work->swept[1], work->swept[2],    work->kept[0],
                           work->kept[1],  work->kept[2],  work->swept_cells, work->winding,
-                          work->areas,    work->lead,     work->window,      (void *)work->rows,
-                          work->shares};
+                          work->areas,    work->lead,     work->window,      work->shares};
   for (int n = 0; n < COUNT_OF(arrays); n++) {
     free(arrays[n]);
   }
@@ -393,14 +436,21 @@ void advection_move_grid(const Advection *flow, World *world, int n) {
   if (flow->surface) {
     surface_clear(flow->surface);
   }
-  for (int plane = first; plane < grid->cells.hi.n[work.across]; plane++) {
-    if (plane == first || grid->domain->curved) {
-      describe_plane(&work, plane);
+  work.ahead = &world->stepper->ahead;
+  if (HAS_FIELD) {
+    shift_faces(&work, work.across, (Band){first, 0, work.count}, work.swept[1 + first % 2]);
+  }
+  for (Band band = band_from(&work, first, 0); band.plane < grid->cells.hi.n[work.across];
+       band = band_after(&work, band)) {
+    if (band.first == 0 && (band.plane == first || grid->domain->curved)) {
+      describe_plane(&work, band.plane);
     }
+    plan_prefetch(&work, band_after(&work, band));
     if (HAS_FIELD) {
-      advance_faces(&work, plane);
+      advance_faces(&work, band);
     }
-    advance_cells(&work, plane, turn, world, n);
+    advance_cells(&work, band, turn);
+    world_check(world, n, cells_of(&work, band));
   }
   if (flow->surface) {
     surface_keep_swept(flow->surface, grid, flow->azimuth, work.kept);

@@ -22,12 +22,9 @@ SIMD_INLINE VReal remap_flux(VReal below, VReal here, VReal above, VReal part) {
   return simd_fma(part, here, simd_bound(sixth * excess, low, high));
 }
 
-/* The new values of the cells at `q`, whose neighbours are `stride` away, after such a shift. */
-SIMD_INLINE VReal remap_cell(const Real *q, ptrdiff_t stride, VReal part) {
-  const VReal below = simd_load(q - stride);
-  const VReal here = simd_load(q);
-  return here + (remap_flux(simd_load(q - 2 * stride), below, here, part) -
-                 remap_flux(below, here, simd_load(q + stride), part));
+/* The same for the cells at `q`, whose neighbours are `stride` away. */
+SIMD_INLINE VReal remap_flux_at(const Real *q, ptrdiff_t stride, VReal part) {
+  return remap_flux(simd_load(q - stride), simd_load(q), simd_load(q + stride), part);
 }
 
 #endif

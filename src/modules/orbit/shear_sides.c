@@ -148,12 +148,16 @@ static void remap_strip(const ShearSides *sides, const Domain *domain, Shelf str
   const ptrdiff_t pitch = (ptrdiff_t)to.width * box_size(to.box, 0);
   for (Index c = box.lo; c.k < box.hi.k; c.k++) {
     const Real *from = strip.values + strip.width * box_offset(strip.box, index_make(c.i, 0, c.k));
-    Real *row = to.values + to.width * box_offset(to.box, c);
-    ptrdiff_t j = first - int_floor(first, ny) * ny;
-    for (int rows = box_size(box, 1); rows > 0; rows--, row += pitch, j = j + 1 < ny ? j + 1 : 0) {
-      prefetch_now(row + 8 * pitch, sizeof(Real) * length);
-      for (int n = 0; n < length; n += LANES) {
-        simd_store_first(row + n, remap_cell(from + j * length + n, length, part), length - n);
+    Real *rows = to.values + to.width * box_offset(to.box, c);
+    for (int n = 0; n < length; n += LANES) {
+      ptrdiff_t j = first - int_floor(first, ny) * ny;
+      VReal in = remap_flux_at(from + (j - 1) * length + n, length, part);
+      for (int row = 0; row < box_size(box, 1); row++, j = j + 1 < ny ? j + 1 : 0) {
+        const Real *here = from + j * length + n;
+        const VReal out = remap_flux_at(here, length, part);
+        prefetch_now(rows + (row + 16) * pitch + n, 1);
+        simd_store_first(rows + row * pitch + n, simd_load(here) + (in - out), length - n);
+        in = out;
       }
     }
   }
