@@ -23,7 +23,8 @@ static inline Surface surface_allocate(const GridS *grid, int ndim) {
     const int dir = side_direction(side);
     const int at = side_is_upper(side) ? grid->cells.hi.n[dir] : grid->cells.lo.n[dir];
     surface.box[side] = box_slab(nodes, dir, at, at + 1);
-    surface.items[side] = memory_allocate((size_t)box_volume(surface.box[side]), sizeof(ConsS));
+    surface.items[side] =
+        memory_allocate_aligned((size_t)box_volume(surface.box[side]), sizeof(ConsS));
   }
   return surface;
 }

@@ -45,11 +45,13 @@ Box slab_fresh(Box box, const GridS *grid, int halo) {
 
 void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *queue) {
   const Box box = slab_fresh(slab_box(grid, number), grid, halo_for(needs));
-  for (int part = needs.field ? FIRST_PART : PART_CELLS; part < PART_COUNT; part++) {
-    grid_prefetch(grid, grid_values(grid, part), grid_width(part), box, queue);
-  }
+  grid_prefetch(grid, grid_values(grid, PART_CELLS), NCONS, box, queue);
   for (int v = 0; needs.lead && v < NCONS; v++) {
     grid_prefetch(grid, needs.lead->member[v], 1, box, queue);
+  }
+  for (int dir = 0; dir < grid->domain->ndim && HAS_FIELD && needs.field; dir++) {
+    grid_prefetch(grid, grid_values(grid, dir), 1,
+                  needs.diffusivities ? box : slab_box(grid, number), queue);
   }
 }
 
@@ -91,11 +93,12 @@ static void take_over(const Slab *slab, SlabNeeds needs, int layers, int thick) 
   }
 }
 
-/* Transposes `lanes` cells, from number `at` of the grid, to `p`. It stores whole vectors. */
+/* Transposes a vector of cells, from number `at` of the grid to `p`. Like the integrator, it reads
+ * past the end of a row. */
 SIMD_INLINE void load_cells(const Slab *slab, const GridS *grid, Eos eos, SlabNeeds needs,
-                            int64_t at, ptrdiff_t p, int lanes) {
+                            int64_t at, ptrdiff_t p) {
   Cell w;
-  cell_load(grid->U[0][0] + at, lanes, &w);
+  cell_load(grid->U[0][0] + at, LANES, &w);
   for (int v = CONS_M; v < CONS_B && needs.lead; v++) {
     if (needs.lead->member[v]) {
       w.q[v] += simd_load(needs.lead->member[v] + at);
@@ -118,18 +121,6 @@ SIMD_INLINE void load_cells(const Slab *slab, const GridS *grid, Eos eos, SlabNe
   }
 }
 
-/* The halo before the box is loaded apart, so that the other stores are aligned. Like the
- * integrator, it reads past the end of a row. */
-SIMD_INLINE void load_row(const Slab *slab, const GridS *grid, Index first, Eos eos,
-                          SlabNeeds needs) {
-  const ptrdiff_t p = slab_offset(slab, first);
-  const int64_t at = box_offset(grid->all, first);
-  const int halo = slab->box.lo.i - first.i;
-  for (int i = 0; i<box_size(slab->fresh, 0); i = i + LANES> halo && i < halo ? halo : i + LANES) {
-    load_cells(slab, grid, eos, needs, at + i, p + i, LANES);
-  }
-}
-
 Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds needs, int number) {
   const int halo = halo_for(needs);
   Slab slab = lay_out(workspace, grid->domain, slab_box(grid, number), halo);
@@ -144,7 +135,11 @@ Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds n
   const Slab own = slab_even(&slab);
   const Eos eos = eos_of(grid->gas);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    load_row(&own, &copy, c, eos, needs);
+    const int64_t at = box_offset(copy.all, c);
+    const ptrdiff_t p = slab_offset(&own, c);
+    for (int i = 0; i < box_size(own.fresh, 0); i += LANES) {
+      load_cells(&own, &copy, eos, needs, at + i, p + i);
+    }
   }
   return slab;
 }

@@ -6,7 +6,7 @@
 
 /* Vector loads run past the last value. */
 static Real *allocate_row(int count) {
-  return memory_allocate((size_t)count + LANES, sizeof(Real));
+  return memory_allocate_aligned((size_t)count + LANES, sizeof(Real));
 }
 
 static void find_scales(const GridS *grid, int dir, int along, PullLadder *ladder) {

@@ -35,7 +35,7 @@ static Shifts find_shifts(const Advection *flow, const GridS *grid, int part) {
   const int width = grid_width(part);
   const int count = grid->Nx[0] + (part == 0);
   Shifts shifts = {
-      memory_allocate((size_t)count * width + LANES, sizeof(Real)), {0}, count * width};
+      memory_allocate_aligned((size_t)count * width + LANES, sizeof(Real)), {0}, count * width};
   Stretch *last = NULL;
   for (int i = 0; i < count; i++) {
     const double shift = advection_shift(flow, grid, grid->is + i, part == 0);
@@ -328,7 +328,7 @@ static void move_cells(const Work *work, const Real *const *rows, const Real *be
 static void advance_cells(const Work *work, Band band, Turn turn) {
   const Shifts *shifts = &work->shifts[PART_CELLS];
   const Real **rows = work->rows[PART_CELLS];
-  Real *swept[2] = {work->swept_cells, work->swept_cells + shifts->length + LANES};
+  Real *swept[2] = {work->swept_cells, work->swept_cells + NCONS * work->pitch};
   if (band.first == 0) {
     list_rows(work, PART_CELLS, band.plane);
     for (int j = -work->flow.margin; j < work->flow.margin; j++) {
@@ -383,7 +383,7 @@ static void plan_prefetch(const Work *work, Band band) {
 }
 
 static Real *allocate_rows(const Work *work, int rows) {
-  return memory_allocate((size_t)work->pitch * rows, sizeof(Real));
+  return memory_allocate_aligned((size_t)work->pitch * rows, sizeof(Real));
 }
 
 static Work begin(const Advection *flow, const GridS *grid, const GridS *next) {
@@ -392,7 +392,7 @@ static Work begin(const Advection *flow, const GridS *grid, const GridS *next) {
                .next = next,
                .across = 3 - flow->azimuth,
                .count = grid->Nx[flow->azimuth],
-               .pitch = grid->Nx[0] + 1 + LANES};
+               .pitch = (ptrdiff_t)LANES * (int_ceiling(grid->Nx[0] + 1, LANES) + 1)};
   work.swept_cells = allocate_rows(&work, 2 * NCONS);
   work.winding = allocate_rows(&work, 1);
   work.areas = allocate_rows(&work, 4);

@@ -37,9 +37,9 @@ static void plan_end(Orbit *orbit, const Mesh *mesh, int azimuth, const Block *t
   }
   for (int part = FIRST_PART; part < PART_COUNT && to->rank == mesh->comm.rank; part++) {
     const Box box = shifted_box(mesh, azimuth, part, end);
-    orbit->ends[to->local][upper * PART_COUNT + part] =
-        (Shelf){memory_allocate((size_t)box_volume(box) * grid_width(part) + LANES, sizeof(Real)),
-                grid_width(part), box};
+    orbit->ends[to->local][upper * PART_COUNT + part] = (Shelf){
+        memory_allocate_aligned((size_t)box_volume(box) * grid_width(part) + LANES, sizeof(Real)),
+        grid_width(part), box};
   }
 }
 

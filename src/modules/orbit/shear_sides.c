@@ -74,9 +74,9 @@ static void plan_side(ShearSides *sides, const Block *to, bool upper) {
     plan_strip(sides, to, upper, part, strip);
     if (to->rank == mesh->comm.rank) {
       strip = box_extend(strip, 1, REMAP_REACH, REMAP_REACH);
-      sides->strips[to->local][upper][part] =
-          (Shelf){memory_allocate((size_t)box_volume(strip) * width_of(part) + LANES, sizeof(Real)),
-                  width_of(part), strip};
+      sides->strips[to->local][upper][part] = (Shelf){
+          memory_allocate_aligned((size_t)box_volume(strip) * width_of(part) + LANES, sizeof(Real)),
+          width_of(part), strip};
     }
   }
 }

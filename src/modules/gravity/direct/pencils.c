@@ -20,7 +20,7 @@ Box pencil_share(Box whole, int ndim, int dir, int rank, int ranks) {
 Sheaf sheaf_allocate(Box box, bool is_complex) {
   Sheaf sheaf = {.box = box};
   for (int part = 0; part <= is_complex; part++) {
-    sheaf.parts[part] = memory_allocate((size_t)box_volume(box) + LANES, sizeof(Real));
+    sheaf.parts[part] = memory_allocate_aligned((size_t)box_volume(box) + LANES, sizeof(Real));
   }
   return sheaf;
 }
