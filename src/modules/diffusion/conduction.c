@@ -9,16 +9,28 @@ SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
   return simd_bound(0.25f * (a + b), a, b);
 }
 
+/* Those across the halo come from beyond the slab, and are not used. Nor is the layer below a slab
+ * that follows another, whose fluxes it has. */
 void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *queue) {
   const Slab slab = slab_even(given);
-  for (int x = 0; x < slab.ndim && (slab.constant[KAPPA_ANISO] > 0 || on->saturation > 0); x++) {
-    const ptrdiff_t step = slab.stride[x];
-    const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), x, -1, -1);
-    for (Cursor at = cursor_begin(&slab, box); at.more; cursor_next(&at)) {
-      const Real *t = slab.t + at.p;
-      prefetch_dose(queue, 1);
-      simd_store(slab.half_slope[x] + at.p,
-                 half_limited_mean(slab_jump(t, step), slab_jump(t + step, step)));
+  if (slab.constant[KAPPA_ANISO] == 0 && on->saturation == 0) {
+    return;
+  }
+  const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), slab.ndim - 1, -slab.follows, 0);
+  const ptrdiff_t steps[3] = {1, slab.stride[1], slab.stride[2]};
+  const int count = box_size(box, 0);
+  for (int k = box.lo.k; k < box.hi.k; k++) {
+    for (int j = box.lo.j; j < box.hi.j; j++) {
+      const ptrdiff_t start = slab_offset(given, index_make(box.lo.i, j, k));
+      for (ptrdiff_t p = start - (LANES - 1); p < start + count; p += LANES) {
+        prefetch_dose(queue, 3);
+#pragma GCC unroll 3
+        for (int x = 0; x < 3; x++) {
+          simd_store(slab.half_slope[x] + p,
+                     half_limited_mean(slab_jump(slab.t + p, steps[x]),
+                                       slab_jump(slab.t + p + steps[x], steps[x])));
+        }
+      }
     }
   }
 }

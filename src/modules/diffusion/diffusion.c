@@ -218,10 +218,10 @@ void diffusion_find_limits(Diffusion *diffusion, const World *world, double limi
 }
 
 static void load_diffusivities(const Diffusion *diffusion, const Slab *slab, const GridS *grid) {
-  const Box rows = box_row_starts(slab->fresh);
+  const Box rows = box_row_starts(slab_fresh(slab->box, grid, 2));
   for (Index first = rows.lo; box_has(rows, first); first = box_next(rows, first)) {
     ptrdiff_t p = slab_offset(slab, first);
-    for (Index c = first; c.i < slab->fresh.hi.i; c.i++, p++) {
+    for (Index c = first; c.i < slab->all.hi.i; c.i++, p++) {
       const Diffusivities eta = reduced_diffusivities(diffusion, grid, c);
       slab->ohm[p] = (Real)eta.ohm;
       slab->hall[p] = (Real)eta.hall;
@@ -239,6 +239,10 @@ static void plan_prefetch(const SlabOutput *output, SlabNeeds needs, int number,
   prefetch_clear(queue);
   for (int k = box.lo.k; k < box.hi.k; k++) {
     const Box plane = box_slab(box, 2, k, k + 1);
+    for (int dir = 0; dir < grid->domain->ndim && HAS_FIELD && needs.field; dir++) {
+      grid_prefetch(grid, grid_values(grid, dir), 1, box_extend(plane, dir, dir == 2 ? -1 : 0, 1),
+                    queue);
+    }
     for (int n = 0; n < COUNT_OF(grids); n++) {
       grid_prefetch(grid, grids[n] ? grid_values(grids[n], PART_CELLS) : NULL, NCONS, plane, queue);
     }

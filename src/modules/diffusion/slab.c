@@ -6,7 +6,7 @@
 /* The most cells along each direction, in 1D, 2D and 3D. With halo and padding they fit SLAB_MOST.
  */
 static const int slab_sizes[3][3] = {
-    {SLAB_LONGEST, 1, 1}, {SLAB_LONGEST, 12, 1}, {SLAB_LONG, SLAB_WIDE, 4}};
+    {SLAB_LONGEST, 1, 1}, {SLAB_LONGEST, 12, 1}, {SLAB_LONG, SLAB_WIDE, 3}};
 
 static int halo_for(SlabNeeds needs) {
   return needs.diffusivities ? 2 : 1;
@@ -49,9 +49,8 @@ void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *que
   for (int v = 0; needs.lead && v < NCONS; v++) {
     grid_prefetch(grid, needs.lead->member[v], 1, box, queue);
   }
-  for (int dir = 0; dir < grid->domain->ndim && HAS_FIELD && needs.field; dir++) {
-    grid_prefetch(grid, grid_values(grid, dir), 1,
-                  needs.diffusivities ? box : slab_box(grid, number), queue);
+  for (int dir = 0; dir < grid->domain->ndim && needs.diffusivities; dir++) {
+    grid_prefetch(grid, grid_values(grid, dir), 1, box, queue);
   }
 }
 
@@ -126,18 +125,18 @@ Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds n
   Slab slab = lay_out(workspace, grid->domain, slab_box(grid, number), halo);
   const int last = slab.ndim - 1;
   slab.form = form;
-  slab.fresh = slab_fresh(slab.box, grid, halo);
-  if (slab.fresh.lo.n[last] > slab.all.lo.n[last]) {
+  slab.follows = slab.box.lo.n[last] > grid->cells.lo.n[last];
+  if (slab.follows) {
     take_over(&slab, needs, 2 * halo, slab_sizes[grid->domain->ndim - 1][last]);
   }
-  const Box rows = box_row_starts(slab.fresh);
+  const Box rows = box_row_starts(slab_fresh(slab.box, grid, halo));
   const GridS copy = *grid; /* The stores cannot change these two. */
   const Slab own = slab_even(&slab);
   const Eos eos = eos_of(grid->gas);
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     const int64_t at = box_offset(copy.all, c);
     const ptrdiff_t p = slab_offset(&own, c);
-    for (int i = 0; i < box_size(own.fresh, 0); i += LANES) {
+    for (int i = 0; i < box_size(own.all, 0); i += LANES) {
       load_cells(&own, &copy, eos, needs, at + i, p + i);
     }
   }

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
   Box box; /* The cells whose rates are wanted. */
   Box all;
-  Box fresh; /* The part of `all` that has not been taken over. */
+  bool follows; /* It is not the first of its stack. */
   int ndim;
   ptrdiff_t stride[3];
   Real inverse_dx[3];

@@ -220,8 +220,11 @@ void pull_add_work(const Pull *pull, const GridS *grid, const Real *phi, const R
     const PullRow row = row_at(pull, grid, c, true);
     for (int i = 0; i < grid->Nx[0]; i += LANES) {
       VReal climbs[3];
+      prefetch_now(phi + row.start + i + 4 * row.stride[1] + row.stride[2], 1);
+      prefetch_now(work + row.start + i + 4 * row.stride[1], 1);
       for (int dir = 0; dir < 3; dir++) {
         const Real *flux = fluxes[dir] + row.start + i;
+        prefetch_now(flux + row.stride[dir] + 4 * row.stride[1], 1);
         climbs[dir] = over(&row, PULL_ARM,
                            simd_load(flux) * rise(&row, phi, dir, 0, i) +
                                simd_load(flux + row.stride[dir]) * rise(&row, phi, dir, 1, i),

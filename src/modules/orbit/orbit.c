@@ -103,7 +103,7 @@ void orbit_advect(Orbit *orbit, const Shear *shear, World *world, double dt) {
     advect_in_parts(flow, world);
     return;
   }
-  const int margin = (int)ceil(find_farthest(&flow, mesh)) + REMAP_REACH + 2;
+  const int margin = (int)ceil(find_farthest(&flow, mesh)) + REMAP_REACH;
   if (margin > orbit->margin) {
     plan(orbit, mesh, flow.azimuth, margin + margin / 4);
   }

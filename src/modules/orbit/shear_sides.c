@@ -171,18 +171,24 @@ static void finish_cells(const ShearSides *sides, Shelf strip, bool upper, const
   const Box box = wanted_by(sides->mesh, domain, grid_global_box(grid), upper, PART_CELLS);
   const int shift =
       sides->shear.slides ? (int)lround((upper ? -sides->slide : sides->slide) / domain->dx.y) : 0;
-  for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
-    ConsS *cell = grid_cell(grid, grid_local_index(grid, c));
-    Conserved u = state_read(cell);
-    if (HAS_ENERGY && sides->shear.slides && !(u.e > state_bulk_energy(u))) {
-      const Index near =
-          index_make(c.i, c.j - shift - int_floor(c.j - shift, domain->nx[1]) * domain->nx[1], c.k);
-      const Conserved other = state_read((const ConsS *)strip.values + box_offset(strip.box, near));
-      u.e = state_bulk_energy(u) + (other.e - state_bulk_energy(other));
-      state_write(cell, u);
-    }
-    if (jump != 0) {
-      shear_boost(&sides->shear, (Real *)cell, upper ? jump : -jump);
+  const Shelf cells = courier_shelf(grid, PART_CELLS);
+  const Box rows = box_row_starts(box);
+  for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
+    ConsS *cell = (ConsS *)cells.values + box_offset(cells.box, c);
+    prefetch_now(cell + 8 * grid_stride(grid, 1), NGHOST * sizeof(ConsS));
+    for (int i = box.lo.i; i < box.hi.i; i++, cell++) {
+      Conserved u = state_read(cell);
+      if (HAS_ENERGY && sides->shear.slides && !(u.e > state_bulk_energy(u))) {
+        const Index near =
+            index_make(i, c.j - shift - int_floor(c.j - shift, domain->nx[1]) * domain->nx[1], c.k);
+        const Conserved other =
+            state_read((const ConsS *)strip.values + box_offset(strip.box, near));
+        u.e = state_bulk_energy(u) + (other.e - state_bulk_energy(other));
+        state_write(cell, u);
+      }
+      if (jump != 0) {
+        shear_boost(&sides->shear, (Real *)cell, upper ? jump : -jump);
+      }
     }
   }
 }
@@ -209,13 +215,10 @@ void shear_sides_fill(ShearSides *sides, bool full_velocity) {
 /* Turns the other side's values, which `excess` holds, into half their difference from this one's.
  */
 static void halve_difference(const Surface *kept, const Surface *excess, Side side) {
-  const Box box = kept->box[side];
-  for (Index c = box.lo; box_has(box, c); c = box_next(box, c)) {
-    const Real *own = surface_face(kept, 0, c);
-    Real *other = surface_face(excess, 0, c);
-    for (int v = 0; v < NCONS; v++) {
-      other[v] = 0.5f * (other[v] - own[v]);
-    }
+  const Real *own = kept->items[side];
+  Real *other = excess->items[side];
+  for (int64_t at = 0; at < NCONS * box_volume(kept->box[side]); at++) {
+    other[at] = 0.5f * (other[at] - own[at]);
   }
 }
 
