@@ -126,8 +126,8 @@ SIMD_INLINE void check_cells_in(Tile *tile, Row row, const Cell *cells, int ndim
   const Vector dx = tile->task.old->domain->dx;
   const Real aspect[3] = {1, (Real)(dx.x / dx.y), (Real)(dx.x / dx.z)};
   Prefetch *ahead = tile->task.ahead;
-  Prefetch *prefetch =
-      tile->task.next || ahead ? NULL : &tile->prefetch; /* In a step, the solver asks. */
+  const bool reads = !tile->task.next && !ahead; /* In a step, the solver asks. */
+  Prefetch *prefetch = reads ? &tile->prefetch : NULL;
   VReal most_flow2 = tile->flow2;
   for (int n = 0; n < count; n++) {
     const Eos eos = eos_at(gas, sound, n);

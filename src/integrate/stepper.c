@@ -166,7 +166,7 @@ void stepper_check(Stepper *stepper, const GridS *grids) {
 }
 
 void stepper_check_box(Stepper *stepper, const GridS *grids, int n, Box box) {
-  Task task = check_task(stepper, grids, n);
+  Task task = check_task(stepper, grids, n); /* Threads cannot share a queue. */
   task.ahead = stepper->sweeper.worker_count == 1 && !prefetch_is_done(&stepper->ahead)
                    ? &stepper->ahead
                    : NULL;

@@ -187,7 +187,7 @@ void update_whole_step(Tile *tile, Row row) {
   } else {
     find_new_cells(&balance, tile->count, false, cells);
   }
-  if (tile->task.surface) {
+  if (tile->task.surface) { /* After the cells it would wait for their stores. */
     keep_surface(tile, row);
   }
   transfer_store_cells(tile, row, cells);

@@ -174,11 +174,9 @@ static Shelf cells_shelf(const void *grids, int local, int part) {
 void exchange_state(Exchange *exchange, ExchangeStage stage) {
   const Store grids = exchange->cells_only ? (Store){cells_shelf, exchange->mesh->grids}
                                            : courier_grids(exchange->mesh->grids);
-  const bool shallow = exchange->shallow && stage == EXCHANGE_MAIN;
-  courier_deliver(exchange->under_way ? &exchange->late
-                  : shallow           ? &exchange->nearest
-                                      : &exchange->stage[stage],
-                  grids, grids);
+  Courier *all =
+      exchange->shallow && stage == EXCHANGE_MAIN ? &exchange->nearest : &exchange->stage[stage];
+  courier_deliver(exchange->under_way ? &exchange->late : all, grids, grids);
   if (exchange->under_way) {
     courier_receive(&exchange->early, grids);
   }

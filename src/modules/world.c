@@ -44,6 +44,7 @@ static void change_grid(World *world, GridS *targets, int n, CellChange change, 
   view.U = targets[n].U;
   const int pieces[3] = {1, int_ceiling(grid->Nx[1], int_ceiling(BAND, grid->Nx[0])), grid->Nx[2]};
   const Box all = box_of_size(pieces);
+  Prefetch *ahead = &world->stepper->ahead;
   for (Index piece = all.lo; box_has(all, piece); piece = box_next(all, piece)) {
     const Box band = box_piece(grid->cells, pieces, piece);
     if (view.U != grid->U) { /* In one run, with the ghost cells between its rows. */
@@ -51,12 +52,12 @@ static void change_grid(World *world, GridS *targets, int n, CellChange change, 
       memcpy(grid_cell(&view, band.lo), grid_cell(grid, band.lo),
              sizeof(ConsS) * (size_t)(last + 1 - grid_cell(grid, band.lo)));
     }
-    prefetch_clear(&world->stepper->ahead);
+    prefetch_clear(ahead);
     if (box_has(all, box_next(all, piece))) {
       const Box next = box_piece(grid->cells, pieces, box_next(all, piece));
-      grid_prefetch(grid, grid_values(grid, PART_CELLS), NCONS, next, &world->stepper->ahead);
+      grid_prefetch(grid, grid_values(grid, PART_CELLS), NCONS, next, ahead);
       grid_prefetch(grid, view.U != grid->U ? grid_values(&view, PART_CELLS) : NULL, NCONS, next,
-                    &world->stepper->ahead);
+                    ahead);
     }
     change(context, n, &view, band);
     if (world->checked) {

@@ -48,7 +48,8 @@ static inline void world_advise(World *world, double dt, bool too_long) {
 
 /* Changes each cell by itself: `change` is called for bands of rows that fit in the cache, and
  * works in place on the grid that it is given, which stands for number `n`. One trip through memory
- * also keeps the way back and checks the cells. */
+ * also keeps the way back and checks the cells. The next band waits in the stepper's queue,
+ * `ahead`. */
 typedef void (*CellChange)(void *context, int n, const GridS *grid, Box cells);
 void world_change_cells(World *world, CellChange change, void *context);
 

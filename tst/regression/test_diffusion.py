@@ -290,6 +290,17 @@ def test_same_bytes_on_two_ranks_and_across_a_restart(simulate, nx, bc, mesh, st
     assert rest.files("*.bin")[-1].read_bytes() == one.files("*.bin")[-1].read_bytes()
 
 
+@pytest.mark.parametrize("emfs", [{}, {"eta_ambipolar": 0.005}], ids=str)
+@pytest.mark.parametrize("nx", [[260, 28], [68, 20, 14]], ids=str)
+def test_same_bytes_wherever_the_slabs_are_cut(simulate, nx, emfs):
+    """One block is several slabs along each direction, and the others put the cuts elsewhere."""
+    walls = (OUTFLOW, cases.CONDUCTING, PERIODIC)[:len(nx)]
+    source = harness.merge(cases.blast(nx, walls, 1), {"time": {"nlim": 8}, "physics": {
+        "nu_iso": 0.002, "nu_aniso": 0.002, "kappa_aniso": 0.002, "nu_power": 1, **emfs}})
+    halves = {f"mesh/block_nx{n}": cells // 2 for n, cells in enumerate(nx, 1)}
+    cases.assert_same_output(simulate("mhd", source, halves, ranks=2), simulate("mhd", source))
+
+
 @pytest.mark.parametrize("sts", [0, 1])
 def test_own_resistivity_stands_for_the_keys(simulate, sts):
     own, keys, ideal = (

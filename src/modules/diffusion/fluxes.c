@@ -1,5 +1,6 @@
 #include "modules/diffusion/fluxes.h"
 
+/* Of a row along x1, only the ends can lie on the surface. */
 static void keep_fluxes(const Processes *on, const FaceRow *row, Surface *surface) {
   const int step = row->dir == 0 ? row->count - 1 : 1;
   for (int i = 0; i < row->count; i += step) {
@@ -51,12 +52,11 @@ SIMD_INLINE void find_fluxes(const Slab *slab, const Processes *on, FaceRow row,
   }
 }
 
+/* Rows take turns along x2, and planes along x3. */
 SIMD_INLINE Real *room_for(const Slab *slab, int dir, Index c, Real *room) {
-  const int number = dir == 0 ? 0
-                     : dir == 1
-                         ? 1 + c.j % 2
-                         : 3 + c.k % 2 * SLAB_WIDE + (slab->ndim == 3 ? c.j - slab->box.lo.j : 0);
-  return room + (ptrdiff_t)FLUX_ROW * number;
+  const int numbers[3] = {0, 1 + c.j % 2,
+                          slab->ndim < 3 ? 3 : 3 + c.k % 2 * SLAB_WIDE + c.j - slab->box.lo.j};
+  return room + (ptrdiff_t)FLUX_ROW * numbers[dir];
 }
 
 void fluxes_sweep(const Slab *slab, const Processes *on, const SlabOutput *output, Real *room,
@@ -66,7 +66,7 @@ void fluxes_sweep(const Slab *slab, const Processes *on, const SlabOutput *outpu
   Index bottom = slab->box.lo; /* Of the rows whose lower faces no other row has. */
   bottom.n[slab->ndim - 1] = output->state->cells.lo.n[slab->ndim - 1];
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
-    CellRow cells;
+    CellRow cells; /* An initializer would clear it first, and stall the loads that follow. */
     cells.first = c;
     cells.prefetch = queue;
 #pragma GCC unroll 3

@@ -81,12 +81,11 @@ typedef struct {
   int count;  /* Of the grid's own rows in one. */
   Shifts shifts[PART_COUNT];
   Prefetch *ahead;
-  const Real *
-      *rows[PART_COUNT]; /* Of the plane in hand, from `margin` behind the grid to as far ahead. */
-  ptrdiff_t pitch;       /* From one row of `swept` to the next. */
-  Real *swept[3];        /* For the x1 faces, and those across even and odd planes. */
-  Real *swept_cells;     /* Two rows. */
-  Real *kept[3];         /* For surface_keep_swept(). */
+  const Real **rows[PART_COUNT]; /* Of the plane in hand, and `margin` more at each end. */
+  ptrdiff_t pitch;               /* From one row of `swept` to the next. */
+  Real *swept[3];                /* For the x1 faces, and those across even and odd planes. */
+  Real *swept_cells;             /* Two rows. */
+  Real *kept[3];                 /* For surface_keep_swept(). */
 
   /* For each cell of a row. */
   Real *lead;    /* The speed of its orbit, if the stored velocity includes that. */
