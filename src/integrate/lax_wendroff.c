@@ -32,7 +32,7 @@ void lax_wendroff_lay_out(Tile *tile) {
 typedef struct {
   Frame frame;
   const Cell *cells[2];
-  const Cell *beyond[2]; /* The next cells, or NULL. */
+  const Cell *beyond[2];           /* The next cells, or NULL. */
   const Gravity *gravity[2];       /* Or NULL. */
   const Atmosphere *atmosphere[2]; /* Or NULL. */
   const VReal *bx;

@@ -7,9 +7,9 @@
  * which needs no wave speed, eigenvector or root. Across a large jump that state means nothing, and
  * the run's Riemann solver takes over.
  *
- * With parabolas in 2D MHD, the velocity and field out of the plane take a parabola's value in place
- * of the mean. The predictor then sees where the limiter flattens a crest; otherwise a quick Alfven
- * wave gets a third more error.
+ * With parabolas in 2D MHD, the velocity and field out of the plane take a parabola's value in
+ * place of the mean. The predictor then sees where the limiter flattens a crest; otherwise a quick
+ * Alfven wave gets a third more error.
  *
  * Each stage does nothing for a row that is not wanted. */
 #ifndef ATHENA_INTEGRATE_LAX_WENDROFF_H

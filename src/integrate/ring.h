@@ -22,7 +22,7 @@ typedef struct {
   int j, k;
 } Lag;
 
-/* The rows of some quantity that are still needed. ring_memory.h keeps their addresses up to date. */
+/* The rows of some quantity that are still needed. ring_memory.h keeps their addresses. */
 typedef struct {
   VReal **rows; /* For the last RING_PLANES planes, `stride` apart, and for each place in them. */
   int stride;

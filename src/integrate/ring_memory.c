@@ -49,8 +49,9 @@ void ring_memory_open_plane(const RingMemory *memory, Strips strips, int plane) 
             rows - memory->seam.rows);
 }
 
-void ring_memory_prefetch_seam(const RingMemory *memory, Strips strips, int plane, Prefetch *queue) {
-  VReal *rows[SPARE_PLACES];
+void ring_memory_prefetch_seam(const RingMemory *memory, Strips strips, int plane,
+                               Prefetch *queue) {
+  VReal *rows[SPARE_PLACES] = {NULL};
   if (plane >= strips.planes) {
     list_rows(&memory->seam, memory->length, plane - strips.planes, rows);
     for (int n = memory->seam.rows - 1; n >= 0; n--) {

@@ -55,7 +55,7 @@ void tile_begin(Tile *tile, int margin, int last_delay) {
 /* A sweep that only checks has no use for the faces. */
 static void prefetch_grid_row(Tile *tile, const GridS *grid, Box range, Row row) {
   for (int part = tile->task.next ? FIRST_PART : PART_CELLS;
-       part < PART_COUNT && grid && row_in(range, row); part++) {
+       part < PART_COUNT && row_in(range, row); part++) {
     const int64_t first = box_offset(grid->all, index_make(range.lo.i, row.j, row.k));
     prefetch_add(&tile->prefetch, grid_values(grid, part) + grid_width(part) * first,
                  sizeof(Real) * grid_width(part) * box_size(range, 0));
@@ -75,13 +75,17 @@ static void prefetch_flow(Tile *tile, Row row) {
 /* The rows of the grids that come next, and this row's share of the next plane's seams. */
 static void plan_prefetch(Tile *tile, Row row, Row next) {
   prefetch_clear(&tile->prefetch);
-  prefetch_grid_row(tile, tile->task.stage, tile->halo, next);
-  if (tile->task.stage != tile->task.old) {
+  if (tile->task.stage) {
+    prefetch_grid_row(tile, tile->task.stage, tile->halo, next);
+  }
+  if (!tile->task.stage || tile->task.stage != tile->task.old) {
     const int delay = tile->task.stage ? tile->last_delay - 1 : 0;
     prefetch_grid_row(tile, tile->task.old, tile->halo, tile_behind(tile, next, delay));
   }
-  prefetch_grid_row(tile, tile->task.next, tile->box, tile_behind(tile, next, tile->last_delay));
-  prefetch_flow(tile, tile_behind(tile, next, tile->last_delay));
+  if (tile->task.next) {
+    prefetch_grid_row(tile, tile->task.next, tile->box, tile_behind(tile, next, tile->last_delay));
+    prefetch_flow(tile, tile_behind(tile, next, tile->last_delay));
+  }
   for (int n = row.place; n < tile->ring_count; n += tile->strips.height) {
     const RingMemory *memory = &tile->memories[n];
     ring_memory_prefetch_seam(memory, tile->strips, row.plane + 1 - memory->ring.delay,

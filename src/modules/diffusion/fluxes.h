@@ -40,13 +40,13 @@ SIMD_INLINE void fluxes_give_energy(FaceRow row, int i, VReal flux) {
 void viscosity_find_fluxes(const Slab *slab, const Processes *on, const FaceRow *row);
 
 /* The first of each of these pairs prepares a slab for the second. */
-void conduction_find_slopes(const Slab *slab, const Processes *on, Prefetch *queue);
+void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *queue);
 void conduction_find_fluxes(const Slab *slab, const Processes *on, const FaceRow *row);
 
 typedef enum { EMF_OHMIC, EMF_OHMIC_AND_AMBIPOLAR, EMF_HALL } EmfKind;
 
 void resistivity_find_emfs(const Slab *slab, EmfKind kind);
-void resistivity_find_fluxes(const Slab *slab, const FaceRow *row);
+void resistivity_find_fluxes(const Slab *slab, const FaceRow *given);
 
 /* Where a grid's change goes: its rate of change times `dt`. Each grid may be NULL. */
 typedef struct {
