@@ -95,8 +95,8 @@ static Outcome heed_heating(const Run *run, Motion motion, Outcome outcome, doub
   return outcome;
 }
 
-/* Most modules leave the faces alone. Only these boundaries may then change those of the ghost
- * cells. */
+/* Most modules leave the faces alone. The ghost faces then stay too, unless they are computed: at a
+ * level's edge, on a sliding side, or by the problem. */
 static bool keeps_ghost_faces(const Run *run) {
   return run->modules.world.way_back.faces == HELD_IN_GRIDS && !mesh_is_refined(&run->mesh) &&
          !run->boundaries.sheared && !boundary_any_function(&run->boundaries);

@@ -9,8 +9,8 @@ SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
   return simd_bound(0.25f * (a + b), a, b);
 }
 
-/* Those across the halo come from beyond the slab, and are not used. Nor is the layer below a slab
- * that follows another, whose fluxes it has. */
+/* Those across the halo come from beyond the slab, and are not used. A slab that follows another
+ * has the fluxes through its bottom, and skips the layer below. */
 void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *queue) {
   const Slab slab = slab_even(given);
   if (slab.constant[KAPPA_ANISO] == 0 && on->saturation == 0) {

@@ -171,7 +171,7 @@ void stages_heun_open(Stages *stages, double dt, bool last) {
 void stages_heun_close(Stages *stages, double dt) {
   const Mesh *mesh = stages->world->mesh;
   const Kept change = room_for_change(stages);
-  if (change.narrow && !mesh_is_refined(mesh) && !stages->diffusion->transport &&
+  if (change.narrow && !stages->diffusion->transport &&
       !boundary_any_function(stages->world->boundaries)) {
     narrow_fill_ghosts(change.narrow, stages->world);
     take_euler_step(stages, 0.5 * dt, (Kept){0}, (Kept){0}, change.narrow, true);

@@ -1,6 +1,5 @@
 #include "modules/gravity/gravity.h"
 
-#include "base/prefetch.h"
 #include "modules/gravity/sides.h"
 
 Real **gravity_allocate_arrays(const Mesh *mesh) {
