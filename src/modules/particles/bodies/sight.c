@@ -77,7 +77,5 @@ double sight_leverage(const Stretch *row, int i) {
   const CellMetric *inner = &row->grid->metric[0][row->first.i + i];
   const CellMetric *polar = &row->grid->metric[1][row->first.j];
   const double leverage = metric_arm(inner, 0, azimuth) / inner->radius;
-  return azimuth == 2 && domain->coordinates == COORDINATES_SPHERICAL
-             ? leverage * metric_arm(polar, 1, azimuth) / polar->radius
-             : leverage;
+  return azimuth == 2 ? leverage * metric_arm(polar, 1, azimuth) / polar->radius : leverage;
 }
