@@ -1,5 +1,7 @@
 #include "integrate/gauge.h"
 
+#include "integrate/deal.h"
+
 #include "base/memory.h"
 
 enum {
@@ -102,9 +104,9 @@ static void tabulate_direction(const GridS *grid, const MeshSpin *spin, int dir,
   for (int n = 0; n < count + 4; n++) {
     cells[n] = metric_of_cell(domain, dir, first + n - 2);
   }
-  tables->gauge[dir] = memory_allocate((size_t)count * GAUGE_WIDTH_IN_REALS, sizeof(Real));
+  tables->gauge[dir] = memory_allocate((size_t)count * GAUGE_WIDTH_IN_REALS + LANES, sizeof(Real));
   tables->spacing[dir] =
-      spaced ? memory_allocate((size_t)count * SPACING_WIDTH_IN_REALS, sizeof(Real)) : NULL;
+      spaced ? memory_allocate((size_t)count * SPACING_WIDTH_IN_REALS + LANES, sizeof(Real)) : NULL;
   for (ptrdiff_t n = 0; n < count; n++) {
     const Gauge gauge = gauge_of(domain, spin, dir, first + (int)n, &cells[n + 2]);
     keep_first_lane(&gauge, GAUGE_WIDTH_IN_REALS, tables->gauge[dir] + n * GAUGE_WIDTH_IN_REALS);
@@ -132,12 +134,9 @@ void gauge_free(GaugeTables *tables) {
   }
 }
 
-static void deal(const Real *table, ptrdiff_t width, int first, int count, void *vectors) {
-  for (int lane = 0; lane < LANES && table; lane++) {
-    const Real *from = table + (first + lane * count) * width;
-    for (ptrdiff_t v = 0; v < count * width; v++) {
-      simd_set_lane((VReal *)vectors + v, lane, from[v]);
-    }
+static void deal(const Real *table, int width, int first, int count, void *vectors) {
+  if (table) {
+    deal_row(table + (ptrdiff_t)first * width, width, count, vectors);
   }
 }
 

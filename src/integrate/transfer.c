@@ -1,6 +1,7 @@
 #include "integrate/transfer.h"
 
 #include "integrate/curved.h"
+#include "integrate/deal.h"
 #include "integrate/hydrostatic.h"
 #include "integrate/potential.h"
 #include "integrate/turning.h"
@@ -11,38 +12,12 @@ static int64_t row_start(const Tile *tile, Row row) {
   return box_offset(tile->task.old->all, index_make(tile->halo.lo.i, row.j, row.k));
 }
 
-/* Transposes LANES runs of LANES Reals, `gap` apart, and keeps the first `wanted` vectors. */
-SIMD_INLINE void load_square(const Real *from, ptrdiff_t gap, int wanted, VReal *to) {
-  VReal square[LANES];
-  for (int lane = 0; lane < LANES; lane++) {
-    square[lane] = simd_load(from + lane * gap);
-  }
-  simd_transpose(square);
-  for (int v = 0; v < LANES; v++) {
-    if (v < wanted) {
-      to[v] = square[v];
-    }
-  }
-}
-
-/* A row of items of `width` Reals. It reads up to LANES items past the halo. */
-SIMD_INLINE void load_row(const Real *from, int width, int count, VReal *to) {
-  const int length = width * count; /* Each lane holds one contiguous stretch of this many. */
-  int v = 0;
-  for (; v + LANES <= length; v += LANES) {
-    load_square(from + v, length, LANES, to + v);
-  }
-  if (v < length) {
-    load_square(from + v, length, length - v, to + v);
-  }
-}
-
 void transfer_load_cells(const Tile *tile, const GridS *grid, Row row, Cell *cells) {
   const ConsS *first = &grid->U[row.k][row.j][tile->halo.lo.i];
   if (box_size(tile->halo, 0) == 1) { /* A check of the ends of rows need not read the rest. */
     cell_load(first, 1, cells);
   } else {
-    load_row((const Real *)first, NCONS, tile->count, (VReal *)cells);
+    deal_row((const Real *)first, NCONS, tile->count, (VReal *)cells);
   }
   if (curved_has_lead(tile)) {
     curved_change_frame(tile, row, -1, cells);
@@ -50,7 +25,7 @@ void transfer_load_cells(const Tile *tile, const GridS *grid, Row row, Cell *cel
 }
 
 void transfer_load_values(const Tile *tile, const Real *array, Row row, VReal *values) {
-  load_row(array + row_start(tile, row), 1, tile->count, values);
+  deal_row(array + row_start(tile, row), 1, tile->count, values);
 }
 
 void transfer_load_sound(const Tile *tile, int which, Row row, Sound *sound) {
@@ -100,7 +75,7 @@ static void load_setting(Tile *tile, const Ring *cells, Row row) {
     for (int dir = 0; dir < tile->ndim; dir++) {
       VReal slopes[ROW_MAX][2];
       if (tile_is_pulled(tile, dir)) {
-        load_row(tile->task.gravity + potential_offset(tile->task.old, dir, first), 2, tile->count,
+        deal_row(tile->task.gravity + potential_offset(tile->task.old, dir, first), 2, tile->count,
                  (VReal *)slopes);
       }
       for (int n = 0; n < tile->count && tile_is_pulled(tile, dir); n++) {
@@ -194,7 +169,7 @@ SIMD_INLINE void transpose_square(const VReal *from, int length, int v, VReal sq
   simd_transpose(square);
 }
 
-/* The inverse of load_row, which writes only the Reals from `first` up to `end`. */
+/* The inverse of deal_row, which writes only the Reals from `first` up to `end`. */
 SIMD_INLINE void store_row(const VReal *from, int width, int count, Real *to, int first, int end) {
   const int length = width * count;
   const int last_whole = int_min(end - (LANES - 1) * length, length) - LANES;

@@ -16,7 +16,9 @@ double advection_shift(const Advection *flow, const GridS *grid, int i, bool fac
   return per_width * (spin_working(flow->spin, radius) - flow->spin->frame);
 }
 
-enum { BAND = 1024 }; /* Cells that are moved and checked together, while they are in the cache. */
+/* Cells that are moved and checked together, while they are in the cache. On a curved grid a check
+ * costs more to set up. */
+enum { BAND = 1024, CURVED_BAND = 4096 };
 
 /* A run of values along x1 that shift by the same whole number of cells. */
 typedef struct {
@@ -350,7 +352,8 @@ static void advance_cells(const Work *work, Band band, Turn turn) {
 }
 
 static Band band_from(const Work *work, int plane, int first) {
-  return (Band){plane, first, int_min(first + int_ceiling(BAND, work->grid->Nx[0]), work->count)};
+  const int rows = int_ceiling(work->grid->domain->curved ? CURVED_BAND : BAND, work->grid->Nx[0]);
+  return (Band){plane, first, int_min(first + rows, work->count)};
 }
 
 static Band band_after(const Work *work, Band band) {
