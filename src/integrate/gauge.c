@@ -1,8 +1,7 @@
 #include "integrate/gauge.h"
 
-#include "integrate/deal.h"
-
 #include "base/memory.h"
+#include "integrate/deal.h"
 
 enum {
   GAUGE_WIDTH_IN_REALS = sizeof(Gauge) / sizeof(VReal),
