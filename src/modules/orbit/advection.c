@@ -18,7 +18,7 @@ double advection_shift(const Advection *flow, const GridS *grid, int i, bool fac
 
 /* Cells that are moved and checked together, while they are in the cache. On a curved grid a check
  * costs more to set up. */
-enum { BAND = 1024, CURVED_BAND = 4096 };
+enum { BAND = 2048, CURVED_BAND = 4096 };
 
 /* A run of values along x1 that shift by the same whole number of cells. */
 typedef struct {
