@@ -1,7 +1,6 @@
 #include "modules/orbit/advection.h"
 
-#include "base/prefetch.h"
-#include "modules/orbit/remap.h"
+#include "modules/orbit/band.h"
 #include "modules/orbit/turn.h"
 
 double advection_shift(const Advection *flow, const GridS *grid, int i, bool face) {
@@ -19,19 +18,6 @@ double advection_shift(const Advection *flow, const GridS *grid, int i, bool fac
 /* Cells that are moved and checked together, while they are in the cache. On a curved grid a check
  * costs more to set up. */
 enum { BAND = 2048, CURVED_BAND = 4096 };
-
-/* A run of values along x1 that shift by the same whole number of cells. */
-typedef struct {
-  int first, end;
-  int whole;
-} Stretch;
-
-/* How far each value of a row moves. */
-typedef struct {
-  Real *part; /* Of a cell, beyond its stretch's whole number. */
-  Buffer stretches;
-  int length; /* Of a row, in Reals. */
-} Shifts;
 
 static Shifts find_shifts(const Advection *flow, const GridS *grid, int part) {
   const int width = grid_width(part);
@@ -51,138 +37,6 @@ static Shifts find_shifts(const Advection *flow, const GridS *grid, int part) {
     }
   }
   return shifts;
-}
-
-/* What passes the lower faces of rows[0], in units of a cell's content. Without `whole` it leaves
- * out the cells that pass whole. */
-SIMD_INLINE void find_swept(const Real *const *rows, const Shifts *shifts, bool whole,
-                            Real *swept) {
-  for (size_t at = 0; at < shifts->stretches.size; at += sizeof(Stretch)) {
-    const Stretch stretch = *(const Stretch *)(shifts->stretches.bytes + at);
-    const Real *cut[3] = {rows[-stretch.whole - 2], rows[-stretch.whole - 1], rows[-stretch.whole]};
-    const Real *part = shifts->part;
-    for (int n = stretch.first; n < stretch.end; n += LANES) {
-      VReal sum = remap_flux(simd_load(cut[0] + n), simd_load(cut[1] + n), simd_load(cut[2] + n),
-                             simd_load(part + n));
-      for (int m = 1; whole && m <= stretch.whole; m++) {
-        sum += simd_load(rows[-m] + n);
-      }
-      for (int m = 0; whole && m < -stretch.whole; m++) {
-        sum -= simd_load(rows[m] + n);
-      }
-      simd_store(swept + n, sum); /* The next stretch overwrites what runs over. */
-    }
-  }
-}
-
-/* One grid on its way into another, a plane at a time. A plane has a row for each azimuth. */
-typedef struct {
-  Advection flow;
-  const GridS *grid, *next;
-  int across; /* The direction from plane to plane. */
-  int count;  /* Of the grid's own rows in one. */
-  Shifts shifts[PART_COUNT];
-  Prefetch *ahead;
-  const Real **rows[PART_COUNT]; /* Of the plane in hand, and `margin` more at each end. */
-  ptrdiff_t pitch;               /* From one row of `swept` to the next. */
-  Real *swept[3];                /* For the x1 faces, and those across even and odd planes. */
-  Real *swept_cells;             /* Two rows. */
-  Real *kept[3];                 /* For surface_keep_swept(). */
-
-  /* For each cell of a row. */
-  Real *lead;    /* The speed of its orbit, if the stored velocity includes that. */
-  Real *winding; /* The azimuthal field that it gains from a unit field along x1. */
-  Real *areas;   /* Those of its faces, over that of the azimuthal one: four rows. */
-  Real *shares;  /* Those of its faces in its field: six rows. */
-  Real *window;  /* The latest rows of cells, without their orbits. */
-} Work;
-
-static Index first_cell(const Work *work, int plane, int row) {
-  Index c = index_step(work->grid->cells.lo, work->flow.azimuth, row);
-  c.n[work->across] = plane;
-  return c;
-}
-
-static void list_rows(const Work *work, int part, int plane) {
-  const GridS *grid = work->grid;
-  const Real *first = grid_item(grid, part, first_cell(work, plane, 0));
-  const ptrdiff_t step = grid_width(part) * grid_stride(grid, work->flow.azimuth);
-  for (int j = -work->flow.margin; j < work->count + work->flow.margin; j++) {
-    const bool own = !work->flow.ends || (j >= 0 && j < work->count);
-    const Shelf *end = own ? NULL : &work->flow.ends[(j > 0) * PART_COUNT + part];
-    work->rows[part][j] =
-        own ? first + j * step
-            : end->values +
-                  end->width *
-                      box_offset(end->box, grid_global_index(grid, first_cell(work, plane, j)));
-  }
-}
-
-/* Some rows of a plane. The bands of one are taken in order. */
-typedef struct {
-  int plane, first, end;
-} Band;
-
-static void shift_faces(const Work *work, int part, Band band, Real *swept) {
-  if (band.first == 0) {
-    list_rows(work, part, band.plane);
-  }
-  const Real *const *rows = work->rows[part];
-  const int length = work->shifts[part].length;
-  for (int j = band.first + (band.first > 0); j <= band.end; j++) {
-    prefetch_dose(work->ahead, 12);
-    find_swept(rows + j, &work->shifts[part], true, swept + j * work->pitch);
-  }
-  Real *restrict to = grid_face(work->next, part, first_cell(work, band.plane, band.first));
-  const ptrdiff_t step = grid_stride(work->grid, work->flow.azimuth);
-  for (int j = band.first; j < band.end; j++, to += step) {
-    const Real *below = swept + j * work->pitch;
-    for (int n = 0; n < length; n += LANES) {
-      simd_store_first(to + n,
-                       simd_load(rows[j] + n) +
-                           (simd_load(below + n) - simd_load(below + work->pitch + n)),
-                       length - n);
-    }
-  }
-  for (int n = 0; n < length && work->kept[part] && band.end == work->count; n++) {
-    const Index c = index_step(first_cell(work, band.plane, 0), 0, n);
-    const Real area = (Real)grid_face_area(work->grid, part, c);
-    Real *kept = work->kept[part] + box_offset(work->grid->all, c);
-    for (int j = 0; j <= work->count; j++) {
-      kept[j * step] = -area * swept[j * work->pitch + n];
-    }
-  }
-}
-
-/* The flux that the other faces lose through an edge is the emf that the azimuthal faces on it
- * feel. The faces below the plane have been shifted already. */
-static void advance_faces(const Work *work, Band band) {
-  const GridS *grid = work->grid;
-  const int plane = band.plane;
-  shift_faces(work, 0, band, work->swept[0]);
-  if (work->across < grid->domain->ndim) {
-    shift_faces(work, work->across, (Band){plane + 1, band.first, band.end},
-                work->swept[2 - plane % 2]);
-  }
-  const Real *areas = work->areas;
-  const ptrdiff_t pitch = work->pitch;
-  const int count = grid->Nx[0];
-  const int64_t start = box_offset(grid->all, first_cell(work, plane, 0));
-  const ptrdiff_t step = grid_stride(grid, work->flow.azimuth);
-  for (int j = band.first + (band.first > 0); j <= band.end; j++) {
-    const Real *along = work->swept[0] + j * pitch;
-    const Real *below = work->swept[1 + plane % 2] + j * pitch;
-    const Real *above = work->swept[2 - plane % 2] + j * pitch;
-    const Real *from = grid_values(grid, work->flow.azimuth) + start + j * step;
-    Real *to = grid_values(work->next, work->flow.azimuth) + start + j * step;
-    for (int i = 0; i < count; i += LANES) {
-      const VReal radial = simd_load(areas + pitch + i) * simd_load(along + i + 1) -
-                           simd_load(areas + i) * simd_load(along + i);
-      const VReal vertical = simd_load(areas + 3 * pitch + i) * simd_load(above + i) -
-                             simd_load(areas + 2 * pitch + i) * simd_load(below + i);
-      simd_store_first(to + i, simd_load(from + i) + (radial + vertical), count - i);
-    }
-  }
 }
 
 /* Sets the values for each cell of a row. */
@@ -440,7 +294,7 @@ void advection_move_grid(const Advection *flow, World *world, int n) {
   }
   work.ahead = &world->stepper->ahead;
   if (HAS_FIELD) {
-    shift_faces(&work, work.across, (Band){first, 0, work.count}, work.swept[1 + first % 2]);
+    band_shift_faces(&work, work.across, (Band){first, 0, work.count}, work.swept[1 + first % 2]);
   }
   for (Band band = band_from(&work, first, 0); band.plane < grid->cells.hi.n[work.across];
        band = band_after(&work, band)) {
@@ -449,7 +303,7 @@ void advection_move_grid(const Advection *flow, World *world, int n) {
     }
     plan_prefetch(&work, band_after(&work, band));
     if (HAS_FIELD) {
-      advance_faces(&work, band);
+      band_advance_faces(&work, band);
     }
     advance_cells(&work, band, turn);
     world_check(world, n, cells_of(&work, band));
