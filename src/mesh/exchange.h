@@ -19,9 +19,9 @@ typedef struct {
   const Mesh *mesh;
   Courier stage[EXCHANGE_STAGES]; /* Between blocks of the same level. */
   Courier early, late;            /* The main stage of a uniform mesh again, in two parts. */
-  bool under_way;                 /* The early part has been sent. */
   Courier nearest; /* Of that stage, one layer of cells and the faces on the blocks' sides. */
-  bool shallow;    /* While this is set, the main stage is no more than that. */
+  bool under_way;  /* The early part has been sent. */
+  bool shallow;    /* While this is set, the main stage is just the nearest. */
   bool cells_only; /* While this is, both stages leave out the faces. */
   Levels levels;
   Courier across; /* The poles. */
