@@ -181,7 +181,8 @@ class Athena(Athena42):
     def methods(self, case: Case) -> list[Case]:
         return [replace(case, integrator=integrator, order=order, limiter=limiter, courant=courant)
                 for integrator, courant in (("ctu", 0.5), ("ctu", 0.9), ("vl", 0.3), ("rk3", 0.4))
-                for order, limiter in (("2", "cw"), ("3", "cw"), ("3", "cs"), ("3p", "cs"))]
+                for order, limiter in (("2", "cw"), ("3", "cw"), ("3", "cs"), ("3p", "cs"))
+                if limiter == "cw" or courant <= 0.5]
 
     def blocks(self, case: Case) -> Blocks:
         blocks = harness.merge(super().blocks(case), {
