@@ -11,7 +11,7 @@ static void integrate(Run *run) {
   run_write_outputs(run);
   while (run_goes_on(run)) {
     run_advance(run);
-    run_fill_ghosts(run);
+    run_renew_ghosts(run);
     run_adapt(run);
     run_choose_step(run);
     report_cycle(run);

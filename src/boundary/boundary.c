@@ -114,7 +114,7 @@ void boundary_apply(GridS *grid, Side side, BoundaryKind kind) {
     }
   }
   fill_part(grid, side, mirror, PART_CELLS, sign);
-  if (HAS_FIELD && (kind == BOUNDARY_REFLECTING || kind == BOUNDARY_AXIS)) {
+  if (boundary_clears_wall(kind)) {
     clear_wall(grid, side);
   }
   if (kind == BOUNDARY_DIODE) {

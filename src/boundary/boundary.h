@@ -26,6 +26,11 @@ static inline bool boundary_is_periodic(const Boundaries *boundaries, int dir) {
   return boundaries->kind[side] == BOUNDARY_PERIODIC && !boundaries->function[side];
 }
 
+/* Does a side of this kind set the field on its own faces to 0? */
+static inline bool boundary_clears_wall(int kind) {
+  return HAS_FIELD && (kind == BOUNDARY_REFLECTING || kind == BOUNDARY_AXIS);
+}
+
 /* Might empty space lie beyond this side? */
 static inline bool boundary_may_be_open(const Boundaries *boundaries, Side side) {
   return boundaries->kind[side] == BOUNDARY_OUTFLOW || boundaries->kind[side] == BOUNDARY_DIODE ||

@@ -214,6 +214,9 @@ static void check_old_row(Tile *tile, Row row) {
 }
 
 void check_old_grid(Tile *tile) {
+  if (screen_passes_box(&tile->task.screen, tile->task.old, tile->box, tile->task.ahead)) {
+    return;
+  }
   tile_begin(tile, 0, 0);
   tile_sweep(tile, check_old_row);
   check_finish(tile);

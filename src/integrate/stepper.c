@@ -75,6 +75,12 @@ static unsigned balanced_directions(const Stepper *stepper) {
   return !stepper->method->well_balanced ? 0 : mesh->spin.orbit ? vertical : 7;
 }
 
+static Screen screen_of(const Stepper *stepper, const GridS *grid) {
+  const Method *method = stepper->method;
+  const double dt = stepper->enough_dt;
+  return dt > 0 ? screen_for(grid, (Pace){method->cour_no / dt, method->largest_flow / dt}) : (Screen){0};
+}
+
 Task stepper_task(const Stepper *stepper, int n) {
   const Mesh *mesh = stepper->mesh;
   const unsigned pulls = stepper->pulls[mesh->grids[n].domain->level];
@@ -94,6 +100,7 @@ Task stepper_task(const Stepper *stepper, int n) {
                 .flow = stepper->flow.last ? stepper->flow.last[n] : NULL,
                 .unchecked = correction_changes(&stepper->correction, n) == CORRECTS_ANY,
                 .ends_unchecked = correction_changes(&stepper->correction, n) == CORRECTS_ENDS,
+                .screen = screen_of(stepper, &mesh->grids[n]),
                 .boundaries = stepper->boundaries,
                 .source = stepper->source,
                 .data = stepper->data};
@@ -107,7 +114,7 @@ void stepper_queue(Stepper *stepper, int n, Box box, bool marked) {
 
 static Task check_task(const Stepper *stepper, const GridS *grids, int n) {
   const Task step = stepper_task(stepper, n);
-  return (Task){.old = &grids[n], .gauges = step.gauges, .spin = step.spin, .sound = step.sound};
+  return (Task){.old = &grids[n], .gauges = step.gauges, .spin = step.spin, .sound = step.sound, .screen = step.screen};
 }
 
 static void queue_box(Stepper *stepper, const GridS *grids, int n, Box box, Findings *findings) {
@@ -173,11 +180,6 @@ void stepper_check_box(Stepper *stepper, const GridS *grids, int n, Box box) {
   sweep_add(&stepper->sweeper, &task, box, &stepper->findings[n]);
   sweep_run(&stepper->sweeper, check_old_grid);
 }
-
-/* In cells a unit time: the fastest signal and the fastest gas. */
-typedef struct {
-  double signal, flow;
-} Pace;
 
 static void note_pace(const Domain *domain, const Findings *findings, Pace *pace) {
   const Vector dx = domain->curved ? vector_make(1, 1, 1) : domain->dx;

@@ -24,6 +24,7 @@ typedef struct {
   bool varies;                    /* It has been seen to change. */
   int64_t steps;                  /* Of this launch. */
   bool sends_early; /* Nothing will change the new cells before their ghost cells are filled. */
+  double enough_dt; /* While it is positive, any stable_dt above it is as good as the true one. */
   Sweeper sweeper;
   Prefetch ahead; /* What a module will need next. Its loops and stepper_check_box() request it. */
   Ledger *ledger;

@@ -17,6 +17,7 @@
 #include "integrate/hooks.h"
 #include "integrate/method.h"
 #include "integrate/ring_memory.h"
+#include "integrate/screen.h"
 #include "integrate/sound.h"
 #include "mesh/surface.h"
 
@@ -67,6 +68,7 @@ typedef struct {
   Real *flow;                /* Where to keep the mass fluxes, as in flow.h; or NULL. */
   bool unchecked;            /* The new cells will be changed, and checked only then. */
   bool ends_unchecked;       /* The same, for just the first and the last of each row. */
+  Screen screen;             /* The cells that pass it need no check. */
   Prefetch *ahead; /* For a check of cells in the cache: what to request instead; or NULL. */
   const Boundaries *boundaries;
   SourceFunction source;

@@ -78,6 +78,10 @@ typedef struct {
    * not copy them first. */
   bool keeps_way_back;
 
+  /* It reads no ghost cells, not even in `limit_step`, before it has called fill_ghosts(). So the
+   * core need not fill them between steps. */
+  bool asks_for_ghosts;
+
   /* It is right with special relativity too. Otherwise such a build refuses it. */
   bool relativistic;
 

@@ -4,6 +4,14 @@
 
 enum { BAND = 1024 }; /* Cells. */
 
+void world_fill_nearest(World *world) {
+  const bool stale = world->ghosts_stale;
+  world->stepper->exchange->shallow = true;
+  world->fill_ghosts(world);
+  world->stepper->exchange->shallow = false;
+  world->ghosts_stale = stale;
+}
+
 static void begin_check(World *world, bool last) {
   world->checked = last && world->is_last && world->needs_check;
   for (int n = mesh_first(world->mesh); n < mesh_end(world->mesh) && world->checked; n++) {

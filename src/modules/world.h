@@ -44,6 +44,10 @@ static inline void world_advise(World *world, double dt, bool too_long) {
   world->too_long |= too_long;
 }
 
+/* Collective: fills stale ghost cells, but perhaps just their first layer and the faces on the
+ * blocks' sides. The mesh must have one level, and the problem no boundaries of its own. */
+void world_fill_nearest(World *world);
+
 /* The rest serve the hooks of a step. All ranks call them, and they leave the ghost cells stale. */
 
 /* Changes each cell by itself: `change` is called for bands of rows that fit in the cache, and

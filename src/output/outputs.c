@@ -309,20 +309,34 @@ static void write_dump(const Outputs *outputs, Series *series, Flat *flat) {
   free(base);
 }
 
+static bool is_due_by_time(const Series *series, const Mesh *mesh) {
+  return mesh->time >= series->next_time && !isnan(series->keys.dt);
+}
+
+static bool is_due(const Series *series, const Mesh *mesh) {
+  const SeriesSettings *keys = &series->keys;
+  return is_due_by_time(series, mesh) || (keys->dcycle > 0 && mesh->cycle % keys->dcycle == 0 &&
+                                          (mesh->time >= series->next_time || !isnan(keys->dt)));
+}
+
+bool outputs_are_due(const Outputs *outputs) {
+  bool any = false;
+  for (int n = 0; n < outputs->count; n++) {
+    any |= is_due(&outputs->series[n], outputs->mesh);
+  }
+  return any;
+}
+
 bool outputs_write(Outputs *outputs, bool all) {
   Mesh *mesh = outputs->mesh;
   Flat flat = {.mesh = mesh, .level = -1};
   bool checkpoint = false;
   for (Series *series = outputs->series; series < outputs->series + outputs->count; series++) {
     const SeriesSettings *keys = &series->keys;
-    const bool started = mesh->time >= series->next_time;
-    const bool by_time = started && !isnan(keys->dt);
-    const bool by_cycle =
-        keys->dcycle > 0 && mesh->cycle % keys->dcycle == 0 && (started || !isnan(keys->dt));
-    if (!all && !by_time && !by_cycle) {
+    if (!all && !is_due(series, mesh)) {
       continue;
     }
-    series->next_time += by_time ? keys->dt : 0;
+    series->next_time += is_due_by_time(series, mesh) ? keys->dt : 0;
     if (series == outputs->checkpoints) {
       checkpoint = true;
       continue;

@@ -25,6 +25,8 @@ void outputs_free(Outputs *outputs);
  * set. */
 void outputs_start(Outputs *outputs);
 
+bool outputs_are_due(const Outputs *outputs);
+
 /* Writes the outputs that are due, or `all`. Returns whether a checkpoint is due as well; its
  * time is then moved on, but not its number. */
 bool outputs_write(Outputs *outputs, bool all);

@@ -250,19 +250,23 @@ SIMD_INLINE void cell_store(Cell *cell, Frame frame, Packed w, VReal bx) {
   }
 }
 
-/* Transposes up to LANES consecutive cells of a grid; the last fills the lanes beyond. It may read
- * a vector past them. */
-SIMD_INLINE void cell_load(const ConsS *from, int lanes, Cell *cell) {
+/* Transposes up to LANES cells of a grid, `step` apart; the last fills the lanes beyond. It may read
+ * a vector past each. */
+SIMD_INLINE void cell_gather(const ConsS *from, int64_t step, int lanes, Cell *cell) {
   for (int v = 0; v < NCONS; v += LANES) {
     VReal square[LANES];
     for (int lane = 0; lane < LANES; lane++) {
-      square[lane] = simd_load((const Real *)&from[lane < lanes ? lane : lanes - 1] + v);
+      square[lane] = simd_load((const Real *)&from[step * (lane < lanes ? lane : lanes - 1)] + v);
     }
     simd_transpose(square);
     for (int m = 0; m < LANES && v + m < NCONS; m++) {
       cell->q[v + m] = square[m];
     }
   }
+}
+
+SIMD_INLINE void cell_load(const ConsS *from, int lanes, Cell *cell) {
+  cell_gather(from, 1, lanes, cell);
 }
 
 /* The reverse, for the first `lanes`. */

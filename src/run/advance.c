@@ -81,10 +81,25 @@ void advance_set_potential(Run *run) {
                       run->mesh.domain.coordinates != COORDINATES_CARTESIAN};
 }
 
+static bool works_in_loop(const Problem *problem) {
+  return problem->in_loop && !problem->habits.idle_in_loop;
+}
+
+bool advance_can_start_stale(const Run *run) {
+  bool can = run->modules.count_on > 0 && !mesh_is_refined(&run->mesh) &&
+             !works_in_loop(&run->problem) && !boundary_any_function(&run->boundaries);
+  for (int n = 0; n < run->modules.count_on; n++) {
+    can &= run->modules.on[n]->module->asks_for_ghosts;
+  }
+  for (Side side = 0; side < SIDE_COUNT; side++) {
+    can &= !boundary_clears_wall(run->boundaries.kind[side]);
+  }
+  return can;
+}
+
 static bool can_send_early(const Run *run) {
   return run->mesh.comm.size > 1 && !mesh_is_refined(&run->mesh) && !hoops_exist(&run->mesh) &&
-         run->modules.count_on == 0 &&
-         (!run->problem.in_loop || run->problem.habits.idle_in_loop) &&
+         run->modules.count_on == 0 && !works_in_loop(&run->problem) &&
          !run->boundaries.function[SIDE_IX1] && !run->boundaries.function[SIDE_OX1];
 }
 

@@ -10,6 +10,10 @@ void advance_connect(Run *run);
 /* Likewise the stepper, once it exists. */
 void advance_connect_stepper(Run *run);
 
+/* The modules change the cells before the gas dynamics, which then needs new ghost cells anyway.
+ * Can the next step do without those of the last, and give the same bytes? */
+bool advance_can_start_stale(const Run *run);
+
 /* Advances the grids by mesh->dt, which it may shorten. If the step cannot be made, it leaves them
  * as they were and returns a new string that says why. It does not change the time. */
 char *advance_state(Run *run);

@@ -14,6 +14,13 @@ void run_fill_ghosts(Run *run) {
   run->modules.world.fill_ghosts(&run->modules.world);
 }
 
+void run_renew_ghosts(Run *run) {
+  run->modules.world.ghosts_stale = true;
+  if (!advance_can_start_stale(run) || outputs_are_due(&run->outputs) || run->checkpoint_wanted) {
+    run_fill_ghosts(run);
+  }
+}
+
 /* The problem's own data, as it writes it to a stream. */
 static Buffer save_own(Run *run) {
   Buffer own = {0};
@@ -275,6 +282,7 @@ static void measure_error(Run *run) {
 }
 
 void run_finish(Run *run) {
+  run->modules.world.fill_ghosts(&run->modules.world);
   report_end_of_loop(run);
   health_check_field(run, true);
   if (run->stop == STOP_SIGNAL || run->stop == STOP_WALL_TIME) {

@@ -106,6 +106,7 @@ void run_free(Run *run);
 
 /* loop.c: the stages of the main loop. */
 void run_fill_ghosts(Run *run);
+void run_renew_ghosts(Run *run); /* The same after a step, unless nothing will read them. */
 void run_choose_step(Run *run);
 bool run_goes_on(Run *run);
 void run_write_outputs(Run *run);

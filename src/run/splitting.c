@@ -7,13 +7,15 @@ typedef struct {
   int64_t repaired, floored;
   double advice, stable_dt;
   double level_advice[MAX_LEVEL + 1], level_dt[MAX_LEVEL + 1];
+  bool ghosts_stale;
 } Tallies;
 
 static Tallies take_tallies(const Run *run) {
   Tallies tallies = {.repaired = run->mesh.repaired,
                      .floored = run->mesh.floored,
                      .advice = run->modules.world.advice,
-                     .stable_dt = run->stepper.stable_dt};
+                     .stable_dt = run->stepper.stable_dt,
+.ghosts_stale = run->modules.world.ghosts_stale};
   memcpy(tallies.level_advice, run->turns.advice, sizeof tallies.level_advice);
   memcpy(tallies.level_dt, run->stepper.level_dt, sizeof tallies.level_dt);
   return tallies;
@@ -27,7 +29,7 @@ static void go_back(Run *run, const Roster *roster, const Tallies *tallies) {
   run->mesh.floored = tallies->floored;
   world->advice = tallies->advice;
   /* The coarse copies of levels that have taken turns must go back too. */
-  world->ghosts_stale = run->mesh.deal.by_level && !run->mesh.turn.resting;
+  world->ghosts_stale = tallies->ghosts_stale || (run->mesh.deal.by_level && !run->mesh.turn.resting);
   run->stepper.stable_dt = tallies->stable_dt;
   memcpy(run->turns.advice, tallies->level_advice, sizeof tallies->level_advice);
   memcpy(run->stepper.level_dt, tallies->level_dt, sizeof tallies->level_dt);
@@ -107,6 +109,8 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
   World *world = &modules->world;
   const double dt = run->mesh.dt;
   const bool were_filled = !world->ghosts_stale;
+  const double margin = 1.1;
+  run->stepper.enough_dt = motion == splitting_gas ? 1.01 * dt / margin : 0;
   for (int n = 0; n < roster->count; n++) {
     if (roster->members[n]->module->enter) {
       prepare_for(modules, roster, n, false);
@@ -124,7 +128,7 @@ static Outcome take_first_half(Run *run, const Roster *roster, Motion motion) {
   Outcome outcome =
       world->needs_check || world->too_long || world->fault ? mend(run) : (Outcome){0};
 
-  outcome = heed_heating(run, motion, outcome, 1.1);
+  outcome = heed_heating(run, motion, outcome, margin);
   run->exchange.cells_only = were_filled && keeps_ghost_faces(run);
   world->fill_ghosts(world);
   run->exchange.cells_only = false;
@@ -143,6 +147,14 @@ Outcome splitting_gas(Run *run) {
     world_take_spares(world, true);
   }
   return outcome;
+}
+
+static bool changes_gas(const Roster *roster) {
+  bool any = false;
+  for (int n = 0; n < roster->count; n++) {
+    any |= !roster->members[n]->module->only_watches;
+  }
+  return any;
 }
 
 /* Time passes in the gas dynamics, so the boundaries are now those of the end of the step. */
@@ -169,11 +181,13 @@ static Outcome take_second_half(Run *run, const Roster *roster) {
   }
   ledger_open(&run->clocks.ledger, ACCOUNT_STEP);
   mesh_set_clock(mesh, start, mesh->dt);
-  bool changes_gas = false;
-  for (int n = 0; n < roster->count; n++) {
-    changes_gas |= !roster->members[n]->module->only_watches;
-  }
-  return changes_gas ? mend(run) : (Outcome){0};
+  return changes_gas(roster) ? mend(run) : (Outcome){0};
+}
+
+/* The check after the modules will time the cells. */
+static Outcome move_gas(Run *run, const Roster *roster, Motion motion) {
+  run->stepper.enough_dt = motion == splitting_gas && changes_gas(roster) ? 1e-3 * run->mesh.dt : 0;
+  return motion(run);
 }
 
 static Outcome attempt(Run *run, const Roster *roster, Motion motion, const Tallies *tallies) {
@@ -185,7 +199,8 @@ static Outcome attempt(Run *run, const Roster *roster, Motion motion, const Tall
     correction_open_books(&run->stepper.correction, run->mesh.turn.lowest);
   }
   Outcome outcome = take_first_half(run, roster, motion);
-  outcome = step_is_good(outcome) ? motion(run) : outcome;
+  outcome = step_is_good(outcome) ? move_gas(run, roster, motion) : outcome;
+  run->stepper.enough_dt = 0;
   outcome = step_is_good(outcome) ? take_second_half(run, roster) : outcome;
   return world->heats ? heed_heating(run, motion, outcome, 1.5) : outcome;
 }

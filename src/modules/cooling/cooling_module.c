@@ -122,6 +122,7 @@ const Module module_cooling = {
     .after = after,
     .takes_turns = module_always,
     .keeps_way_back = true,
+    .asks_for_ghosts = true,
     .save = save,
     .load = load,
     .release = release,

@@ -92,6 +92,9 @@ static void start(void *data, World *world) {
 
 static double limit_step(void *data, World *world) {
   Self *self = data;
+  if (takes_super_steps(self) || transport_varies(&self->diffusion) || self->diffusion.own) {
+    world->fill_ghosts(world);
+  }
   diffusion_find_limits(&self->diffusion, world, self->limits);
   if (isfinite(
           self->limits[TERMS_HALL])) { /* The problem's own resistivity may have a Hall part. */
@@ -202,6 +205,7 @@ const Module module_diffusion = {
     .after = after,
     .takes_turns = takes_turns,
     .keeps_way_back = true,
+    .asks_for_ghosts = true,
     .resume = resume,
     .leave_blocks = leave_blocks,
     .release = release,

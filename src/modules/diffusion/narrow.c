@@ -56,9 +56,8 @@ void narrow_fill_ghosts(const Narrow *changes, World *world) {
       narrow_add(&changes[n], &mesh->grids[n], rim_of(&mesh->grids[n], side));
     }
   }
-  world->ghosts_stale = world->stepper->exchange->shallow = true;
-  world->fill_ghosts(world);
-  world->stepper->exchange->shallow = false;
+  world->ghosts_stale = true;
+  world_fill_nearest(world);
   for (int n = 0; n < mesh->grid_count; n++) {
     for (Side side = 0; side_direction(side) < mesh->domain.ndim; side++) {
       copy_cells(&spares[n], &mesh->grids[n], rim_of(&mesh->grids[n], side));

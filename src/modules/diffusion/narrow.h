@@ -15,9 +15,8 @@ void narrow_free(Narrow *narrow);
 
 void narrow_add(const Narrow *change, const GridS *grid, Box cells);
 
-/* Collective: fills the first layer of ghost cells as if the grids had had their `changes`. The
- * other layers stay stale, though not marked so, and the active cells as they are. It uses the
- * spares. The mesh must have one level, and the problem no boundaries of its own. */
+/* As world_fill_nearest(), but as if the grids had had their `changes`. The active cells stay as
+ * they are. It uses the spares. */
 void narrow_fill_ghosts(const Narrow *changes, World *world);
 
 #endif

@@ -67,27 +67,27 @@ static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
   return slab;
 }
 
-/* Moves the top `layers` of the slab before, which was so `thick`, to the bottom of this one. */
+/* Moves the top `layers` of the slab before, which was so `thick`, to the bottom of this one. In 2D
+ * and 3D that slab has left the fluxes between them, so only gradients and emfs need the lowest. */
 static void take_over(const Slab *slab, SlabNeeds needs, int layers, int thick) {
-  const int last = slab->ndim - 1;
-  const bool field = HAS_FIELD && needs.field;
+  const ptrdiff_t stride = slab->stride[slab->ndim - 1];
+  const int fewer = layers - (slab->ndim > 1 && !needs.diffusivities);
   const struct {
     Real *const *first;
-    int count;
-  } held[] = {{&slab->d, 1},
-              {&slab->t, needs.temperature},
-              {slab->v, 3 * needs.velocity},
-              {slab->b, 3 * field},
-              {slab->face, 3 * needs.diffusivities},
-              {slab->coefficient, COEFFICIENTS * needs.coefficients},
-              {&slab->ohm, needs.diffusivities},
-              {&slab->hall, needs.diffusivities},
-              {&slab->ambipolar, needs.diffusivities}};
+    int count, layers;
+  } held[] = {{&slab->d, 1, fewer},
+              {&slab->t, needs.temperature, layers},
+              {slab->v, 3 * needs.velocity, layers},
+              {slab->b, 3 * (HAS_FIELD && needs.field), fewer},
+              {slab->face, 3 * needs.diffusivities, layers},
+              {slab->coefficient, COEFFICIENTS * needs.coefficients, layers},
+              {&slab->ohm, needs.diffusivities, layers},
+              {&slab->hall, needs.diffusivities, layers},
+              {&slab->ambipolar, needs.diffusivities, layers}};
   for (int kind = 0; kind < COUNT_OF(held); kind++) {
-    for (Real *const *array = held[kind].first; array < held[kind].first + held[kind].count;
-         array++) {
-      memmove(*array, *array + thick * slab->stride[last],
-              sizeof(Real) * layers * slab->stride[last]);
+    for (int n = 0; n < held[kind].count; n++) {
+      Real *to = held[kind].first[n] + (layers - held[kind].layers) * stride;
+      memmove(to, to + thick * stride, sizeof(Real) * held[kind].layers * stride);
     }
   }
 }

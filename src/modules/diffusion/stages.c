@@ -113,7 +113,7 @@ static Kept room_for_change(Stages *stages) {
 }
 
 /* Euler's step of `dt`, in one trip through memory. It keeps its `change`, or takes `less` back.
- * `lead` is NULL, or as in SlabOutput. */
+ * `lead` is NULL, or as in SlabOutput. The ghost cells that it reads must have been filled. */
 static void take_euler_step(Stages *stages, double dt, Kept change, Kept less, const Narrow *lead,
                             bool last) {
   World *world = stages->world;
@@ -126,7 +126,6 @@ static void take_euler_step(Stages *stages, double dt, Kept change, Kept less, c
                (Blend){{dt, less.whole ? -1 : 0}, {rate, less.whole}});
     return;
   }
-  world->fill_ghosts(world);
   GridS *next = world_open_spares(world, last && !correction->mesh);
   for (int n = mesh_first(world->mesh); n < mesh_end(world->mesh); n++) {
     const SlabOutput output = {.dt = (Real)dt,
@@ -161,8 +160,16 @@ static void add_whole(const GridS *grid, const GridS *change, int part) {
   }
 }
 
+/* Does one layer of ghost cells serve, and do the problem's functions look at none? */
+static bool stays_near(const Stages *stages, Kept change) {
+  return change.narrow && !stages->diffusion->transport &&
+         !boundary_any_function(stages->world->boundaries);
+}
+
 void stages_heun_open(Stages *stages, double dt, bool last) {
-  take_euler_step(stages, 0.5 * dt, room_for_change(stages), (Kept){0}, NULL, last);
+  const Kept change = room_for_change(stages);
+  (stays_near(stages, change) ? world_fill_nearest : stages->world->fill_ghosts)(stages->world);
+  take_euler_step(stages, 0.5 * dt, change, (Kept){0}, NULL, last);
 }
 
 /* The first half's change, made again, predicts the end of the step. Half a step at the rate there
@@ -171,8 +178,7 @@ void stages_heun_open(Stages *stages, double dt, bool last) {
 void stages_heun_close(Stages *stages, double dt) {
   const Mesh *mesh = stages->world->mesh;
   const Kept change = room_for_change(stages);
-  if (change.narrow && !stages->diffusion->transport &&
-      !boundary_any_function(stages->world->boundaries)) {
+  if (stays_near(stages, change)) {
     narrow_fill_ghosts(change.narrow, stages->world);
     take_euler_step(stages, 0.5 * dt, (Kept){0}, (Kept){0}, change.narrow, true);
     return;
@@ -188,6 +194,7 @@ void stages_heun_close(Stages *stages, double dt) {
     }
   }
   stages->world->ghosts_stale = true;
+  stages->world->fill_ghosts(stages->world);
   take_euler_step(stages, 0.5 * dt, (Kept){0}, change, NULL, true);
 }
 

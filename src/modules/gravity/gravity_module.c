@@ -173,6 +173,7 @@ const Module module_gravity = {
     .before = before,
     .after = after,
     .keeps_way_back = true,
+    .asks_for_ghosts = true,
     .resume = resume,
     .leave_blocks = leave_blocks,
     .release = release,

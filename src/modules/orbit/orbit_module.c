@@ -226,6 +226,7 @@ const Module module_orbit = {
     .after = after,
     .leave = leave,
     .keeps_way_back = true,
+    .asks_for_ghosts = true,
     .potential = potential,
     .before_ghosts = before_ghosts,
     .after_ghosts = after_ghosts,
