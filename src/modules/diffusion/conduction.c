@@ -78,7 +78,7 @@ SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Index c, const R
     const VReal inverse_b2 = slab_face_field(slab, x, p, field, b);
     const VReal along = simd_dot(b[0], b[1], b[2], gradient[0], gradient[1], gradient[2]);
     for (int n = 0; n < 3; n++) {
-      flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * (b[n] * inverse_b2) * along;
+      flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * along * (b[n] * inverse_b2);
     }
     conducted = flux[0];
   }

@@ -64,7 +64,7 @@ void fluxes_sweep(const Slab *slab, const Processes *on, const SlabOutput *outpu
   const Box rows = box_row_starts(slab->box);
   const int count = box_size(slab->box, 0);
   Index bottom = slab->box.lo; /* Of the rows whose lower faces no other row has. */
-  bottom.n[slab->ndim - 1] = output->state->cells.lo.n[slab->ndim - 1];
+  bottom.n[slab->ndim - 1] -= slab->follows;
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     CellRow cells; /* An initializer would clear it first, and stall the loads that follow. */
     cells.first = c;

@@ -3,10 +3,9 @@
 #include "base/prefetch.h"
 #include "physics/eos.h"
 
-/* The most cells along each direction, in 1D, 2D and 3D. With halo and padding they fit SLAB_MOST.
- */
+/* The most cells along each direction, in 1D, 2D and 3D. */
 static const int slab_sizes[3][3] = {
-    {SLAB_LONGEST, 1, 1}, {SLAB_LONGEST, 12, 1}, {SLAB_LONG, SLAB_WIDE, 3}};
+    {SLAB_LONGEST, 1, 1}, {SLAB_LONGEST, SLAB_ROWS, 1}, {SLAB_LONG, SLAB_WIDE, SLAB_THICK}};
 
 static int halo_for(SlabNeeds needs) {
   return needs.diffusivities ? 2 : 1;
@@ -25,22 +24,27 @@ int slab_count(const GridS *grid) {
   return pieces.i * pieces.j * pieces.k;
 }
 
-/* In a stack, only the last slab may be thinner. */
+/* Along the last direction, only the last slab may be thinner. */
 Box slab_box(const GridS *grid, int number) {
   const int last = grid->domain->ndim - 1;
   const Index pieces = count_pieces(grid);
-  const int stack = number / pieces.n[last];
+  const int column = number / pieces.n[last];
   const int thickness = slab_sizes[grid->domain->ndim - 1][last];
   const int first = grid->cells.lo.n[last] + number % pieces.n[last] * thickness;
   return box_slab(
-      box_piece(grid->cells, pieces.n, index_make(stack % pieces.i, stack / pieces.i, 0)), last,
+      box_piece(grid->cells, pieces.n, index_make(column % pieces.i, column / pieces.i, 0)), last,
       first, int_min(first + thickness, grid->cells.hi.n[last]));
+}
+
+/* How many layers of its stack lie below a slab. */
+static int depth_of(Box box, const GridS *grid) {
+  const int last = grid->domain->ndim - 1;
+  return (box.lo.n[last] - grid->cells.lo.n[last]) % (SLAB_STACK * slab_sizes[last][last]);
 }
 
 Box slab_fresh(Box box, const GridS *grid, int halo) {
   const int last = grid->domain->ndim - 1;
-  const bool follows = box.lo.n[last] > grid->cells.lo.n[last];
-  return box_extend(box_grow(box, last + 1, halo), last, follows ? -2 * halo : 0, 0);
+  return box_extend(box_grow(box, last + 1, halo), last, depth_of(box, grid) ? -2 * halo : 0, 0);
 }
 
 void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *queue) {
@@ -54,8 +58,10 @@ void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *que
   }
 }
 
-static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
-  Slab slab = {.box = box, .all = box_grow(box, domain->ndim, halo), .ndim = domain->ndim};
+static Slab lay_out(Real *workspace, const GridS *grid, Box box, int halo) {
+  const Domain *domain = grid->domain;
+  const int depth = depth_of(box, grid);
+  Slab slab = {.box = box, .all = box_grow(box, domain->ndim, halo), .follows = depth > 0, .ndim = domain->ndim};
   ptrdiff_t size = 1;
   for (int dir = 0; dir < slab.ndim; dir++) {
     slab.stride[dir] = size;
@@ -63,33 +69,9 @@ static Slab lay_out(Real *workspace, const Domain *domain, Box box, int halo) {
     size = slab.ndim == 3 ? (dir == 0 ? SLAB_ROW : SLAB_PLANE)
                           : (ptrdiff_t)LANES * (int_ceiling(box_size(slab.all, 0), LANES) + 1);
   }
-  slab_place_arrays(&slab, workspace + (LANES - halo % LANES)); /* The box's rows are aligned. */
+  workspace += LANES - halo % LANES; /* The box's rows are aligned. */
+  slab_place_arrays(&slab, workspace + depth * slab.stride[slab.ndim - 1]);
   return slab;
-}
-
-/* Moves the top `layers` of the slab before, which was so `thick`, to the bottom of this one. In 2D
- * and 3D that slab has left the fluxes between them, so only gradients and emfs need the lowest. */
-static void take_over(const Slab *slab, SlabNeeds needs, int layers, int thick) {
-  const ptrdiff_t stride = slab->stride[slab->ndim - 1];
-  const int fewer = layers - (slab->ndim > 1 && !needs.diffusivities);
-  const struct {
-    Real *const *first;
-    int count, layers;
-  } held[] = {{&slab->d, 1, fewer},
-              {&slab->t, needs.temperature, layers},
-              {slab->v, 3 * needs.velocity, layers},
-              {slab->b, 3 * (HAS_FIELD && needs.field), fewer},
-              {slab->face, 3 * needs.diffusivities, layers},
-              {slab->coefficient, COEFFICIENTS * needs.coefficients, layers},
-              {&slab->ohm, needs.diffusivities, layers},
-              {&slab->hall, needs.diffusivities, layers},
-              {&slab->ambipolar, needs.diffusivities, layers}};
-  for (int kind = 0; kind < COUNT_OF(held); kind++) {
-    for (int n = 0; n < held[kind].count; n++) {
-      Real *to = held[kind].first[n] + (layers - held[kind].layers) * stride;
-      memmove(to, to + thick * stride, sizeof(Real) * held[kind].layers * stride);
-    }
-  }
 }
 
 /* Transposes a vector of cells, from number `at` of the grid to `p`. Like the integrator, it reads
@@ -122,13 +104,8 @@ SIMD_INLINE void load_cells(const Slab *slab, const GridS *grid, Eos eos, SlabNe
 
 Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds needs, int number) {
   const int halo = halo_for(needs);
-  Slab slab = lay_out(workspace, grid->domain, slab_box(grid, number), halo);
-  const int last = slab.ndim - 1;
+  Slab slab = lay_out(workspace, grid, slab_box(grid, number), halo);
   slab.form = form;
-  slab.follows = slab.box.lo.n[last] > grid->cells.lo.n[last];
-  if (slab.follows) {
-    take_over(&slab, needs, 2 * halo, slab_sizes[grid->domain->ndim - 1][last]);
-  }
   const Box rows = box_row_starts(slab_fresh(slab.box, grid, halo));
   const GridS copy = *grid; /* The stores cannot change these two. */
   const Slab own = slab_even(&slab);

@@ -6,8 +6,9 @@
  *
  * visits a box a vector at a time. The last vector of a row runs into padding.
  *
- * Slabs are thin along the last direction in use, and are taken in stacks along it. Each takes over
- * the layers that it shares with the one before. */
+ * Slabs are thin along the last direction in use, and are taken in stacks along it. The arrays of each
+ * start that much further on in the workspace, so the layers that it shares with the one before are
+ * already in place. */
 #ifndef ATHENA_MODULES_DIFFUSION_SLAB_H
 #define ATHENA_MODULES_DIFFUSION_SLAB_H
 
@@ -48,33 +49,46 @@ typedef struct {
   Real *emf[3]; /* It and the current are on the edges along each direction. */
 } Slab;
 
-/* In Reals. The odd size of an array keeps those of a loop out of each other's places in the cache.
- */
+/* The most cells along each direction. */
 enum {
-  SLAB_ARRAYS = 24,
-  SLAB_MOST = 11 * 1024 + 4 * LANES,
-  SLAB_WORKSPACE = SLAB_ARRAYS * SLAB_MOST + LANES
+  SLAB_LONG = 64, /* In 3D, where all slabs have the strides of the largest. */
+  SLAB_WIDE = 8,
+  SLAB_THICK = 3,
+  SLAB_LONGEST = 256, /* In 1D and 2D. */
+  SLAB_ROWS = 12,
 };
 
-/* Each array has a fixed place in the workspace, which starts with `d`. */
-SIMD_INLINE void slab_place_arrays(Slab *slab, Real *workspace) {
-  Real(*array)[SLAB_MOST] = (Real(*)[SLAB_MOST])workspace;
-  slab->d = *array++;
-  slab->t = *array++;
-  slab->ohm = *array++;
-  slab->hall = *array++;
-  slab->ambipolar = *array++;
-  for (int n = 0; n < COEFFICIENTS; n++) {
-    slab->coefficient[n] = *array++;
-  }
+/* In Reals. An array also holds any slab of 1D or 2D. Its odd size keeps those of a loop out of each
+ * other's places in the cache. */
+enum {
+  SLAB_ROW = SLAB_LONG + (LANES < 4 ? 4 : LANES) + LANES,
+  SLAB_PLANE = SLAB_ROW * (SLAB_WIDE + 4),
+  SLAB_MOST = (SLAB_THICK + 4) * SLAB_PLANE + 5 * LANES,
+  SLAB_ARRAYS = 24,
+  SLAB_STACK = 32, /* The most slabs in one. */
+  SLAB_WORKSPACE = (SLAB_ARRAYS + SLAB_STACK) * SLAB_MOST
+};
+
+/* The arrays lie at fixed distances from b[0]. Those of conduction are together, and so are those of
+ * viscosity, so that each moves into memory that its neighbour has just used. */
+SIMD_INLINE void slab_place_arrays(Slab *slab, Real *first) {
+  Real(*array)[SLAB_MOST] = (Real(*)[SLAB_MOST])first;
 #pragma GCC unroll 3
   for (int dir = 0; dir < 3; dir++) {
-    slab->v[dir] = *array++;
-    slab->b[dir] = *array++;
-    slab->face[dir] = *array++;
-    slab->current[dir] = *array++;
-    slab->emf[dir] = *array++;
+    slab->b[dir] = array[dir];
+    slab->current[dir] = array[3 + dir];
+    slab->v[dir] = array[8 + dir];
+    slab->face[dir] = array[15 + dir];
+    slab->emf[dir] = array[18 + dir];
   }
+  slab->t = array[6];
+  slab->d = array[7];
+  for (int n = 0; n < COEFFICIENTS; n++) {
+    slab->coefficient[n] = array[11 + n];
+  }
+  slab->ohm = array[21];
+  slab->hall = array[22];
+  slab->ambipolar = array[23];
 }
 
 int slab_count(const GridS *grid);
@@ -157,19 +171,10 @@ SIMD_INLINE void slab_add(Real *p, VReal term) {
   simd_store(p, simd_load(p) + term);
 }
 
-/* The most cells along x1 and x2 in 3D, where all slabs have the strides of the largest. */
-enum {
-  SLAB_LONG = 64,
-  SLAB_LONGEST = 256, /* In 1D and 2D. */
-  SLAB_WIDE = 8,
-  SLAB_ROW = SLAB_LONG + (LANES < 4 ? 4 : LANES) + LANES,
-  SLAB_PLANE = SLAB_ROW * (SLAB_WIDE + 4),
-};
-
 /* A copy for a kernel, whose loops the compiler may then strip of all that is for curved grids. */
 SIMD_INLINE Slab slab_even(const Slab *slab) {
   Slab copy = *slab;
-  slab_place_arrays(&copy, slab->d);
+  slab_place_arrays(&copy, slab->b[0]);
   copy.form = NULL;
   return copy;
 }
