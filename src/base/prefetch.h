@@ -44,6 +44,17 @@ static inline void prefetch_now(const void *start, size_t bytes) {
 #endif
 }
 
+/* Into the first cache, for a loop that is about to stream through what the queue has brought near.
+ */
+static inline void prefetch_close(const void *start, size_t bytes) {
+#if defined(__GNUC__)
+#pragma GCC unroll 16
+  for (size_t at = 0; at < bytes; at += PREFETCH_LINE) {
+    __builtin_prefetch((const char *)start + at, 0, 3);
+  }
+#endif
+}
+
 /* `queue` may be NULL. The last dose of a range runs past it. */
 static inline void prefetch_dose(Prefetch *queue, int vectors) {
   const size_t bytes =

@@ -3,9 +3,10 @@
 Screen screen_for(const GridS *grid, Pace pace) {
   const Domain *domain = grid->domain;
   const Gas *gas = grid->gas;
-  Screen screen = {.is_set = !HAS_RELATIVITY && !domain->curved && !gas->sound_speed && !gas->pressure,
-                   .stiffness = (Real)(HAS_ENERGY ? gas->gamma * (gas->gamma - 1)
-                                                  : gas->iso_csound * gas->iso_csound)};
+  Screen screen = {
+      .is_set = !HAS_RELATIVITY && !domain->curved && !gas->sound_speed && !gas->pressure,
+      .stiffness =
+          (Real)(HAS_ENERGY ? gas->gamma * (gas->gamma - 1) : gas->iso_csound * gas->iso_csound)};
   for (int dir = 0; dir < 3; dir++) {
     screen.signal[dir] = dir < domain->ndim ? (Real)(pace.signal * domain->dx.c[dir]) : REAL_MAX;
     screen.per_flow[dir] = domain->ndim == 3 ? (Real)(1 / (pace.flow * domain->dx.c[dir])) : 0;
@@ -38,7 +39,8 @@ SIMD_INLINE VMask passes(Screen screen, const Cell *u) {
     good = simd_and(good, simd_less(simd_abs(u->q[CONS_S + n]), (REAL_MAX * REAL_EPSILON) * d));
   }
   return simd_and(
-      good, simd_less(simd_dot(flow[0], flow[1], flow[2], flow[0], flow[1], flow[2]) + least, d * d));
+      good,
+      simd_less(simd_dot(flow[0], flow[1], flow[2], flow[0], flow[1], flow[2]) + least, d * d));
 }
 
 bool screen_passes_row(const Screen *screen, const Cell *cells, const VReal *inside, int count) {
@@ -55,7 +57,7 @@ SIMD_INLINE bool passes_line(Screen screen, const ConsS *first, ptrdiff_t step, 
   VMask all = simd_positive(simd_splat(1));
   for (int n = 0; n < count; n += LANES) {
     Cell u;
-    prefetch_dose(queue, 3);
+    prefetch_dose(queue, 4);
     count - n >= LANES ? cell_gather(first + n * step, step, LANES, &u)
                        : cell_gather(first + n * step, step, count - n, &u);
     all = simd_and(all, passes(screen, &u));

@@ -157,7 +157,10 @@ SIMD_INLINE void store_row(Slab slab, Processes on, const CellRow *row, SlabOutp
   const int64_t first = box_offset(output.state->all, row->first);
   const Rows rows = rows_of(&output, PART_CELLS, row->first);
   for (int i = 0; i < count; i += LANES) {
-    prefetch_dose(row->prefetch, 7);
+    prefetch_dose(row->prefetch, 4);
+    if (rows.next) {
+      prefetch_close(rows.next + NCONS * (i + grid_stride(output.state, 1)), LANES * sizeof(ConsS));
+    }
     Cell change = cell_rates(&slab, on, row, i);
     for (int v = 0; v < NCONS; v++) {
       change.q[v] *= output.dt;

@@ -23,7 +23,7 @@ void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *qu
     for (int j = box.lo.j; j < box.hi.j; j++) {
       const ptrdiff_t start = slab_offset(given, index_make(box.lo.i, j, k));
       for (ptrdiff_t p = start - (LANES - 1); p < start + count; p += LANES) {
-        prefetch_dose(queue, 3);
+        prefetch_dose(queue, 2);
 #pragma GCC unroll 3
         for (int x = 0; x < 3; x++) {
           simd_store(slab.half_slope[x] + p,

@@ -61,7 +61,10 @@ void slab_prefetch(const GridS *grid, SlabNeeds needs, int number, Prefetch *que
 static Slab lay_out(Real *workspace, const GridS *grid, Box box, int halo) {
   const Domain *domain = grid->domain;
   const int depth = depth_of(box, grid);
-  Slab slab = {.box = box, .all = box_grow(box, domain->ndim, halo), .follows = depth > 0, .ndim = domain->ndim};
+  Slab slab = {.box = box,
+               .all = box_grow(box, domain->ndim, halo),
+               .follows = depth > 0,
+               .ndim = domain->ndim};
   ptrdiff_t size = 1;
   for (int dir = 0; dir < slab.ndim; dir++) {
     slab.stride[dir] = size;
@@ -113,7 +116,9 @@ Slab slab_load(Real *workspace, const GridS *grid, const Form *form, SlabNeeds n
   for (Index c = rows.lo; box_has(rows, c); c = box_next(rows, c)) {
     const int64_t at = box_offset(copy.all, c);
     const ptrdiff_t p = slab_offset(&own, c);
+    const ConsS *soon = copy.U[0][0] + box_offset(copy.all, box_next(rows, box_next(rows, c)));
     for (int i = 0; i < box_size(own.all, 0); i += LANES) {
+      prefetch_close(soon + i, LANES * sizeof(ConsS));
       load_cells(&own, &copy, eos, needs, at + i, p + i);
     }
   }

@@ -66,7 +66,7 @@ SIMD_INLINE void find_along(Slab slab, int x, FaceRow row, int azimuth, Real she
     const Index c = index_step(row.first, 0, i);
     VReal gradient[3][3];
     VReal v[3];
-    prefetch_dose(row.prefetch, 4);
+    prefetch_dose(row.prefetch, 5);
     for (int n = 0; n < 3; n++) {
       const Real *above = slab.v[(x + n) % 3] + p;
       v[n] = slab.form ? form_interpolate(slab.form, x, c, above, slab.stride[x])
