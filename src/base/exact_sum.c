@@ -38,17 +38,17 @@ void exact_sum_add(ExactSum *sum, double term) {
 
 enum { ABREAST = 8, GROUP = 256 };
 
+/* Sizes are in the order of their bits, with NaN last. A compiler can compare those in vectors. */
 static double largest_size(const double *terms, int count) {
-  double most[ABREAST] = {0};
-  for (int n = 0; n < count; n += ABREAST) {
-    for (int m = 0; m < ABREAST; m++) {
-      most[m] = fabs(terms[n + m]) > most[m] ? fabs(terms[n + m]) : most[m];
-    }
+  int64_t most = 0;
+  for (int n = 0; n < count; n++) {
+    int64_t bits = 0;
+    memcpy(&bits, &terms[n], sizeof bits);
+    most = (bits & INT64_MAX) > most ? bits & INT64_MAX : most;
   }
-  for (int m = 1; m < ABREAST; m++) {
-    most[0] = most[m] > most[0] ? most[m] : most[0];
-  }
-  return most[0];
+  double size = 0;
+  memcpy(&size, &most, sizeof size);
+  return size;
 }
 
 /* Adding and taking away a large power of 2 cuts the leading bits off each term, and those add up
@@ -71,13 +71,13 @@ static double extract(double *terms, int count, double large) {
 /* Up to GROUP terms, in a multiple of ABREAST. Each round takes some 40 bits. */
 static void add_group(ExactSum *sum, double *terms, int count) {
   double size = largest_size(terms, count);
-  for (int round = 0; round < 5 && size < 1e300 && (size > 0 || round == 0); round++) {
+  for (int round = 0; round < 5 && size < 1e300 && size > 0; round++) {
     int exponent = 0;
     frexp(size, &exponent);
     exact_sum_add(sum, extract(terms, count, ldexp(2 * GROUP, exponent)));
     size = largest_size(terms, count);
   }
-  for (int n = 0; n < count && size > 0; n++) {
+  for (int n = 0; n < count && size != 0; n++) {
     exact_sum_add(sum, terms[n]);
   }
 }

@@ -1,5 +1,8 @@
 /* How far the field is from having no divergence, as mesh.h declares. */
+#include "base/prefetch.h"
 #include "mesh/mesh.h"
+
+enum { AHEAD = 256 }; /* Cells. */
 
 typedef struct {
   double divergence, field2;
@@ -33,6 +36,7 @@ static Largest measure_run(const GridS *grid, Index first, int count, Largest mo
   const ConsS *cells = grid_cell(grid, first);
   for (int i = 0; i < count; i++) {
     double sum = 0;
+    prefetch_close(cells + i + AHEAD, 1);
 #pragma GCC unroll 3
     for (int dir = 0; dir < 3; dir++) {
       sum += weights[dir][1] * faces[dir][1][i] - weights[dir][0] * faces[dir][0][i];

@@ -2,6 +2,7 @@
 #include "output/formats.h"
 
 #include "base/exact_sum.h"
+#include "base/prefetch.h"
 
 #include <string.h>
 
@@ -130,6 +131,7 @@ static inline void add_cell(const Dump *dump, const GridS *grid, Index c, double
                             Totals *totals) {
   const Conserved u = state_read(grid_cell(grid, c));
   const int at = totals->filled;
+  prefetch_close(grid_cell(grid, c) + BATCH, 1);
   double(*column)[BATCH] = totals->terms;
   (*column++)[at] = weight * u.d;
   if (HAS_ENERGY) {

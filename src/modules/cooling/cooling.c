@@ -230,6 +230,7 @@ static void cool_band(void *context, int number, const GridS *grid, Box band) {
         continue;
       }
       prefetch_dose(work->ahead, 2 * NCONS);
+      prefetch_close(cells + i + grid_stride(grid, 1), LANES * sizeof(ConsS));
       const Prim w = lanes == LANES ? cool_cells(cooling, grid->gas, cells + i, LANES, dt, spared)
                                     : cool_cells(cooling, grid->gas, cells + i, lanes, dt, spared);
       work->tally +=

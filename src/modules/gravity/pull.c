@@ -174,6 +174,7 @@ bool pull_kick(const Pull *pull, const Kick *kick, const GridS *grid, Box band, 
     for (int i = 0; i < count; i += LANES) {
       Cell u;
       prefetch_dose(kick->ahead, NCONS + 1);
+      prefetch_close(cells + i + row.stride[1], LANES * sizeof(ConsS));
       prefetch_now(phi + row.start + i + 4 * row.stride[1] + row.stride[2], 1);
       if (work) {
         prefetch_now(work + row.start + i + 4 * row.stride[1], 1);
