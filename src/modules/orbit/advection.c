@@ -131,7 +131,7 @@ static void finish_row(const Work *work, Index c, Turn turn) {
   turn.azimuth = 1; /* As it is; the compiler can now see it. */
   for (int i = 0; i < count; i += LANES) {
     Cell u;
-    prefetch_dose(copy.ahead, 8);
+    prefetch_dose(copy.ahead, 6);
     cell_load(cells + i, LANES, &u);
     if (HAS_FIELD) {
       centre_fields(&copy, faces, i, &u);
@@ -164,7 +164,6 @@ static void move_cells(const Work *work, const Real *const *rows, const Real *be
                        Real *to) {
   const Shifts shifts = work->shifts[PART_CELLS];
   Prefetch *ahead = work->ahead;
-  const ptrdiff_t to_next_row = NCONS * grid_stride(work->grid, work->flow.azimuth);
   for (size_t at = 0; at < shifts.stretches.size; at += sizeof(Stretch)) {
     const Stretch stretch = *(const Stretch *)(shifts.stretches.bytes + at);
     const Real *cut[3] = {rows[-stretch.whole - 1], rows[-stretch.whole], rows[-stretch.whole + 1]};
@@ -172,7 +171,6 @@ static void move_cells(const Work *work, const Real *const *rows, const Real *be
       if (turn % 4 == 0) {
         prefetch_dose(ahead, 6);
       }
-      prefetch_close(cut[2] + n + to_next_row, 1);
       const VReal here = simd_load(cut[1] + n);
       const VReal out = remap_flux(simd_load(cut[0] + n), here, simd_load(cut[2] + n),
                                    simd_load(shifts.part + n));
