@@ -1,5 +1,7 @@
 #include "modules/gravity/direct/pencils.h"
 
+#include "base/prefetch.h"
+
 /* The ranks form a rectangle that is as square as it can be. */
 Box pencil_share(Box whole, int ndim, int dir, int rank, int ranks) {
   int pieces[3] = {1, 1, 1};
@@ -126,11 +128,13 @@ static void read_part(Bundle at, const Sheaf *sheaf, int part, int first, int en
   const Real *from = sheaf->parts[part] + box_offset(sheaf->box, at.first);
   const ptrdiff_t stride = stride_of(sheaf, at.dir == 0 ? 1 : at.dir);
   for (ptrdiff_t n = first; n < end && at.dir != 0; n++) {
+    prefetch_now(from + n * stride + 2 * LANES, 1);
     to[2 * n] = simd_load(from + n * stride);
   }
   for (ptrdiff_t n = first; n < end && at.dir == 0; n += LANES) {
     VReal square[LANES];
     for (int lane = 0; lane < LANES; lane++) {
+      prefetch_now(from + (lane + LANES) * stride + n, 1);
       square[lane] = simd_load(from + int_min(lane, at.lanes - 1) * stride + n);
     }
     simd_transpose(square);
@@ -145,6 +149,7 @@ static void write_part(Bundle at, const Sheaf *sheaf, int part, int first, int e
   Real *to = sheaf->parts[part] + box_offset(sheaf->box, at.first);
   const ptrdiff_t stride = stride_of(sheaf, at.dir == 0 ? 1 : at.dir);
   for (ptrdiff_t n = first; n < end && at.dir != 0; n++) {
+    prefetch_now(to + n * stride + 2 * LANES, 1);
     simd_store_first(to + n * stride, from[2 * n], at.lanes);
   }
   for (int n = first; n < end && at.dir == 0; n += LANES) {
@@ -154,6 +159,7 @@ static void write_part(Bundle at, const Sheaf *sheaf, int part, int first, int e
     }
     simd_transpose(square);
     for (int lane = 0; lane < LANES && lane < at.lanes; lane++) {
+      prefetch_now(to + (lane + LANES) * stride + n, 1);
       simd_store_first(to + lane * stride + n, square[lane], end - n);
     }
   }
