@@ -140,7 +140,8 @@ check_PROGRAMS = \
 if RELATIVITY
 check_PROGRAMS += tst/unit/test_relativity
 else
-check_PROGRAMS += tst/unit/test_reconstruct tst/unit/test_riemann tst/unit/test_waves
+check_PROGRAMS += tst/unit/test_reconstruct tst/unit/test_riemann tst/unit/test_screen \
+  tst/unit/test_waves
 endif
 TESTS = $(check_PROGRAMS)
 

@@ -25,22 +25,22 @@ SIMD_INLINE VMask passes(Screen screen, const Cell *u) {
     rooms[dir] = simd_fma_by(screen.signal[dir], d, -simd_abs(m[dir]));
     flow[dir] = screen.per_flow[dir] * m[dir];
   }
-  const VReal room = simd_max(simd_min(simd_min(rooms[0], rooms[1]), rooms[2]), simd_splat(0));
+  const VReal room = simd_min(simd_min(rooms[0], rooms[1]), rooms[2]);
   const VReal b[3] = {cell_field(u, 0), cell_field(u, 1), cell_field(u, 2)};
   const VReal field2 = HAS_FIELD ? d * simd_dot(b[0], b[1], b[2], b[0], b[1], b[2]) : simd_splat(0);
   const VReal bulk = simd_dot(m[0], m[1], m[2], m[0], m[1], m[2]) + field2;
   const VReal total = d * u->q[HAS_ENERGY ? CONS_E : CONS_D];
   const VReal heat = HAS_ENERGY ? simd_fma_by(-0.5f, bulk, total) : total;
   const VReal least = simd_splat(REAL_MIN / REAL_EPSILON);
-  VMask good =
-      simd_and(simd_less(simd_fma_by(HAS_ENERGY ? 64 * REAL_EPSILON : 0, bulk, least), heat),
-               simd_less(simd_fma_by(screen.stiffness, heat, field2) + least, room * room));
+  const VMask warm = simd_less(simd_fma_by(HAS_ENERGY ? 64 * REAL_EPSILON : 0, bulk, least), heat);
+  const VMask slow = simd_and(
+      simd_less(simd_fma_by(screen.stiffness, heat, field2) + least, room * room),
+      simd_less(simd_dot(flow[0], flow[1], flow[2], flow[0], flow[1], flow[2]) + least, d * d));
+  VMask good = simd_and(simd_and(simd_positive(room), warm), slow); /* Then d is positive too. */
   for (int n = 0; n < NSCALARS; n++) {
     good = simd_and(good, simd_less(simd_abs(u->q[CONS_S + n]), (REAL_MAX * REAL_EPSILON) * d));
   }
-  return simd_and(
-      good,
-      simd_less(simd_dot(flow[0], flow[1], flow[2], flow[0], flow[1], flow[2]) + least, d * d));
+  return good;
 }
 
 bool screen_passes_row(const Screen *screen, const Cell *cells, const VReal *inside, int count) {

@@ -291,9 +291,10 @@ def test_same_bytes_on_two_ranks_and_across_a_restart(simulate, nx, bc, mesh, st
 
 
 @pytest.mark.parametrize("emfs", [{}, {"eta_ambipolar": 0.005}], ids=str)
-@pytest.mark.parametrize("nx", [[260, 28], [68, 20, 14]], ids=str)
+@pytest.mark.parametrize("nx", [[260, 28], [68, 20, 14], [10, 400], [10, 10, 104]], ids=str)
 def test_same_bytes_wherever_the_slabs_are_cut(simulate, nx, emfs):
-    """One block is several slabs along each direction, and the others put the cuts elsewhere."""
+    """One block is several slabs along each direction, or several stacks of them. The others put
+    the cuts elsewhere."""
     walls = (OUTFLOW, cases.CONDUCTING, PERIODIC)[:len(nx)]
     source = harness.merge(cases.blast(nx, walls, 1), {"time": {"nlim": 8}, "physics": {
         "nu_iso": 0.002, "nu_aniso": 0.002, "kappa_aniso": 0.002, "nu_power": 1, **emfs}})

@@ -9,14 +9,15 @@ SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
   return simd_bound(0.25f * (a + b), a, b);
 }
 
-/* Those across the halo come from beyond the slab, and are not used. A slab that follows another
- * has the fluxes through its bottom, and skips the layer below. */
+/* Those along x3 lag by a plane, so that a slab need not repeat any of the slab before, unless its
+ * currents have overwritten them. Those across the halo are not used. */
 void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *queue) {
   const Slab slab = slab_even(given);
   if (slab.constant[KAPPA_ANISO] == 0 && on->saturation == 0) {
     return;
   }
-  const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), slab.ndim - 1, -slab.follows, 0);
+  const Box box = box_extend(box_grow(slab.box, slab.ndim, 1), slab.ndim - 1,
+                             -slab.follows * (slab.ndim == 3 && !on->emfs ? 2 : 1), 0);
   const ptrdiff_t steps[3] = {1, slab.stride[1], slab.stride[2]};
   const int count = box_size(box, 0);
   for (int k = box.lo.k; k < box.hi.k; k++) {
@@ -26,9 +27,10 @@ void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *qu
         prefetch_dose(queue, 2);
 #pragma GCC unroll 3
         for (int x = 0; x < 3; x++) {
-          simd_store(slab.half_slope[x] + p,
-                     half_limited_mean(slab_jump(slab.t + p, steps[x]),
-                                       slab_jump(slab.t + p + steps[x], steps[x])));
+          const ptrdiff_t at = x == 2 ? p - steps[2] : p;
+          simd_store(slab.half_slope[x] + at,
+                     half_limited_mean(slab_jump(slab.t + at, steps[x]),
+                                       slab_jump(slab.t + at + steps[x], steps[x])));
         }
       }
     }
@@ -78,7 +80,7 @@ SIMD_INLINE VReal conduct(const Slab *slab, int x, ptrdiff_t p, Index c, const R
     const VReal inverse_b2 = slab_face_field(slab, x, p, field, b);
     const VReal along = simd_dot(b[0], b[1], b[2], gradient[0], gradient[1], gradient[2]);
     for (int n = 0; n < 3; n++) {
-      flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * along * (b[n] * inverse_b2);
+      flux[n] += slab_coefficient(slab, KAPPA_ANISO, x, p) * (b[n] * inverse_b2) * along;
     }
     conducted = flux[0];
   }

@@ -6,9 +6,9 @@
  *
  * visits a box a vector at a time. The last vector of a row runs into padding.
  *
- * Slabs are thin along the last direction in use, and are taken in stacks along it. The arrays of each
- * start that much further on in the workspace, so the layers that it shares with the one before are
- * already in place. */
+ * Slabs are thin along the last direction in use, and are taken in stacks along it. The arrays of
+ * each start that much further on in the workspace, so the layers that it shares with the one
+ * before are already in place. */
 #ifndef ATHENA_MODULES_DIFFUSION_SLAB_H
 #define ATHENA_MODULES_DIFFUSION_SLAB_H
 
@@ -58,8 +58,8 @@ enum {
   SLAB_ROWS = 12,
 };
 
-/* In Reals. An array also holds any slab of 1D or 2D. Its odd size keeps those of a loop out of each
- * other's places in the cache. */
+/* In Reals. An array also holds any slab of 1D or 2D. Its odd size keeps those of a loop out of
+ * each other's places in the cache. */
 enum {
   SLAB_ROW = SLAB_LONG + (LANES < 4 ? 4 : LANES) + LANES,
   SLAB_PLANE = SLAB_ROW * (SLAB_WIDE + 4),
@@ -69,8 +69,10 @@ enum {
   SLAB_WORKSPACE = (SLAB_ARRAYS + SLAB_STACK) * SLAB_MOST
 };
 
-/* The arrays lie at fixed distances from b[0]. Those of conduction are together, and so are those of
- * viscosity, so that each moves into memory that its neighbour has just used. */
+_Static_assert((SLAB_ROWS + 4) * (SLAB_LONGEST + 4 + 2 * LANES) <= SLAB_MOST, "a 2D slab must fit");
+
+/* The arrays lie at fixed distances from b[0]. Those of conduction are together, and so are those
+ * of viscosity, so that each moves into memory that its neighbour has just used. */
 SIMD_INLINE void slab_place_arrays(Slab *slab, Real *first) {
   Real(*array)[SLAB_MOST] = (Real(*)[SLAB_MOST])first;
 #pragma GCC unroll 3
