@@ -20,6 +20,12 @@ void fluxes_lay_out(Tile *tile, Pass *pass, int margin, int transverse) {
   }
 }
 
+/* The slopes and the tracing need the same waves, and those of MHD are dear. */
+static bool keeps_waves(const Method *method) {
+  return HAS_FIELD && method->reconstruction->slopes && method->characteristic &&
+         method->tracing != TRACE_NONE;
+}
+
 void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
   const Method *method = tile->task.method;
   const int spread = method->reconstruction->reach - 1;
@@ -36,6 +42,12 @@ void fluxes_lay_out_states(Tile *tile, Pass *pass, int age) {
       tile->slopes[dir] = tile_ring(tile, sizeof(Packed), tile_lag_along(tile, 0, dir, 2 * spread),
                                     box_extend(range, dir, spread, spread));
       tile->slopes[dir].delay -= dir == 1 ? spread : 0; /* They are found ahead of the faces. */
+    }
+    tile->waves[dir] = (Ring){0};
+    if (keeps_waves(method)) {
+      tile->waves[dir] = tile_ring(tile, sizeof(Waves), tile_lag_along(tile, 0, dir, spread),
+                                   tile->slopes[dir].range);
+      tile->waves[dir].delay = tile->slopes[dir].delay;
     }
   }
 }
@@ -56,6 +68,7 @@ static void aim_stencil(const Tile *tile, const Ring *cells, Row row, int reach,
                  : &tile->gauges->across_spacing[dir - 1][(dir == 1 ? row.j : row.k) % GAUGE_SLOTS];
   }
   stencil->media = ring_row(&tile->media, row);
+  stencil->waves = tile->waves[dir].width > 0 ? ring_row(&tile->waves[dir], row) : NULL;
   for (int offset = -reach; offset <= reach; offset++) {
     stencil->cells[STENCIL_CENTRE + offset] = tile_view(tile, cells, row, dir, offset);
   }

@@ -122,7 +122,7 @@ struct Tile {
   Ring fluid, cells, faces[3]; /* The old state: Fluid, primitive Cell, VReal. */
   Ring gravity, atmospheres[2], marks;
   Ring sound[SOUND_OF_CELLS + 1]; /* Sound */
-  Ring media, slopes[3];
+  Ring media, slopes[3], waves[3];
   Ring eta[3];
   Pass predictor, corrector;
   Ring face_emfs[3], surplus[3], drift[3]; /* See lax_wendroff.h and drift.h. */

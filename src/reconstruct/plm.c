@@ -63,6 +63,7 @@ SIMD_INLINE void faces_with(Stencil stencil, bool characteristic, Tracing tracin
   Packed *upper = work->upper;
   stencil.characteristic = characteristic;
   stencil.tracing = tracing;
+  stencil.waves = NULL; /* As it is; the compiler can now see it. */
   const bool needs_waves = characteristic || tracing == TRACE_INCOMING;
   RowWaves row;
   if (needs_waves) {

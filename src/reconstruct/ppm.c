@@ -41,24 +41,24 @@ SIMD_INLINE VReal rise_at(const Spacing *spacing, int side, VReal difference, VR
 SIMD_INLINE void find_parabolas(Stencil stencil, Packed *lower, Packed *upper) {
   for (int n = 0; n < stencil.count; n++) {
     const Spacing *spacing = stencil_spacing(&stencil, n);
-    const Packed rise_below = stencil_difference(&stencil, n, -1);
-    const Packed rise_above = stencil_difference(&stencil, n, 0);
 #pragma GCC unroll 16
     for (int v = 0; v < NPACKED; v++) {
+      const VReal rise_below = stencil_difference(&stencil, n, -1).q[v];
+      const VReal rise_above = stencil_difference(&stencil, n, 0).q[v];
       const VReal below = stencil.slopes[STENCIL_CENTRE - 1][n].q[v];
       const VReal here = stencil.slopes[STENCIL_CENTRE][n].q[v];
       const VReal above = stencil.slopes[STENCIL_CENTRE + 1][n].q[v];
 
       /* A profile that falls is turned upside down. */
-      const VReal sign = rise_below.q[v];
-      VReal left = simd_flip(rise_at(spacing, 0, rise_below.q[v], here, below), sign);
-      VReal right = simd_flip(rise_at(spacing, 1, rise_above.q[v], here, above), sign);
+      const VReal sign = rise_below;
+      VReal left = simd_flip(rise_at(spacing, 0, rise_below, here, below), sign);
+      VReal right = simd_flip(rise_at(spacing, 1, rise_above, here, above), sign);
 
       /* Step 7: each face lies between its two cells, and the parabola has no extremum inside the
        * cell. The paper's three conditions say that neither rise may be negative, or exceed twice
        * the other. */
       left = simd_max(simd_min(left, simd_abs(sign)), simd_splat(0));
-      right = simd_max(simd_min(right, simd_flip(rise_above.q[v], sign)), simd_splat(0));
+      right = simd_max(simd_min(right, simd_flip(rise_above, sign)), simd_splat(0));
       lower[n].q[v] = -simd_flip(simd_min(left, spacing_steepest(spacing, 0) * right), sign);
       upper[n].q[v] = simd_flip(simd_min(right, spacing_steepest(spacing, 1) * left), sign);
     }
@@ -70,11 +70,19 @@ SIMD_INLINE void find_even_parabolas(int dir, void *work) {
                  ((StencilWork *)work)->upper);
 }
 
+SIMD_INLINE void find_spaced_parabolas(int dir, void *context) {
+  const StencilWork *work = context;
+  Stencil stencil = *work->stencil;
+  stencil.dir = dir;
+  find_parabolas(stencil, work->lower, work->upper);
+}
+
 static void ppm_faces(const Stencil *given, Packed *lower, Packed *upper) {
+  StencilWork work = {given, lower, upper};
   if (given->spacing) {
-    find_parabolas(*given, lower, upper);
+    frame_run(given->dir, find_spaced_parabolas, &work);
   } else {
-    frame_run(given->dir, find_even_parabolas, &(StencilWork){given, lower, upper});
+    frame_run(given->dir, find_even_parabolas, &work);
   }
   trace_parabolas(given, lower, upper);
 }

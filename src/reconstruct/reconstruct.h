@@ -31,6 +31,8 @@ typedef struct {
   /* Primitive cells, with their neighbours along `dir` as far as the method reaches. */
   const Cell *cells[2 * STENCIL_CENTRE + 1];
   const WaveMedium *media; /* Of the central cells, if stencil_needs_media(). */
+  /* Room for `slopes` to leave the waves of those cells for `faces`, and one more. Or NULL. */
+  Waves *waves;
   /* From the method's `slopes`, as far as one less than its reach. */
   const Packed *slopes[2 * STENCIL_CENTRE + 1];
   /* What the other directions do: the cells with the change that both faces share, and what the
@@ -64,7 +66,7 @@ typedef struct {
   Packed *lower, *upper;
 } StencilWork;
 
-/* For even boxes, which alone get a kernel for each direction. */
+/* For the kernels of even boxes, of which each direction has its own. */
 SIMD_INLINE Stencil stencil_along(const StencilWork *work, int dir) {
   Stencil stencil = *work->stencil;
   stencil.dir = dir;

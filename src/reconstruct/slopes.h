@@ -23,11 +23,15 @@ SIMD_INLINE void slopes_find_waves(const Stencil *stencil, int n, const RowWaves
                    &stencil->media[n], &row->roots, stencil->dir, waves);
 }
 
+SIMD_INLINE Waves *slopes_place(const Stencil *stencil, int n, RowWaves *row) {
+  return stencil->waves ? &stencil->waves[n] : &row->waves[n & 1];
+}
+
 /* Call it before a loop that uses slopes_waves(). */
 SIMD_INLINE void slopes_start(const Stencil *stencil, RowWaves *row) {
   if (HAS_FIELD) {
     slopes_find_roots(stencil, 0, row);
-    slopes_find_waves(stencil, 0, row, &row->waves[0]);
+    slopes_find_waves(stencil, 0, row, slopes_place(stencil, 0, row));
     slopes_find_roots(stencil, int_min(1, stencil->count - 1), row);
   }
 }
@@ -39,9 +43,10 @@ SIMD_INLINE const Waves *slopes_waves(const Stencil *stencil, int n, RowWaves *r
     slopes_find_waves(stencil, n, row, &row->waves[0]);
     return &row->waves[0];
   }
-  slopes_find_waves(stencil, int_min(n + 1, stencil->count - 1), row, &row->waves[~n & 1]);
+  slopes_find_waves(stencil, int_min(n + 1, stencil->count - 1), row,
+                    slopes_place(stencil, n + 1, row));
   slopes_find_roots(stencil, int_min(n + 2, stencil->count - 1), row);
-  return &row->waves[n & 1];
+  return slopes_place(stencil, n, row);
 }
 
 /* Step 4, halved: half the centred difference, but no more than either one-sided one. */

@@ -113,6 +113,12 @@ SIMD_INLINE void trace_row(Stencil stencil, Tracing tracing, const StencilWork *
   Packed *lower = work->lower;
   Packed *upper = work->upper;
   stencil.tracing = tracing;
+  if (HAS_FIELD && stencil.waves) {
+    for (int n = 0; n < stencil.count; n++) {
+      trace_cells(&stencil, n, &stencil.waves[n], &lower[n], &upper[n]);
+    }
+    return;
+  }
   RowWaves row;
   if (tracing != TRACE_NONE) {
     slopes_start(&stencil, &row);
