@@ -3,8 +3,8 @@
 #ifndef ATHENA_INTEGRATE_SCREEN_H
 #define ATHENA_INTEGRATE_SCREEN_H
 
-#include "mesh/grid.h"
 #include "base/prefetch.h"
+#include "mesh/grid.h"
 #include "physics/eos.h"
 
 /* In cells a unit time: the fastest signal and the fastest gas. */

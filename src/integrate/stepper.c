@@ -78,7 +78,8 @@ static unsigned balanced_directions(const Stepper *stepper) {
 static Screen screen_of(const Stepper *stepper, const GridS *grid) {
   const Method *method = stepper->method;
   const double dt = stepper->enough_dt;
-  return dt > 0 ? screen_for(grid, (Pace){method->cour_no / dt, method->largest_flow / dt}) : (Screen){0};
+  return dt > 0 ? screen_for(grid, (Pace){method->cour_no / dt, method->largest_flow / dt})
+                : (Screen){0};
 }
 
 Task stepper_task(const Stepper *stepper, int n) {
@@ -114,7 +115,11 @@ void stepper_queue(Stepper *stepper, int n, Box box, bool marked) {
 
 static Task check_task(const Stepper *stepper, const GridS *grids, int n) {
   const Task step = stepper_task(stepper, n);
-  return (Task){.old = &grids[n], .gauges = step.gauges, .spin = step.spin, .sound = step.sound, .screen = step.screen};
+  return (Task){.old = &grids[n],
+                .gauges = step.gauges,
+                .spin = step.spin,
+                .sound = step.sound,
+                .screen = step.screen};
 }
 
 static void queue_box(Stepper *stepper, const GridS *grids, int n, Box box, Findings *findings) {

@@ -194,7 +194,9 @@ void update_whole_step(Tile *tile, Row row) {
   if (tile->task.flow) {
     keep_flow(tile, row);
   }
-  if (!tile->task.unchecked && !(tile->task.screen.is_set && screen_passes_row(&tile->task.screen, cells, tile->inside, tile->count))) {
+  if (!tile->task.unchecked &&
+      !(tile->task.screen.is_set &&
+        screen_passes_row(&tile->task.screen, cells, tile->inside, tile->count))) {
     check_cells(tile, row, cells);
   }
 }

@@ -250,8 +250,8 @@ SIMD_INLINE void cell_store(Cell *cell, Frame frame, Packed w, VReal bx) {
   }
 }
 
-/* Transposes up to LANES cells of a grid, `step` apart; the last fills the lanes beyond. It may read
- * a vector past each. */
+/* Transposes up to LANES cells of a grid, `step` apart; the last fills the lanes beyond. It may
+ * read a vector past each. */
 SIMD_INLINE void cell_gather(const ConsS *from, int64_t step, int lanes, Cell *cell) {
   for (int v = 0; v < NCONS; v += LANES) {
     VReal square[LANES];

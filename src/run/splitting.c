@@ -15,7 +15,7 @@ static Tallies take_tallies(const Run *run) {
                      .floored = run->mesh.floored,
                      .advice = run->modules.world.advice,
                      .stable_dt = run->stepper.stable_dt,
-.ghosts_stale = run->modules.world.ghosts_stale};
+                     .ghosts_stale = run->modules.world.ghosts_stale};
   memcpy(tallies.level_advice, run->turns.advice, sizeof tallies.level_advice);
   memcpy(tallies.level_dt, run->stepper.level_dt, sizeof tallies.level_dt);
   return tallies;
@@ -29,7 +29,8 @@ static void go_back(Run *run, const Roster *roster, const Tallies *tallies) {
   run->mesh.floored = tallies->floored;
   world->advice = tallies->advice;
   /* The coarse copies of levels that have taken turns must go back too. */
-  world->ghosts_stale = tallies->ghosts_stale || (run->mesh.deal.by_level && !run->mesh.turn.resting);
+  world->ghosts_stale =
+      tallies->ghosts_stale || (run->mesh.deal.by_level && !run->mesh.turn.resting);
   run->stepper.stable_dt = tallies->stable_dt;
   memcpy(run->turns.advice, tallies->level_advice, sizeof tallies->level_advice);
   memcpy(run->stepper.level_dt, tallies->level_dt, sizeof tallies->level_dt);
