@@ -3,7 +3,9 @@
 /* A stage may ask for the address of a row this far outside its strip, which it will not use. */
 enum { SPARE_PLACES = 8 };
 
+/* It stays aligned for pointers, which a lone float is not. */
 static VReal *take(Arena *arena, size_t vectors) {
+  vectors += sizeof(VReal) < sizeof(void *) ? vectors % 2 : 0;
   arena->used += vectors;
   return arena->used <= arena->capacity ? arena->start + (arena->used - vectors) : NULL;
 }

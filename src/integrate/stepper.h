@@ -47,7 +47,7 @@ typedef struct {
   Real **marks;        /* NULL until a step has needed repair. */
   GridS *stage;        /* NULL unless the integrator is rk3. */
 
-  /* From stepper_survey(). */
+  /* From stepper_survey(). Within a step with modules the steps may be too long: see enough_dt. */
   double stable_dt; /* What the Courant condition allows the cells that are physical. */
   bool failed;      /* Are there others? */
   double level_dt[MAX_LEVEL + 1]; /* stable_dt for each level, as of its last turn. */

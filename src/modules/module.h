@@ -59,7 +59,8 @@ typedef struct {
   /* About how many Reals it needs for each cell, besides its fields and a copy of the gas. */
   double (*count_reals)(const void *self, const World *world);
 
-  /* The longest step that it allows the present state, which has its ghost cells. */
+  /* The longest step that it allows the present state. That has its ghost cells, unless the
+   * module `asks_for_ghosts`. */
   double (*limit_step)(void *self, World *world);
 
   /* Its parts of a step of `dt`. The mesh's time is that of the step's start, and in `after` and

@@ -54,6 +54,9 @@ static _Noreturn void fail_step(Run *run, const char *fault) {
   if (run->mesh.cycle == run->first_cycle && !run->restart.path) {
     error_all("in the first step, at time %g, %s", run->mesh.time, fault);
   }
+  if (advance_can_start_stale(run)) { /* The problem's `save` may read ghost cells. */
+    run_fill_ghosts(run);
+  }
   const char *path = write_checkpoint(run, false);
   error_all("in cycle %lld, at time %.9g, %s. The last good state is in %s",
             (long long)run->mesh.cycle + 1, run->mesh.time, fault, path);

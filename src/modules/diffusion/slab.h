@@ -58,8 +58,8 @@ enum {
   SLAB_ROWS = 12,
 };
 
-/* In Reals. An array also holds any slab of 1D or 2D. Its odd size keeps those of a loop out of
- * each other's places in the cache. */
+/* In Reals. An array also holds any slab of 1D or 2D. Its odd number of vectors keeps those of a
+ * loop out of each other's places in the cache. */
 enum {
   SLAB_ROW = SLAB_LONG + (LANES < 4 ? 4 : LANES) + LANES,
   SLAB_PLANE = SLAB_ROW * (SLAB_WIDE + 4),
