@@ -74,9 +74,11 @@ Pencils pencils_plan(const Mesh *mesh, const Domain *domain, const PencilShape s
     const int dir = pencil->dir = shapes[stage].dir;
     const int length = shapes[stage].length;
     pencil->fourier = fourier_create(length);
-    pencil->space = sheaf_allocate(pencil_share(whole, ndim, dir, comm.rank, comm.size),
-                                   stage > 0 && is_complex);
-    for (int rank = 0; rank < comm.size && stage > 0; rank++) {
+    const Box share = pencil_share(whole, ndim, dir, comm.rank, comm.size);
+    pencil->in_place = stage > 0 && memcmp(&share, &pencil[-1].modes.box, sizeof share) == 0;
+    pencil->space =
+        pencil->in_place ? pencil[-1].modes : sheaf_allocate(share, stage > 0 && is_complex);
+    for (int rank = 0; rank < comm.size && stage > 0 && !pencil->in_place; rank++) {
       const Box before = pencil_share(whole, ndim, pencil[-1].dir, rank, comm.size);
       connect(pencil, mesh, whole, (Block){.box = before, .rank = rank}, 0);
     }
@@ -93,7 +95,7 @@ void pencils_free(Pencils *pencils) {
   for (Pencil *pencil = pencils->along; pencil < pencils->along + pencils->ndim; pencil++) {
     fourier_free(&pencil->fourier);
     for (int part = 0; part < 2; part++) {
-      free(pencil->space.parts[part]);
+      free(pencil->in_place ? NULL : pencil->space.parts[part]);
       free(pencil->modes.parts[part]);
     }
     courier_free(&pencil->from_before);

@@ -19,6 +19,7 @@ typedef struct {
   Fourier fourier;                /* Its arrays serve any transform of that length. */
   Sheaf space, modes;             /* Before and after it. The last direction has no modes. */
   Courier from_before, to_before; /* The pencils of the direction before; or the mesh's blocks. */
+  bool in_place; /* This rank keeps its share, so `space` is the modes of the direction before. */
 } Pencil;
 
 typedef struct {
