@@ -13,6 +13,7 @@ typedef struct {
   double dt;
   Real dt_dx[3];
   Buffer *changes;
+  bool curved;
 } Target;
 
 /* The excess emfs on the edges of a cell: along each direction, at the lower or upper end of the
@@ -21,7 +22,7 @@ typedef struct {
   Real along[3][2][2];
 } Edges;
 
-static Edges find_edges(const Target *target, Index c) {
+SIMD_INLINE Edges find_edges(const Target *target, Index c) {
   const GridS *grid = target->grid;
   bool on_side[3][2];
   for (int dir = 0; dir < 3; dir++) {
@@ -59,23 +60,22 @@ static Real curved_face_change(const Target *target, const Edges *edges, Index c
   return area > 0 ? (Real)(target->dt * (along_y - along_z) / area) : 0;
 }
 
-static inline Real corrected_face(const Target *target, const Edges *edges, Index c, int x, int up,
-                                  Real face) {
+SIMD_INLINE Real corrected_face(const Target *target, const Edges *edges, Index c, int x, int up,
+                                Real face) {
   const int y = (x + 1) % 3;
   const int z = (x + 2) % 3;
   const Real change =
-      target->mesh->domain.curved
-          ? curved_face_change(target, edges, c, x, up)
-          : target->dt_dx[z] * (edges->along[y][1][up] - edges->along[y][0][up]) -
-                target->dt_dx[y] * (edges->along[z][up][1] - edges->along[z][up][0]);
+      target->curved ? curved_face_change(target, edges, c, x, up)
+                     : target->dt_dx[z] * (edges->along[y][1][up] - edges->along[y][0][up]) -
+                           target->dt_dx[y] * (edges->along[z][up][1] - edges->along[z][up][0]);
   return change == 0 ? face : face + change; /* Adding 0 would turn -0 into 0 on one side only. */
 }
 
-static void correct_cell(const Target *target, Index c) {
+SIMD_INLINE void correct_cell(const Target *target, Index c) {
   static const Real none[NCONS];
   const Edges edges = HAS_FIELD ? find_edges(target, c) : (Edges){0};
   Change *proposal = buffer_extend(target->changes, sizeof(Change) * (NCONS + 6 * HAS_FIELD));
-  Real *u = (Real *)grid_cell(target->grid, c);
+  Real *u = grid_item(target->grid, PART_CELLS, c);
   Real change[3][NCONS];
 #pragma GCC unroll 3
   for (int dir = 0; dir < 3; dir++) {
@@ -85,7 +85,7 @@ static void correct_cell(const Target *target, Index c) {
     for (int v = 0; v < NCONS; v++) {
       change[dir][v] = target->dt_dx[dir] * ((in ? in : none)[v] - (out ? out : none)[v]);
     }
-    if (target->mesh->domain.curved && (in || out)) {
+    if (target->curved && (in || out)) {
       double rates[NCONS];
       levers_find_change(target->mesh, target->grid, dir, c,
                          (const Real *[]){in ? in : none, out ? out : none}, rates);
@@ -94,7 +94,7 @@ static void correct_cell(const Target *target, Index c) {
       }
     }
     if (HAS_FIELD) {
-      Real *faces[2] = {grid_face(target->grid, dir, c), grid_face(target->grid, dir, above)};
+      Real *faces[2] = {grid_item(target->grid, dir, c), grid_item(target->grid, dir, above)};
       for (int up = 0; up < 2; up++) {
         proposal[up] = (Change){faces[up], corrected_face(target, &edges, c, dir, up, *faces[up])};
       }
@@ -111,20 +111,34 @@ static void correct_cell(const Target *target, Index c) {
   }
 }
 
+/* The stores cannot change these copies. */
+SIMD_INLINE void correct_cells(Target target, GridS grid, Surface excess, Box cells) {
+  target.grid = &grid;
+  target.excess = &excess;
+  for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
+#pragma GCC unroll 4
+    for (int part = FIRST_PART; part < PART_COUNT; part++) {
+      const Index first = part == 2 ? grid_above(&grid, 2, c) : c; /* That no cell has touched. */
+      prefetch_close(
+          grid_item(&grid, part, first) + grid_width(part) * AHEAD * grid_stride(&grid, 1), 1);
+    }
+    correct_cell(&target, c);
+  }
+}
+
 void amend_propose(const Mesh *mesh, const GridS *grid, const Surface *excess, Box cells, double dt,
                    Buffer *changes) {
-  Target target = {mesh, grid, excess, dt, {0}, changes};
+  Target target = {mesh, grid, excess, dt, {0}, changes, mesh->domain.curved};
   for (int dir = 0; dir < grid->domain->ndim; dir++) {
     target.dt_dx[dir] = (Real)(dt / grid->domain->dx.c[dir]);
   }
   cells = box_intersect(grid_local_box(grid, cells), grid->cells);
-  for (Index c = cells.lo; box_has(cells, c); c = box_next(cells, c)) {
-    for (int part = FIRST_PART; part < PART_COUNT && c.i == cells.lo.i; part++) {
-      const Index first = part == 2 ? grid_above(grid, 2, c) : c; /* That no cell has touched. */
-      prefetch_now(grid_values(grid, part) + grid_width(part) * (box_offset(grid->all, first) +
-                                                                 AHEAD * grid_stride(grid, 1)),
-                   1);
-    }
-    correct_cell(&target, c);
+  if (excess->ndim == 1 && !target.curved) { /* Knowing it, the compiler drops most of the work. */
+    Surface sides = *excess;
+    sides.ndim = 1;
+    target.curved = false;
+    correct_cells(target, *grid, sides, cells);
+  } else {
+    correct_cells(target, *grid, *excess, cells);
   }
 }
