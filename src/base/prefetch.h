@@ -44,8 +44,8 @@ static inline void prefetch_now(const void *start, size_t bytes) {
 #endif
 }
 
-/* Into the first cache, for a loop that is about to stream through what the queue has brought near.
- */
+/* The same into the first cache, for what a loop is about to stream through. The level cannot be an
+ * argument, since the compiler needs a constant. */
 static inline void prefetch_close(const void *start, size_t bytes) {
 #if defined(__GNUC__)
 #pragma GCC unroll 16

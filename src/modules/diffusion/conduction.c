@@ -10,7 +10,8 @@ SIMD_INLINE VReal half_limited_mean(VReal a, VReal b) {
 }
 
 /* Those along x3 lag by a plane, so that a slab need not repeat any of the slab before, unless its
- * currents have overwritten them. Those across the halo are not used. */
+ * currents have overwritten them. Those across the halo are not used, nor are those of the
+ * lowest plane along x3, which may fall in the spare planes of the array before. */
 void conduction_find_slopes(const Slab *given, const Processes *on, Prefetch *queue) {
   const Slab slab = slab_even(given);
   if (slab.constant[KAPPA_ANISO] == 0 && on->saturation == 0) {
